@@ -1,0 +1,42 @@
+\set ECHO all
+-- Eight accounts and the transfers between them.
+TABLE accounts;
+TABLE transfers;
+
+-- 1. Whom does Ada (account 1) reach by any chain of wires?
+SELECT owner
+FROM rrdpq_eval('transfers', 'accounts', 'wire+') JOIN accounts ON id = target
+WHERE source = 1 ORDER BY owner;
+
+-- 2. Where can her money have gone? Each wire must be later than the one before,
+--    which rules out Greta and Hugo.
+SELECT owner
+FROM rrdpq_eval('transfers', 'accounts', 'wire (wire [edge.day > pred.edge.day])*')
+JOIN accounts ON id = target
+WHERE source = 1 ORDER BY owner;
+
+-- 3. Money that crosses a border at every step, shrinks on the way, and ends in
+--    the country where it began: with the walk behind each answer.
+SELECT source, target, nodes
+FROM rrdpq_paths('transfers', 'accounts', $$
+    wire [cur.country <> pred.country]
+    (wire [cur.country <> pred.country and edge.amount < pred.edge.amount])+
+    [cur.country = first.country] $$)
+ORDER BY source, target;
+
+-- 4. A pattern of several paths: x wires money on to y, and both pay by card at one shop.
+SELECT x, y, shop
+FROM rrdpq_match('transfers', 'accounts', $$
+    Ans(x, y, shop) <- (x, wire+ [cur.id <> first.id], y), (x, card, shop), (y, card, shop) $$)
+    AS answer(x bigint, y bigint, shop bigint)
+ORDER BY x, y;
+
+-- 5. Does the first rule catch all that the second does, on every possible database?
+--    Yes: wires that each stay in one country end in the country where they began.
+\x on
+SELECT contains, explanation
+FROM rrdpq_check('wire+ [cur.country = first.country]', '(wire [cur.country = pred.country])+');
+
+-- 6. The same does not hold for crossing borders, and here is a graph that shows it.
+SELECT contains, explanation
+FROM rrdpq_check('wire+ [cur.country <> first.country]', '(wire [cur.country <> pred.country])+');

@@ -1,0 +1,75 @@
+#!/bin/bash
+# Install the Debian or Ubuntu packages that are missing.
+#
+# usage: scripts/deps.sh [test|bench|lint]...
+#
+# A compiler, the PostgreSQL server and its headers are always included.
+set -euo pipefail
+
+no_cluster_conf=/etc/postgresql-common/createcluster.d/rrdpq-install.conf
+lists_updated=false
+
+as_root() {
+	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+installed() {
+	[[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
+}
+
+install_missing() {
+	local package missing=()
+	for package; do
+		installed "$package" || missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+	echo "Installing ${missing[*]}" >&2
+	$lists_updated || as_root apt-get update -qq >&2
+	lists_updated=true
+	as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
+		apt-get install -qq --no-install-recommends --no-upgrade "${missing[@]}" >&2
+}
+
+# The newest version installed, which pg_config picks too, or else the distribution's own.
+major_version() {
+	if [[ -d /usr/lib/postgresql ]]; then
+		ls /usr/lib/postgresql
+	else
+		/usr/share/postgresql-common/supported-versions 2>/dev/null
+	fi | sort -V | tail -1
+}
+
+# Left to itself, the server package creates and starts a cluster named "main".
+install_server() {
+	installed "$1" && return
+	as_root mkdir -p "${no_cluster_conf%/*}"
+	trap 'as_root rm -f "$no_cluster_conf"' EXIT
+	echo 'create_main_cluster = false' | as_root tee "$no_cluster_conf" >/dev/null
+	install_missing "$1"
+}
+
+packages=()
+for purpose; do
+	case $purpose in
+	test) packages+=(python3 python3-psycopg2 wordnet-base) ;;
+	bench)
+		packages+=(python3 python3-psycopg2 wordnet-base)
+		command -v npm >/dev/null || packages+=(nodejs npm)
+		;;
+	lint) packages+=(clang-format clang-tidy shellcheck flake8 mypy python3-psycopg2) ;;
+	*)
+		echo "usage: $0 [test|bench|lint]..." >&2
+		exit 2
+		;;
+	esac
+done
+
+if ! command -v apt-get >/dev/null; then
+	echo "No apt-get here: assuming PostgreSQL, its headers and a compiler. ${packages[*]}" >&2
+	exit 0
+fi
+
+install_missing postgresql-common
+major=$(major_version)
+install_server "postgresql-$major"
+install_missing gcc libc6-dev make "postgresql-server-dev-$major" "${packages[@]}"
