@@ -32,6 +32,8 @@ as_server() {
 }
 
 clean_up() {
+	# After a crash a client sees only a lost connection; the log says what died.
+	grep -s -A1 -E 'terminated by signal|^TRAP:' "$dir/server.log" >&2 || true
 	if [[ -f $dir/data/postmaster.pid ]]; then
 		as_server "$bindir/pg_ctl" -s -D "$dir/data" -m immediate stop || true
 	fi
@@ -69,8 +71,4 @@ if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -l "$dir/server.log" start; th
 	exit 1
 fi
 
-status=0
-"$@" || status=$?
-# A client sees only a lost connection; the log says what crashed.
-grep -A1 -E 'terminated by signal|^TRAP:' "$dir/server.log" >&2 || true
-exit "$status"
+"$@"

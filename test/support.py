@@ -1,0 +1,131 @@
+"""What the Python tests share: seeds, files, and a database for each test class.
+
+RRDPQ_SEED picks other random cases; RRDPQ_ROUNDS multiplies their number.
+"""
+import json
+import os
+import sys
+import unittest
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+from typing import Any, Iterator
+
+import psycopg2
+from psycopg2.extras import execute_values
+
+from oracle import Graph
+from strategies import STRATEGIES
+
+ROOT = Path(__file__).resolve().parent.parent
+SEED = os.environ.get("RRDPQ_SEED", "1")
+ROUNDS = float(os.environ.get("RRDPQ_ROUNDS", "1"))
+
+sys.path.append(str(ROOT))  # for the bench package
+
+
+def read_cases(name: str) -> Any:
+    return json.loads((ROOT / "test" / "cases" / f"{name}.json").read_text("utf-8"))
+
+
+def public_data(name: str) -> Path:
+    """A file whose licence keeps it out of the repository. Skips the test where it is absent."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        raise unittest.SkipTest(f"../shared/data/{name} is absent")
+    return path
+
+
+def rounds(name: str, count: int) -> Iterator[Random]:
+    """One generator a round, so that a round does not depend on those before it."""
+    return (Random(f"{SEED}/{name}/{i}") for i in range(max(1, round(count * ROUNDS))))
+
+
+def create_database(name: str) -> None:
+    """Make an empty database afresh."""
+    with closing(psycopg2.connect(dbname="postgres")) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+        connection.cursor().execute(f"CREATE DATABASE {name}")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a graph is stored."""
+    id_type: str = "bigint"
+    node_table: bool = True
+    indexed: bool = True
+    foreign_keys: bool = False
+    analyzed: bool = False
+
+    def call(self, function: str, arguments: str = "") -> str:
+        """SQL that calls an evaluation function on these tables, with the parameter %(query)s."""
+        suffix = "_text" if self.id_type == "text" and function != "match" else ""
+        nodes = "'nodes'" if self.node_table else "NULL"
+        return f"rrdpq_{function}{suffix}('edges', {nodes}, %(query)s{arguments})"
+
+
+class DatabaseTest(unittest.TestCase):
+    """Each class has a fresh database with the extension."""
+    cursor: Any
+    maxDiff = None
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        name = f"rrdpq_{cls.__module__}_{cls.__name__}".lower()
+        create_database(name)
+        connection = psycopg2.connect(dbname=name, client_encoding="UTF8")
+        cls.addClassCleanup(connection.close)
+        connection.autocommit = True
+        cls.cursor = connection.cursor()
+        # The time-out only turns a hang into a failure.
+        cls.cursor.execute("CREATE EXTENSION rrdpq; SET jit = off; SET statement_timeout = '120s'")
+
+    def setUp(self) -> None:
+        self.use_defaults()
+
+    def rows(self, sql: str, **parameters: Any) -> list[tuple[Any, ...]]:
+        self.cursor.execute(sql, parameters or None)
+        return self.cursor.fetchall()
+
+    def value(self, sql: str, **parameters: Any) -> Any:
+        [(value,)] = self.rows(sql, **parameters)
+        return value
+
+    def assert_rows(self, expected: Any, note: str, sql: str, **parameters: Any) -> None:
+        """The statement gives these rows in any order, each as often as expected."""
+        self.assertEqual(sorted(self.rows(sql, **parameters)), sorted(expected),
+                         f"\n{note}\n{self.cursor.query.decode()}")
+
+    def use_defaults(self) -> None:
+        self.cursor.execute("RESET rrdpq.debug_strategy; RESET rrdpq.cache_size")
+
+    def each_setting(self, rng: Random | None = None, count: int = 3) -> Iterator[str]:
+        """Switch through every strategy with the cache off and on, or through a random few of them."""
+        settings = [f"SET rrdpq.cache_size TO {cache}; SET rrdpq.debug_strategy TO '{strategy}';"
+                    for cache in ("0", "DEFAULT") for strategy in STRATEGIES]
+        for setting in rng.sample(settings, count) if rng else settings:
+            self.cursor.execute(setting)
+            yield setting
+        self.use_defaults()
+
+    def load(self, graph: Graph, layout: Layout = Layout()) -> None:
+        """Replace the tables edges and nodes. They have the columns of the oracle's random graphs."""
+        key = layout.id_type
+        self.cursor.execute(f"""
+            DROP TABLE IF EXISTS edges, nodes;
+            CREATE TABLE nodes (id {key}, value int, k int, name text);
+            CREATE TABLE edges (source {key}, label text, target {key}, ts int)""")
+        execute_values(self.cursor, "INSERT INTO nodes VALUES %s", [
+            (node, row.get("value"), row.get("k"), row.get("name")) for node, row in graph.nodes.items()])
+        execute_values(self.cursor, "INSERT INTO edges VALUES %s", [
+            (edge.source, edge.label, edge.target, edge.data.get("ts")) for edge in graph.edges])
+        if layout.indexed:
+            self.cursor.execute("""ALTER TABLE nodes ADD PRIMARY KEY (id);
+                CREATE INDEX ON edges (source, label); CREATE INDEX ON edges (target, label)""")
+        if layout.foreign_keys:
+            self.cursor.execute("""ALTER TABLE edges ADD FOREIGN KEY (source) REFERENCES nodes,
+                ADD FOREIGN KEY (target) REFERENCES nodes""")
+        if layout.analyzed:
+            self.cursor.execute("ANALYZE nodes, edges")
