@@ -40,8 +40,9 @@ class Features:
     @staticmethod
     def only(*names: str, labels: tuple[str, ...] = ("a", "b", "c")) -> Features:
         """These switches on and the others off."""
-        off: dict[str, Any] = {field.name: False for field in fields(Features)}
-        return Features(**{**off, **dict.fromkeys(names, True), "labels": labels, "value": ""})
+        switches: dict[str, Any] = {field.name: False for field in fields(Features) if field.default is True}
+        switches.update(dict.fromkeys(names, True))
+        return Features(labels, **switches)
 
 
 def random_path(rng: Random, features: Features = Features(), depth: int = 3) -> str:

@@ -32,7 +32,7 @@ class Walk(NamedTuple):
     def of_values(values: Sequence[Any], labels: Sequence[str | None], backward: Sequence[bool] = ()) -> Walk:
         """The walk that rrdpq_accepts takes."""
         letters = tuple(map(Letter, labels, backward or [False] * len(labels)))
-        return Walk(tuple({"value": value} for value in values), letters, ({},) * len(letters))
+        return Walk(tuple({"value": value} for value in values), letters, tuple({} for _ in letters))
 
     def extended(self, letter: Letter, edge: Row, node: Row) -> Walk:
         return Walk(self.nodes + (node,), self.letters + (letter,), self.edges + (edge,))

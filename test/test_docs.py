@@ -1,0 +1,82 @@
+"""The examples in README.md and docs/ run, and print what the pages say.
+
+The ```sql blocks of a page run in order, in one psql session on a fresh copy of the demo's
+database. A ```text block directly after one is its output; one without must not fail.
+Blocks marked ```sql no-run are left out. To rewrite the outputs:
+
+    scripts/cluster.sh /usr/bin/python3 test/test_docs.py --update
+"""
+import re
+import subprocess
+import sys
+import unittest
+
+from support import ROOT, create_database
+
+DATABASE = "rrdpq_docs"
+SEPARATOR = "-- end of example --"
+LINES = r"(?:(?!```).*\n)*"
+EXAMPLE = re.compile(rf"^```sql\n(?P<sql>{LINES})```$(?:\n+```text\n(?P<output>{LINES})```$)?", re.MULTILINE)
+
+
+def psql(script, *options):
+    return subprocess.run(["psql", "-Xq", "-d", DATABASE, *options], input=script, cwd=ROOT, check=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8").stdout
+
+
+def run_in_demo(script):
+    create_database(DATABASE)
+    psql("", "-v", "ON_ERROR_STOP=1", "-c", "CREATE EXTENSION rrdpq",
+         "-f", "demo/schema.sql", "-f", "demo/data.sql")
+    return psql(f"\\encoding UTF8\n{script}")
+
+
+def trimmed(output):
+    return "".join(line.rstrip() + "\n" for line in output.rstrip().splitlines())
+
+
+def run_examples(text):
+    """Each example of a page, with what psql prints for it."""
+    examples = list(EXAMPLE.finditer(text))
+    # The lone semicolon ends a last statement that has none.
+    script = "".join(f"{example['sql']};\n\\echo '{SEPARATOR}'\n" for example in examples)
+    outputs = run_in_demo(script).split(SEPARATOR + "\n")[:-1] if examples else []
+    return list(zip(examples, map(trimmed, outputs), strict=True))
+
+
+def pages():
+    return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def update(page):
+    text = page.read_text("utf-8")
+    for example, output in reversed(run_examples(text)):
+        if example["output"] is not None:
+            text = text[:example.start("output")] + output + text[example.end("output"):]
+    page.write_text(text, "utf-8")
+
+
+class Docs(unittest.TestCase):
+    maxDiff = None
+
+    def test_examples(self):
+        for page in pages():
+            for example, output in run_examples(page.read_text("utf-8")):
+                line = example.string.count("\n", 0, example.start()) + 1
+                with self.subTest(f"{page.name}:{line}"):
+                    if example["output"] is None:
+                        self.assertNotRegex(output, r"(?m)^(ERROR:|invalid command)")
+                    else:
+                        self.assertEqual(output, trimmed(example["output"]))
+
+    def test_demo_finds_the_round_trip(self):
+        output = run_in_demo("\\i demo/tour.sql\n")
+        self.assertNotIn("ERROR:", output)
+        self.assertIn("{1,2,3,4,1}", output)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] != ["--update"]:
+        sys.exit(__doc__)
+    for path in pages():
+        update(path)
