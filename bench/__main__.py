@@ -1,0 +1,35 @@
+"""Run the benchmark against the cluster that PGHOST names, loading the graphs that it lacks.
+
+A suite that runs with no graph, query or engine left out rewrites its part of docs/performance.md.
+"""
+import argparse
+import importlib
+
+from . import engines, graphs, report
+from .measure import Selection
+
+# Each is a module of this package with run(selection, publishing), which returns Markdown,
+# and has a pair of markers in docs/performance.md.
+SUITES = [name for name in ("speed", "conjunctive", "walks", "analysis") if (graphs.HERE / f"{name}.py").exists()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python3 -m bench", description=__doc__)
+    parser.add_argument("--suite", nargs="+", choices=SUITES, default=SUITES)
+    parser.add_argument("--graph", nargs="+", choices=graphs.GRAPHS)
+    parser.add_argument("--engine", nargs="+", choices=engines.TITLES, help="off and on are rrdpq, by its cache")
+    parser.add_argument("--query", metavar="REGEX", help="matches whole names, as 'S[2-4]|chain.*'")
+    args = parser.parse_args()
+
+    selection = Selection(tuple(args.graph or graphs.GRAPHS), tuple(args.engine or engines.TITLES), args.query or ".*")
+    publishing = not (args.graph or args.engine or args.query)
+    for suite in args.suite:
+        markdown = importlib.import_module(f"bench.{suite}").run(selection, publishing)
+        print(f"\n## {suite}\n\n{markdown}", flush=True)
+        if publishing:
+            report.publish(suite, markdown)
+            report.publish("machine", report.machine())
+
+
+if __name__ == "__main__":
+    main()
