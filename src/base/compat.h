@@ -1,0 +1,52 @@
+/* compat.h: what differs between major versions of PostgreSQL. */
+#ifndef RRDPQ_COMPAT_H
+#define RRDPQ_COMPAT_H
+
+#include "catalog/pg_namespace_d.h"
+#include "catalog/pg_proc_d.h"
+#include "executor/executor.h"
+#include "parser/parse_relation.h"
+#include "utils/acl.h"
+#include "utils/rel.h"
+
+#if PG_VERSION_NUM >= 160000
+#define compat_schema_aclcheck(schema, user, mode)                             \
+	object_aclcheck(NamespaceRelationId, schema, user, mode)
+#define compat_function_aclcheck(function, user, mode)                         \
+	object_aclcheck(ProcedureRelationId, function, user, mode)
+#else
+#define compat_schema_aclcheck pg_namespace_aclcheck
+#define compat_function_aclcheck pg_proc_aclcheck
+#endif
+
+#if PG_VERSION_NUM < 150000
+#define MarkGUCPrefixReserved EmitWarningsOnPlaceholders
+#endif
+
+/* The executor's own check, hooks included, of a SELECT of those columns. */
+static inline void
+compat_check_select(Relation relation, Bitmapset *columns)
+{
+	RangeTblEntry *entry = makeNode(RangeTblEntry);
+
+	entry->rtekind = RTE_RELATION;
+	entry->relid = RelationGetRelid(relation);
+	entry->relkind = relation->rd_rel->relkind;
+	entry->rellockmode = AccessShareLock;
+#if PG_VERSION_NUM >= 160000
+	{
+		List *checks = NIL;
+		RTEPermissionInfo *check = addRTEPermissionInfo(&checks, entry);
+
+		check->requiredPerms = ACL_SELECT;
+		check->selectedCols = columns;
+		ExecCheckPermissions(list_make1(entry), checks, true);
+	}
+#else
+	entry->requiredPerms = ACL_SELECT;
+	entry->selectedCols = columns;
+	ExecCheckRTPerms(list_make1(entry), true);
+#endif
+}
+
+#endif

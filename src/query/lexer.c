@@ -1,0 +1,326 @@
+/*
+ * lexer.c
+ *	  Characters, words and symbols of query text, and errors that point at it.
+ *
+ * What a token is depends on where it stands: "<" opens a label in a path and
+ * compares in a test, and "pre-depends" is one word only as a label.  So there
+ * is no token stream; the parser asks for what could come next.
+ *
+ * Nothing here depends on the locale, since a stored query must read the same
+ * everywhere.  A character outside ASCII is a letter unless it lies in one of
+ * Unicode's blocks of spaces, punctuation and symbols.
+ */
+#include "postgres.h"
+
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+
+#include "query/lexer.h"
+
+#define EPSILON 0x03B5
+#define LUNATE_EPSILON 0x03F5
+
+typedef struct Range
+{
+	pg_wchar first;
+	pg_wchar last;
+} Range;
+
+static const Range spaces[] = {
+	{0x09, 0x0D},	  {0x20, 0x20},		{0x85, 0x85},	  {0xA0, 0xA0},
+	{0x1680, 0x1680}, {0x2000, 0x200B}, {0x200E, 0x200F}, {0x2028, 0x202F},
+	{0x205F, 0x2060}, {0x3000, 0x3000}, {0xFEFF, 0xFEFF}};
+
+static const Range symbols[] = {
+	{0x80, 0xA9},	  {0xAB, 0xB4},		{0xB6, 0xB9},	   {0xBB, 0xBF},
+	{0xD7, 0xD7},	  {0xF7, 0xF7},		{0x2010, 0x20FF},  {0x2190, 0x2BFF},
+	{0x2E00, 0x2E7F}, {0x3001, 0x3004}, {0x3008, 0x3020},  {0xFE10, 0xFE6F},
+	{0xFF01, 0xFF0F}, {0xFF1A, 0xFF20}, {0xFF3B, 0xFF40},  {0xFF5B, 0xFF65},
+	{0xFFE0, 0xFFFF}, {0xE000, 0xF8FF}, {0x1F000, 0x1FAFF}};
+
+/* The paper's symbols, and what each stands for. */
+static const struct
+{
+	pg_wchar code;
+	const char *symbol;
+} spellings[] = {{0x00AC, "not"}, {0x00B7, "."},  {0x207B, "^-"},
+				 {0x2190, "<-"},  {0x2193, "@"},  {0x2219, "."},
+				 {0x2227, "&"},	  {0x2228, "or"}, {0x222A, "|"},
+				 {0x223C, "~"},	  {0x2241, "!~"}, {0x2260, "<>"},
+				 {0x2264, "<="},  {0x2265, ">="}, {0x22C5, "."}};
+
+static bool
+in_ranges(pg_wchar code, const Range *ranges, int count)
+{
+	for (int i = 0; i < count; i++)
+	{
+		if (code >= ranges[i].first && code <= ranges[i].last)
+			return true;
+	}
+	return false;
+}
+
+/* The code point that "text" begins with, and its length in bytes. */
+static pg_wchar
+decode(const char *text, int *length)
+{
+	const unsigned char *bytes = (const unsigned char *) text;
+	int encoding = GetDatabaseEncoding();
+
+	*length = 1;
+	if (!IS_HIGHBIT_SET(*bytes))
+		return *bytes;
+	if (encoding == PG_UTF8 || encoding == PG_SQL_ASCII)
+	{
+		int wanted = pg_utf_mblen(bytes);
+
+		/* SQL_ASCII may hold anything: take stray bytes for letters. */
+		if ((int) strnlen(text, wanted) < wanted ||
+			!pg_utf8_islegal(bytes, wanted))
+			return 'a';
+		*length = wanted;
+		return utf8_to_unicode(bytes);
+	}
+	*length = (int) strnlen(text, pg_encoding_mblen(encoding, text));
+	return utf8_to_unicode(
+		(unsigned char *) pg_server_to_any(text, *length, PG_UTF8));
+}
+
+static bool
+is_word_character(pg_wchar code, WordKind kind)
+{
+	if (code >= 0x80)
+		return !in_ranges(code, spaces, lengthof(spaces)) &&
+			   !in_ranges(code, symbols, lengthof(symbols));
+	return (code >= 'a' && code <= 'z') || (code >= 'A' && code <= 'Z') ||
+		   (code >= '0' && code <= '9') || code == '_' ||
+		   code == (kind == WORD_LABEL ? ':' : '$');
+}
+
+int
+lexer_word_length(const char *text, WordKind kind)
+{
+	int at = 0;
+
+	for (;;)
+	{
+		int hyphen = kind == WORD_LABEL && at > 0 && text[at] == '-';
+		int length;
+
+		if (!is_word_character(decode(text + at + hyphen, &length), kind))
+			return at;
+		at += hyphen + length;
+	}
+}
+
+bool
+lexer_is_epsilon(const char *word, int length)
+{
+	int first_length;
+	pg_wchar code = decode(word, &first_length);
+
+	return first_length == length &&
+		   (code == EPSILON || code == LUNATE_EPSILON);
+}
+
+int
+lexer_skip(Lexer *lexer)
+{
+	CHECK_FOR_INTERRUPTS();
+	for (;;)
+	{
+		const char *here = lexer->text + lexer->at;
+		int length;
+
+		if (here[0] == '-' && here[1] == '-')
+			length = (int) strcspn(here, "\n\r");
+		else if (!in_ranges(decode(here, &length), spaces, lengthof(spaces)))
+			return lexer->at;
+		lexer->at += length;
+	}
+}
+
+bool
+lexer_at_end(Lexer *lexer)
+{
+	return lexer->text[lexer_skip(lexer)] == '\0';
+}
+
+/* The bytes that the next character takes if it spells "symbol", else 0. */
+static int
+spelling_length(const char *here, const char *symbol)
+{
+	int length;
+	pg_wchar code;
+
+	if (!IS_HIGHBIT_SET(*here))
+		return 0;
+	code = decode(here, &length);
+	for (size_t i = 0; i < lengthof(spellings); i++)
+	{
+		if (spellings[i].code == code &&
+			strcmp(spellings[i].symbol, symbol) == 0)
+			return length;
+	}
+	return 0;
+}
+
+static int
+symbol_length(Lexer *lexer, const char *symbol)
+{
+	const char *here = lexer->text + lexer_skip(lexer);
+	int length = (int) strlen(symbol);
+
+	if (strncmp(here, symbol, length) == 0)
+		return length;
+	return spelling_length(here, symbol);
+}
+
+bool
+lexer_sees(Lexer *lexer, const char *symbol)
+{
+	return symbol_length(lexer, symbol) > 0;
+}
+
+bool
+lexer_accept(Lexer *lexer, const char *symbol)
+{
+	int length = symbol_length(lexer, symbol);
+
+	lexer->at += length;
+	return length > 0;
+}
+
+bool
+lexer_accept_keyword(Lexer *lexer, const char *keyword)
+{
+	const char *here = lexer->text + lexer_skip(lexer);
+	int length = lexer_word_length(here, WORD_NAME);
+
+	if (length != (int) strlen(keyword))
+		length = spelling_length(here, keyword);
+	else
+	{
+		for (int i = 0; i < length; i++)
+		{
+			if (pg_ascii_tolower(here[i]) != (unsigned char) keyword[i])
+				return false;
+		}
+	}
+	lexer->at += length;
+	return length > 0;
+}
+
+char *
+lexer_accept_word(Lexer *lexer, WordKind kind)
+{
+	const char *here = lexer->text + lexer_skip(lexer);
+	int length = lexer_word_length(here, kind);
+
+	lexer->at += length;
+	return length > 0 ? pnstrdup(here, length) : NULL;
+}
+
+/* As in SQL, a doubled quote stands for itself.  "<" is closed by ">". */
+char *
+lexer_accept_quoted(Lexer *lexer, char quote)
+{
+	int start = lexer_skip(lexer);
+	char close = quote == '<' ? '>' : quote;
+	const char *from = lexer->text + start + 1;
+	const char *end = from;
+	char *content;
+	char *to;
+
+	if (lexer->text[start] != quote)
+		return NULL;
+	while ((end = strchr(end, close)) != NULL && end[1] == close)
+		end += 2;
+	if (end == NULL)
+		lexer_error(lexer, start, ERRCODE_SYNTAX_ERROR,
+					"unclosed quote in path query",
+					psprintf("Expected a closing %c.", close),
+					psprintf("Close the quote; to put %c inside, write it "
+							 "twice.",
+							 close));
+	content = to = palloc(end - from + 1);
+	for (; from < end; from += *from == close ? 2 : 1)
+		*to++ = *from;
+	*to = '\0';
+	lexer->at = (int) (end + 1 - lexer->text);
+	return content;
+}
+
+/* A count too large for any limit is held as PG_INT32_MAX. */
+bool
+lexer_accept_count(Lexer *lexer, int *count)
+{
+	int start = lexer_skip(lexer);
+	int64 value = 0;
+
+	for (; lexer->text[lexer->at] >= '0' && lexer->text[lexer->at] <= '9';
+		 lexer->at++)
+		value = Min(value * 10 + (lexer->text[lexer->at] - '0'), PG_INT32_MAX);
+	if (lexer->at > start)
+		*count = (int) value;
+	return lexer->at > start;
+}
+
+void
+lexer_enter(Lexer *lexer)
+{
+	check_stack_depth();
+	if (++lexer->depth > MAX_NESTING)
+		lexer_error(
+			lexer, lexer->at - 1, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+			"path query is nested too deeply",
+			psprintf("A query may have %d levels of nesting.", MAX_NESTING),
+			"Remove needless parentheses, or split the query.");
+}
+
+void
+lexer_leave(Lexer *lexer)
+{
+	lexer->depth--;
+}
+
+/*
+ * The position stands in the detail too: where the query is a typed literal,
+ * the caret that clients draw is for the SQL around it.
+ */
+void
+lexer_error(Lexer *lexer, int offset, int sqlstate, const char *message,
+			const char *detail, const char *hint)
+{
+	int position = 1;
+
+	for (int at = 0; at < offset; position++)
+		at += pg_encoding_mblen(GetDatabaseEncoding(), lexer->text + at);
+	ereport(ERROR, errcode(sqlstate), errmsg("%s", message),
+			errdetail("At character %d: %c%s", position,
+					  pg_ascii_tolower(detail[0]), detail + 1),
+			hint ? errhint("%s", hint) : 0, internalerrquery(lexer->text),
+			internalerrposition(position));
+	pg_unreachable();
+}
+
+void
+lexer_expected(Lexer *lexer, const char *what, const char *hint)
+{
+	const char *here = lexer->text + lexer_skip(lexer);
+	int length;
+	pg_wchar code = decode(here, &length);
+	const char *message = "syntax error at end of path query";
+
+	if (code >= 0x2018 && code <= 0x201F)
+		hint = "Replace curly quotes with straight ones: \" around a label, ' "
+			   "around a literal.";
+	else if (code >= 0x2010 && code <= 0x2015)
+		hint = "Replace this dash with a plain hyphen (-).";
+	length = Max(length, lexer_word_length(here, WORD_LABEL));
+	if (*here != '\0')
+		message = psprintf("syntax error in path query at \"%.*s\"",
+						   pg_mbcliplen(here, length, NAMEDATALEN), here);
+	lexer_error(lexer, lexer->at, ERRCODE_SYNTAX_ERROR, message,
+				psprintf("Expected %s.", what), hint);
+}

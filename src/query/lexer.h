@@ -1,0 +1,54 @@
+/* lexer.h: reading query text, for the parser's files and the printer. */
+#ifndef RRDPQ_LEXER_H
+#define RRDPQ_LEXER_H
+
+#include "query/tree.h"
+
+typedef struct Lexer
+{
+	const char *text; /* in the database's encoding, zero-terminated */
+	int at;			  /* a byte offset */
+	int depth;		  /* levels of nesting now open */
+} Lexer;
+
+typedef enum WordKind
+{
+	WORD_LABEL, /* letters, digits, _, : and single inner hyphens */
+	WORD_NAME	/* letters, digits, _ and $ */
+} WordKind;
+
+/* The bytes in the word that "text" begins with; 0 if there is none. */
+extern int lexer_word_length(const char *text, WordKind kind);
+
+/* Whether the word is the letter epsilon. */
+extern bool lexer_is_epsilon(const char *word, int length);
+
+/* Moves past white space and comments, and returns the new offset. */
+extern int lexer_skip(Lexer *lexer);
+
+/*
+ * These skip white space, then look for something, and the accept functions
+ * move past it.  A symbol is given in ASCII; its other spellings match too.
+ */
+extern bool lexer_at_end(Lexer *lexer);
+extern bool lexer_sees(Lexer *lexer, const char *symbol);
+extern bool lexer_accept(Lexer *lexer, const char *symbol);
+extern bool lexer_accept_keyword(Lexer *lexer, const char *keyword);
+extern char *lexer_accept_word(Lexer *lexer, WordKind kind);
+extern char *lexer_accept_quoted(Lexer *lexer, char quote);
+extern bool lexer_accept_count(Lexer *lexer, int *count);
+
+/* Brackets a level of nesting; error 54000 past MAX_NESTING. */
+extern void lexer_enter(Lexer *lexer);
+extern void lexer_leave(Lexer *lexer);
+
+/* Raises "sqlstate" at a byte offset.  The hint may be NULL. */
+extern void lexer_error(Lexer *lexer, int offset, int sqlstate,
+						const char *message, const char *detail,
+						const char *hint) pg_attribute_noreturn();
+
+/* A syntax error: "what" was expected in place of the next token. */
+extern void lexer_expected(Lexer *lexer, const char *what, const char *hint)
+	pg_attribute_noreturn();
+
+#endif

@@ -1,0 +1,115 @@
+/*
+ * type.c
+ *	  The rrdpq type.
+ *
+ * A value is one byte of format version and then the canonical text, in the
+ * database's encoding.  The binary wire form is the same, in the client's.
+ * Storing text rather than an automaton leaves the compiler free to change, and
+ * a later release need only keep parsing what an earlier one printed.
+ */
+#include "postgres.h"
+
+#include "libpq/pqformat.h"
+#include "utils/builtins.h"
+
+#include "query/parser.h"
+#include "query/printer.h"
+
+#define FORMAT_VERSION 1
+
+PG_FUNCTION_INFO_V1(rrdpq_in);
+PG_FUNCTION_INFO_V1(rrdpq_out);
+PG_FUNCTION_INFO_V1(rrdpq_recv);
+PG_FUNCTION_INFO_V1(rrdpq_send);
+PG_FUNCTION_INFO_V1(rrdpq_from_text);
+PG_FUNCTION_INFO_V1(rrdpq_to_text);
+
+static void
+check_version(int version, int sqlstate)
+{
+	if (version != FORMAT_VERSION)
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("unsupported rrdpq format version %d", version),
+				errhint("The value may come from a later release of rrdpq."));
+}
+
+static Datum
+value_from_text(const char *query)
+{
+	MemoryContext trees = AllocSetContextCreate(
+		CurrentMemoryContext, "rrdpq input", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(trees);
+	char *canonical = print_query(parse_query(query));
+	Size length = strlen(canonical);
+	struct varlena *value;
+
+	/* Printing can pass a limit; a value that would not restore is refused. */
+	if (strcmp(canonical, query) != 0)
+		parse_query(canonical);
+	MemoryContextSwitchTo(caller);
+	value = palloc(VARHDRSZ + 1 + length + 1);
+	SET_VARSIZE(value, VARHDRSZ + 1 + length);
+	*VARDATA(value) = FORMAT_VERSION;
+	memcpy(VARDATA(value) + 1, canonical, length + 1);
+	MemoryContextDelete(trees);
+	return PointerGetDatum(value);
+}
+
+static char *
+value_to_text(Datum datum)
+{
+	struct varlena *value = PG_DETOAST_DATUM_PACKED(datum);
+	Size size = VARSIZE_ANY_EXHDR(value);
+
+	check_version(size > 0 ? (uint8) *VARDATA_ANY(value) : 0,
+				  ERRCODE_DATA_CORRUPTED);
+	return pnstrdup(VARDATA_ANY(value) + 1, size - 1);
+}
+
+Datum
+rrdpq_in(PG_FUNCTION_ARGS)
+{
+	return value_from_text(PG_GETARG_CSTRING(0));
+}
+
+Datum
+rrdpq_out(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_CSTRING(value_to_text(PG_GETARG_DATUM(0)));
+}
+
+Datum
+rrdpq_recv(PG_FUNCTION_ARGS)
+{
+	StringInfo message = (StringInfo) PG_GETARG_POINTER(0);
+	int length;
+
+	check_version(pq_getmsgbyte(message),
+				  ERRCODE_INVALID_BINARY_REPRESENTATION);
+	return value_from_text(
+		pq_getmsgtext(message, message->len - message->cursor, &length));
+}
+
+Datum
+rrdpq_send(PG_FUNCTION_ARGS)
+{
+	char *query = value_to_text(PG_GETARG_DATUM(0));
+	StringInfoData message;
+
+	pq_begintypsend(&message);
+	pq_sendbyte(&message, FORMAT_VERSION);
+	pq_sendtext(&message, query, (int) strlen(query));
+	PG_RETURN_BYTEA_P(pq_endtypsend(&message));
+}
+
+Datum
+rrdpq_from_text(PG_FUNCTION_ARGS)
+{
+	return value_from_text(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+}
+
+Datum
+rrdpq_to_text(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_TEXT_P(cstring_to_text(value_to_text(PG_GETARG_DATUM(0))));
+}
