@@ -1,0 +1,90 @@
+/* automaton.h: a path expression as a nondeterministic automaton. */
+#ifndef RRDPQ_AUTOMATON_H
+#define RRDPQ_AUTOMATON_H
+
+#include "nodes/bitmapset.h"
+
+#include "automaton/vocabulary.h"
+
+typedef enum TransitionKind
+{
+	TRANSITION_EDGE,  /* "on" is a set of letters */
+	TRANSITION_TEST,  /* "on" is a formula */
+	TRANSITION_STORE, /* "on" is a register */
+	TRANSITION_EMPTY  /* kept only where removing it would add too much */
+} TransitionKind;
+
+typedef struct Transition
+{
+	TransitionKind kind;
+	int on;
+	int target;
+} Transition;
+
+/*
+ * A set of live slots has two members for each: one if a lower value there
+ * could make a later test pass, one if a higher value could.
+ */
+#define WANTS_LOW(slot) (2 * (slot))
+#define WANTS_HIGH(slot) (2 * (slot) + 1)
+
+typedef struct State
+{
+	bool final;
+	int nedges;
+	Transition *edges; /* those that cross an edge */
+	int nstays;
+	Transition *stays; /* those that stay at the position */
+
+	Bitmapset *live_on_entry;
+	Bitmapset *live_at_rest; /* once the stays are behind */
+
+	/*
+	 * A search normally follows stays at once, and records only where they
+	 * lead.  It records a state that defers first, and follows its stays later.
+	 */
+	bool defers;
+} State;
+
+#define INITIAL_STATE 0
+
+typedef struct Automaton
+{
+	const Vocabulary *vocabulary;
+	int nstates;
+	State *states;
+
+	bool looks_ahead; /* has a term with suc or last */
+	bool reads_first; /* has a term with first */
+	bool reads_nodes; /* reads a column of the nodes */
+	bool has_registers;
+	bool has_loops;	   /* has *, + or {n,} */
+	bool has_bounds;   /* some state has a slot where one value is best */
+	bool may_be_empty; /* might match a walk with no edge */
+
+	/* Node and state are all that a search must record, and nothing defers. */
+	bool plain;
+} Automaton;
+
+/* Whether a search records configurations in this state. */
+static inline bool
+state_is_recorded(const State *state)
+{
+	return state->final || state->nedges > 0 || state->defers;
+}
+
+/* The slots that a configuration in this state has. */
+static inline const Bitmapset *
+state_recorded_slots(const State *state)
+{
+	return state->defers ? state->live_on_entry : state->live_at_rest;
+}
+
+/* The states and transitions alone, in the vocabulary's budget. */
+extern Automaton *automaton_build(Vocabulary *vocabulary,
+								  const Pattern *pattern);
+
+/* Fills in the rest, once the alphabet is finished. */
+extern void automaton_analyze(Automaton *automaton);
+
+#endif

@@ -1,0 +1,405 @@
+/*
+ * build.c
+ *	  From a pattern to states and transitions.
+ *
+ * Three passes: Thompson's construction; removal of empty transitions; and
+ * merging of states that have the same way out.  a+ ends up as two states and
+ * (a|b)* as one.  Removing every empty transition can square their number, as
+ * in (a?){50000}, so a state keeps them if its closure is large.  All three
+ * passes are then linear, but for sorting.
+ */
+#include "postgres.h"
+
+#include "lib/qunique.h"
+#include "miscadmin.h"
+
+#include "automaton/automaton.h"
+
+#define MAX_CLOSURE 64
+#define MAX_DRAFT_TRANSITIONS (20 * MAX_STATES)
+#define MERGE_ROUNDS 3
+#define DRAFT_FINAL 1
+#define NONE (-1)
+
+typedef struct DraftTransition
+{
+	Transition transition;
+	int next; /* of the same state, or NONE */
+} DraftTransition;
+
+/* A state after the second pass. */
+typedef struct KeptState
+{
+	int draft;
+	bool final;
+	uint32 first; /* in "kept_transitions" */
+	uint32 count;
+	int merged_into; /* itself, until it is merged */
+} KeptState;
+
+typedef struct Builder
+{
+	Vocabulary *vocabulary;
+	Budget *scratch;
+	bool has_loops;
+	Interner leaves; /* the addresses of patterns already numbered */
+	VECTOR(int) leaf_numbers;
+	VECTOR(int) heads; /* each draft state's first transition, or NONE */
+	VECTOR(DraftTransition) drafts;
+	VECTOR(KeptState) kept;
+	VECTOR(Transition) kept_transitions;
+} Builder;
+
+static int
+add_state(Builder *builder)
+{
+	vector_push(builder->scratch, builder->heads, NONE);
+	return (int) builder->heads.count - 1;
+}
+
+static void
+add_transition(Builder *builder, int from, TransitionKind kind, int on, int to)
+{
+	DraftTransition draft = {{kind, on, to}, builder->heads.items[from]};
+
+	if (builder->drafts.count >= MAX_DRAFT_TRANSITIONS)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("path query needs more than %d transitions",
+					   MAX_DRAFT_TRANSITIONS),
+				errhint("Lower the counts, or remove needless repetitions."));
+	builder->heads.items[from] = (int) builder->drafts.count;
+	vector_push(builder->scratch, builder->drafts, draft);
+}
+
+static void
+add_empty(Builder *builder, int from, int to)
+{
+	add_transition(builder, from, TRANSITION_EMPTY, 0, to);
+}
+
+/* The set of a choice's single edges, or NONE. */
+static int
+number_choice_edges(Vocabulary *vocabulary, const Pattern *choice)
+{
+	List *forms = NIL;
+	ListCell *cell;
+
+	foreach(cell, choice->parts)
+	{
+		const Pattern *part = lfirst(cell);
+
+		if (part->edge)
+			forms = lappend(forms, (EdgeForm *) part->edge);
+	}
+	return forms ? alphabet_add(&vocabulary->alphabet, edge_form_union(forms))
+				 : NONE;
+}
+
+/* What a transition for the pattern is on; counted copies share the work. */
+static int
+number_leaf(Builder *builder, const Pattern *pattern)
+{
+	Vocabulary *vocabulary = builder->vocabulary;
+	uint32 leaf = interner_add(&builder->leaves, &pattern, sizeof(pattern));
+	int number;
+
+	if (leaf < builder->leaf_numbers.count)
+		return builder->leaf_numbers.items[leaf];
+	if (pattern->kind == PATTERN_CHOICE)
+		number = number_choice_edges(vocabulary, pattern);
+	else if (pattern->kind == PATTERN_EDGE)
+		number = alphabet_add(&vocabulary->alphabet, pattern->edge);
+	else if (pattern->kind == PATTERN_TEST)
+		number = vocabulary_add_test(vocabulary, pattern->test);
+	else
+		number = vocabulary_add_register(vocabulary, pattern->register_name);
+	vector_push(builder->scratch, builder->leaf_numbers, number);
+	return number;
+}
+
+static void draft(Builder *builder, const Pattern *pattern, int from, int to);
+
+static void
+draft_repeat(Builder *builder, const Pattern *repeat, int from, int to)
+{
+	bool loops = repeat->max == UNBOUNDED;
+	int copies = loops ? Max(repeat->min, 1) : repeat->max;
+
+	if (copies == 0 || (copies > 1 && pattern_states(repeat->body) == 0))
+	{
+		add_empty(builder, from, to);
+		return;
+	}
+	for (int i = 0; i < copies; i++)
+	{
+		int next = add_state(builder);
+
+		if (i >= repeat->min)
+			add_empty(builder, from, to);
+		if (loops && i == copies - 1)
+		{
+			int again = add_state(builder);
+
+			builder->has_loops = true;
+			add_empty(builder, from, again);
+			add_empty(builder, next, again);
+			from = again;
+		}
+		draft(builder, repeat->body, from, next);
+		from = next;
+	}
+	add_empty(builder, from, to);
+}
+
+/* Adds no transition into "from" or out of "to", so parts can share them. */
+static void
+draft(Builder *builder, const Pattern *pattern, int from, int to)
+{
+	ListCell *cell;
+	int edges;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	switch (pattern->kind)
+	{
+		case PATTERN_EMPTY:
+			add_empty(builder, from, to);
+			break;
+		case PATTERN_EDGE:
+		case PATTERN_TEST:
+		case PATTERN_STORE:
+			add_transition(builder, from,
+						   pattern->edge   ? TRANSITION_EDGE
+						   : pattern->test ? TRANSITION_TEST
+										   : TRANSITION_STORE,
+						   number_leaf(builder, pattern), to);
+			break;
+		case PATTERN_SEQUENCE:
+			foreach(cell, pattern->parts)
+			{
+				int next =
+					lnext(pattern->parts, cell) ? add_state(builder) : to;
+
+				draft(builder, lfirst(cell), from, next);
+				from = next;
+			}
+			break;
+		case PATTERN_CHOICE:
+			if ((edges = number_leaf(builder, pattern)) != NONE)
+				add_transition(builder, from, TRANSITION_EDGE, edges, to);
+			foreach(cell, pattern->parts)
+			{
+				if (((Pattern *) lfirst(cell))->edge == NULL)
+					draft(builder, lfirst(cell), from, to);
+			}
+			break;
+		case PATTERN_REPEAT:
+			draft_repeat(builder, pattern, from, to);
+			break;
+		case PATTERN_INVERSE:
+			elog(ERROR, "pattern is not normalized");
+	}
+}
+
+/*
+ * Gives a kept state the transitions of its closure, or its own if not
+ * "close".  Returns false if the closure is too large.
+ */
+static bool
+gather_transitions(Builder *builder, KeptState *state, bool close)
+{
+	int closure[MAX_CLOSURE + 1] = {state->draft};
+	int size = 1;
+	int work = 0;
+
+	builder->kept_transitions.count = state->first;
+	state->final = false;
+	for (int i = 0; i < size; i++)
+	{
+		state->final |= closure[i] == DRAFT_FINAL;
+		for (int t = builder->heads.items[closure[i]]; t != NONE;
+			 t = builder->drafts.items[t].next)
+		{
+			Transition transition = builder->drafts.items[t].transition;
+			int seen = 0;
+
+			if (close && ++work > MAX_CLOSURE)
+				return false;
+			if (!close || transition.kind != TRANSITION_EMPTY)
+			{
+				vector_push(builder->scratch, builder->kept_transitions,
+							transition);
+				continue;
+			}
+			while (seen < size && closure[seen] != transition.target)
+				seen++;
+			if (seen == size)
+				closure[size++] = transition.target;
+		}
+	}
+	state->count = builder->kept_transitions.count - state->first;
+	return true;
+}
+
+static void
+remove_empty_transitions(Builder *builder)
+{
+	/* For each draft state, the number of its kept state plus one. */
+	int *kept_as = budget_array(builder->scratch, int, builder->heads.count);
+
+	kept_as[INITIAL_STATE] = 1;
+	vector_push(builder->scratch, builder->kept,
+				(KeptState){.draft = INITIAL_STATE});
+	for (uint32 s = 0; s < builder->kept.count; s++)
+	{
+		KeptState *state = &builder->kept.items[s];
+		uint32 first = builder->kept_transitions.count;
+
+		CHECK_FOR_INTERRUPTS();
+		state->first = first;
+		state->merged_into = (int) s;
+		if (!gather_transitions(builder, state, true))
+			gather_transitions(builder, state, false);
+		for (uint32 t = first; t < builder->kept_transitions.count; t++)
+		{
+			int *target = &builder->kept_transitions.items[t].target;
+
+			if (kept_as[*target] == 0)
+			{
+				vector_push(builder->scratch, builder->kept,
+							(KeptState){.draft = *target});
+				kept_as[*target] = (int) builder->kept.count;
+			}
+			*target = kept_as[*target] - 1;
+		}
+	}
+}
+
+static int
+compare_transitions(const void *a, const void *b)
+{
+	const Transition *x = a;
+	const Transition *y = b;
+
+	if (x->kind != y->kind)
+		return (int) x->kind - (int) y->kind;
+	return x->on != y->on ? x->on - y->on : x->target - y->target;
+}
+
+static int
+survivor(Builder *builder, int state)
+{
+	while (builder->kept.items[state].merged_into != state)
+		state = builder->kept.items[state].merged_into;
+	return state;
+}
+
+/* Points a state's transitions at survivors, in order and without repeats. */
+static Transition *
+tidy_transitions(Builder *builder, KeptState *state)
+{
+	Transition *transitions = builder->kept_transitions.items + state->first;
+
+	for (uint32 t = 0; t < state->count; t++)
+		transitions[t].target = survivor(builder, transitions[t].target);
+	qsort(transitions, state->count, sizeof(Transition), compare_transitions);
+	state->count = (uint32) qunique(transitions, state->count,
+									sizeof(Transition), compare_transitions);
+	return transitions;
+}
+
+/* Goes from the last state to the first, so that equal tails merge at once. */
+static bool
+merge_equal_states(Builder *builder)
+{
+	Interner ways_out[2]; /* by finality */
+	VECTOR(int) owners[2] = {{0}};
+	bool merged = false;
+
+	interner_init(&ways_out[0], builder->scratch);
+	interner_init(&ways_out[1], builder->scratch);
+	for (int s = (int) builder->kept.count - 1; s >= 0; s--)
+	{
+		KeptState *state = &builder->kept.items[s];
+		Transition *transitions;
+		uint32 number;
+
+		CHECK_FOR_INTERRUPTS();
+		if (state->merged_into != s)
+			continue;
+		transitions = tidy_transitions(builder, state);
+		number = interner_add(&ways_out[state->final], transitions,
+							  state->count * sizeof(Transition));
+		if (number == owners[state->final].count)
+			vector_push(builder->scratch, owners[state->final], s);
+		else
+		{
+			state->merged_into = owners[state->final].items[number];
+			merged = true;
+		}
+	}
+	return merged;
+}
+
+/* Copies out the surviving states, numbered in breadth-first order. */
+static Automaton *
+finish(Builder *builder)
+{
+	Budget *budget = builder->vocabulary->budget;
+	Automaton *automaton = budget_array(budget, Automaton, 1);
+	int *order = budget_array(builder->scratch, int, builder->kept.count);
+	int *place = budget_array(builder->scratch, int, builder->kept.count);
+
+	automaton->vocabulary = builder->vocabulary;
+	automaton->has_loops = builder->has_loops;
+	automaton->states = budget_array(budget, State, builder->kept.count);
+	order[0] = survivor(builder, INITIAL_STATE);
+	place[order[0]] = automaton->nstates = 1;
+	for (int s = 0; s < automaton->nstates; s++)
+	{
+		KeptState *kept = &builder->kept.items[order[s]];
+		const Transition *transitions = tidy_transitions(builder, kept);
+		State *state = &automaton->states[s];
+
+		state->final = kept->final;
+		state->edges = budget_array(budget, Transition, kept->count);
+		for (uint32 t = 0; t < kept->count; t++)
+		{
+			int target = transitions[t].target;
+
+			if (place[target] == 0)
+			{
+				order[automaton->nstates++] = target;
+				place[target] = automaton->nstates;
+			}
+			state->edges[t] = transitions[t];
+			state->edges[t].target = place[target] - 1;
+			state->nedges += transitions[t].kind == TRANSITION_EDGE;
+		}
+		state->stays = state->edges + state->nedges;
+		state->nstays = (int) kept->count - state->nedges;
+	}
+	return automaton;
+}
+
+Automaton *
+automaton_build(Vocabulary *vocabulary, const Pattern *pattern)
+{
+	Builder builder = {vocabulary, budget_child(vocabulary->budget)};
+	Automaton *automaton;
+
+	interner_init(&builder.leaves, builder.scratch);
+	vector_reserve(builder.scratch, builder.kept_transitions, 1);
+	add_state(&builder); /* INITIAL_STATE */
+	add_state(&builder); /* DRAFT_FINAL */
+	draft(&builder, pattern, INITIAL_STATE, DRAFT_FINAL);
+	remove_empty_transitions(&builder);
+	for (int round = 0; round < MERGE_ROUNDS; round++)
+	{
+		if (!merge_equal_states(&builder))
+			break;
+	}
+	automaton = finish(&builder);
+	MemoryContextDelete(builder.scratch->context);
+	return automaton;
+}

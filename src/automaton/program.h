@@ -1,0 +1,31 @@
+/* program.h: a query compiled for evaluation. */
+#ifndef RRDPQ_PROGRAM_H
+#define RRDPQ_PROGRAM_H
+
+#include "automaton/automaton.h"
+
+typedef struct ProgramAtom
+{
+	int variables[2]; /* source and target */
+
+	/*
+	 * By Direction: from source to target, and the mirror image, which is NULL
+	 * if the atom has registers.
+	 */
+	const Automaton *automata[2];
+} ProgramAtom;
+
+typedef struct Program
+{
+	const PathQuery *query;
+	Vocabulary vocabulary;
+	int natoms;
+	ProgramAtom
+		*atoms;		  /* in an order that does not depend on the written one */
+	bool *class_used; /* by class: whether any transition crosses it */
+} Program;
+
+/* Allocates in the budget's context, which must be the current one. */
+extern Program *program_compile(const PathQuery *query, Budget *budget);
+
+#endif

@@ -1,0 +1,110 @@
+/*
+ * vocabulary.h: the letters, columns, slots and tests that automata refer to
+ * by number.  Automata that share a vocabulary share one frame.
+ */
+#ifndef RRDPQ_VOCABULARY_H
+#define RRDPQ_VOCABULARY_H
+
+#include "automaton/alphabet.h"
+
+#define MAX_SLOTS 30000
+
+typedef enum FieldKind
+{
+	FIELD_NODE,	   /* a column of the nodes */
+	FIELD_EDGE,	   /* a column of the edges */
+	FIELD_LITERAL, /* a literal, once for each column that it meets */
+	FIELD_EXISTS   /* the same everywhere; what defined() reads */
+} FieldKind;
+
+typedef struct Field
+{
+	FieldKind kind;
+	const char *column;
+	Literal literal;
+} Field;
+
+typedef enum SlotKind
+{
+	SLOT_HERE, /* the field at this position */
+	SLOT_PRED,
+	SLOT_SUC,
+	SLOT_FIRST,
+	SLOT_LAST,
+	SLOT_REGISTER
+} SlotKind;
+
+/*
+ * A term with the field that it reads, as its first step from cur followed by
+ * a shorter term, the suffix.  A suffix has a lower number than its slot.
+ */
+typedef struct Slot
+{
+	SlotKind kind;
+	int field;
+	int suffix;	 /* not for HERE or REGISTER */
+	int letters; /* for PRED and SUC: the subscript's set */
+	int register_number;
+} Slot;
+
+/* An operator applied to two fields. */
+typedef struct Comparison
+{
+	int fields[2];
+	bool ordered; /* "<" rather than "=" */
+} Comparison;
+
+/* An operand is a slot's number or, for a literal, a negative number. */
+#define LITERAL_OPERAND(field) (-1 - (field))
+#define OPERAND_IS_LITERAL(operand) ((operand) < 0)
+#define OPERAND_FIELD(operand) (-1 - (operand))
+
+/*
+ * A compiled test.  GT and LE have become LT and GE.  The arguments of IN are
+ * the EQ tests that it is the disjunction of.  A test with one operand has it
+ * in both places.
+ */
+typedef struct Formula
+{
+	TestKind kind;
+	int operands[2];
+	int comparison;
+	int nargs;
+	int *args; /* formulas, by number */
+} Formula;
+
+typedef struct Vocabulary
+{
+	Budget *budget;
+	Alphabet alphabet;
+	VECTOR(Field) fields;
+	VECTOR(Slot) slots;
+	VECTOR(Comparison) comparisons;
+	VECTOR(Formula) formulas;
+	Interner registers;
+	Interner field_keys;
+	Interner slot_keys;
+	Interner comparison_keys;
+	Interner formula_keys;
+} Vocabulary;
+
+extern void vocabulary_init(Vocabulary *vocabulary, Budget *budget);
+
+/* These return a number; equal arguments get equal numbers. */
+extern int vocabulary_add_test(Vocabulary *vocabulary, const Test *test);
+extern int vocabulary_add_register(Vocabulary *vocabulary, const char *name);
+
+static inline bool
+formula_is_junction(const Formula *formula)
+{
+	return formula->kind == TEST_AND || formula->kind == TEST_OR ||
+		   formula->kind == TEST_NOT;
+}
+
+static inline bool
+formula_has_operands(const Formula *formula)
+{
+	return formula->kind >= TEST_DEFINED;
+}
+
+#endif

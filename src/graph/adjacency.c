@@ -1,0 +1,178 @@
+/*
+ * adjacency.c
+ *	  Compressed adjacency arrays, built by counting sort.
+ *
+ * One layout serves both ways of reading.  Edges fetched for a frontier are
+ * appended, and the frontier's spans pointed at them; a scan replaces the lot.
+ * An edge costs 4 bytes and 8 for each cell, and 4 more while it is buffered.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "graph/adjacency.h"
+
+#define MAX_CHUNK_EDGES 65536
+#define PREFETCH_DISTANCE 16
+
+/* Edge 0 is never used, so that a span which begins there can mean "unread". */
+#define FIRST_EDGE 1
+
+void
+edge_buffer_grow(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
+{
+	Size size =
+		Min(buffer->count + 16, MAX_CHUNK_EDGES) * BUFFERED_EDGE_SIZE(set);
+	EdgeChunk *chunk = budget_alloc(&graph->budget, sizeof(EdgeChunk) + size);
+
+	chunk->next = NULL;
+	chunk->end = (char *) chunk->edges;
+	chunk->limit = chunk->end + size;
+	if (buffer->last)
+		buffer->last->next = chunk;
+	else
+		buffer->first = chunk;
+	buffer->last = chunk;
+}
+
+uint32
+adjacency_claim(Graph *graph, Adjacency *adjacency, NodeId *nodes, uint32 count)
+{
+	uint32 kept = 0;
+
+	if (adjacency->spans == NULL)
+	{
+		adjacency->spans = budget_array(&graph->budget, Span, graph->capacity);
+		adjacency->size = FIRST_EDGE;
+	}
+	for (uint32 i = 0; i < count; i++)
+	{
+		if (adjacency->spans[nodes[i]].begin != 0)
+			continue;
+		adjacency->spans[nodes[i]] = (Span){FIRST_EDGE, FIRST_EDGE};
+		nodes[kept++] = nodes[i];
+	}
+	return kept;
+}
+
+/* Forgets what was read so far, in order to take all edges at once. */
+static void
+restart(Graph *graph, Adjacency *adjacency)
+{
+	if (adjacency->spans)
+		pfree(adjacency->spans);
+	if (adjacency->ends)
+		pfree(adjacency->ends);
+	if (adjacency->cells)
+		pfree(adjacency->cells);
+	*adjacency = (Adjacency){.complete = true, .size = FIRST_EDGE};
+	adjacency->spans = budget_array(&graph->budget, Span, graph->capacity);
+}
+
+/* Turns each span, so far as long as its edges, into an empty one with room. */
+static void
+lay_out(Graph *graph, EdgeSet *set, Direction direction, uint64 nedges,
+		const NodeId *nodes, uint32 count)
+{
+	Adjacency *adjacency = &set->adjacency[direction];
+	Size from = adjacency->capacity;
+
+	if (adjacency->size + nedges > from)
+	{
+		Size to = budget_next_capacity(from, adjacency->size + nedges);
+		Size width = set->ncells * sizeof(Scalar);
+
+		adjacency->ends =
+			budget_realloc(&graph->budget, adjacency->ends,
+						   from * sizeof(NodeId), to * sizeof(NodeId));
+		adjacency->cells = budget_realloc(&graph->budget, adjacency->cells,
+										  from * width, to * width);
+		adjacency->capacity = to;
+	}
+	for (uint32 i = 0; i < count; i++)
+	{
+		Span *span = &adjacency->spans[nodes ? nodes[i] : i];
+		uint32 degree = span->end - span->begin;
+
+		span->begin = span->end = adjacency->size;
+		adjacency->size += degree;
+	}
+}
+
+static inline void
+place(Adjacency *adjacency, int ncells, NodeId from, NodeId to,
+	  const Scalar *cells)
+{
+	Size edge = adjacency->spans[from].end++;
+
+	adjacency->ends[edge] = to;
+	for (int c = 0; c < ncells; c++)
+		adjacency->cells[edge * ncells + c] = cells[c];
+}
+
+void
+adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
+			   EdgeBuffer *buffer, const NodeId *nodes, uint32 count)
+{
+	Adjacency *adjacency = &set->adjacency[direction];
+	Size size = BUFFERED_EDGE_SIZE(set);
+	EdgeChunk *next;
+
+	if (nodes == NULL)
+	{
+		restart(graph, adjacency);
+		count = graph->nnodes;
+	}
+	for (EdgeChunk *chunk = buffer->first; chunk; chunk = chunk->next)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (char *at = (char *) chunk->edges; at < chunk->end; at += size)
+			adjacency->spans[((BufferedEdge *) at)->ends[direction]].end++;
+	}
+	lay_out(graph, set, direction, buffer->count, nodes, count);
+	for (EdgeChunk *chunk = buffer->first; chunk; chunk = next)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (char *at = (char *) chunk->edges; at < chunk->end; at += size)
+		{
+			BufferedEdge *edge = (BufferedEdge *) at;
+
+			if (PREFETCH_DISTANCE * size < (Size) (chunk->end - at))
+			{
+				BufferedEdge *later =
+					(BufferedEdge *) (at + PREFETCH_DISTANCE * size);
+
+				__builtin_prefetch(&adjacency->spans[later->ends[direction]],
+								   1);
+			}
+			place(adjacency, set->ncells, edge->ends[direction],
+				  edge->ends[!direction], edge->cells);
+		}
+		next = chunk->next;
+		pfree(chunk);
+	}
+	*buffer = (EdgeBuffer){0};
+}
+
+void
+adjacency_transpose(Graph *graph, EdgeSet *set, Direction direction)
+{
+	Adjacency *adjacency = &set->adjacency[direction];
+	const Adjacency *opposite = &set->adjacency[!direction];
+
+	Assert(opposite->complete);
+	restart(graph, adjacency);
+	for (uint32 edge = FIRST_EDGE; edge < opposite->size; edge++)
+		adjacency->spans[opposite->ends[edge]].end++;
+	lay_out(graph, set, direction, opposite->size - FIRST_EDGE, NULL,
+			graph->nnodes);
+	for (NodeId node = 0; node < graph->nnodes; node++)
+	{
+		Span span = opposite->spans[node];
+
+		CHECK_FOR_INTERRUPTS();
+		for (Size edge = span.begin; edge < span.end; edge++)
+			place(adjacency, set->ncells, opposite->ends[edge], node,
+				  opposite->cells + edge * set->ncells);
+	}
+}

@@ -1,0 +1,61 @@
+/* adjacency.h: from edges in any order to each node's span of edges. */
+#ifndef RRDPQ_ADJACENCY_H
+#define RRDPQ_ADJACENCY_H
+
+#include "graph/graph.h"
+
+typedef struct BufferedEdge
+{
+	NodeId ends[2]; /* source and target */
+	Scalar cells[FLEXIBLE_ARRAY_MEMBER];
+} BufferedEdge;
+
+typedef struct EdgeChunk
+{
+	struct EdgeChunk *next;
+	char *end; /* of the edges in use */
+	char *limit;
+	Scalar edges[FLEXIBLE_ARRAY_MEMBER];
+} EdgeChunk;
+
+#define BUFFERED_EDGE_SIZE(set)                                                \
+	(sizeof(BufferedEdge) + (set)->ncells * sizeof(Scalar))
+
+extern void edge_buffer_grow(EdgeBuffer *buffer, Graph *graph,
+							 const EdgeSet *set);
+
+/* Room for one more edge, for the caller to fill. */
+static inline BufferedEdge *
+edge_buffer_add(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
+{
+	char *edge;
+
+	if (unlikely(buffer->last == NULL ||
+				 buffer->last->end == buffer->last->limit))
+		edge_buffer_grow(buffer, graph, set);
+	edge = buffer->last->end;
+	buffer->last->end += BUFFERED_EDGE_SIZE(set);
+	buffer->count++;
+	return (BufferedEdge *) edge;
+}
+
+/*
+ * Keeps those of the nodes whose edges are unread, each once, and returns
+ * their number.  They now count as read, and as having no edges.
+ */
+extern uint32 adjacency_claim(Graph *graph, Adjacency *adjacency, NodeId *nodes,
+							  uint32 count);
+
+/*
+ * Empties the buffer into the set.  It has all edges of the claimed nodes in
+ * that direction or, if "nodes" is NULL, all edges of the set.
+ */
+extern void adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
+						   EdgeBuffer *buffer, const NodeId *nodes,
+						   uint32 count);
+
+/* Completes a direction from the opposite one, which must be complete. */
+extern void adjacency_transpose(Graph *graph, EdgeSet *set,
+								Direction direction);
+
+#endif

@@ -1,0 +1,158 @@
+/*
+ * graph.c
+ *	  Node numbers, and the arrays that they index.
+ *
+ * Nodes are numbered as their ids are first met, so a search that reads ten
+ * rows pays for ten nodes.  Ids that lie close together, as serial keys and
+ * pooled values do, are mapped by a plain array and the rest by a hash table;
+ * the choice is made anew whenever the map is outgrown.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+
+#include "graph/graph.h"
+
+/* The array is chosen while ids are at most this far apart, on average. */
+#define MAX_ID_SPREAD 4
+
+Graph *
+graph_create(MemoryContext context)
+{
+	Graph *graph = MemoryContextAllocZero(context, sizeof(Graph));
+
+	budget_init(&graph->budget, context, BUDGET_UNLIMITED);
+	interner_init(&graph->pool, &graph->budget);
+	interner_init(&graph->set_keys, &graph->budget);
+	graph->ids.complete = true;
+	return graph;
+}
+
+static void
+grow_column(Graph *graph, NodeColumn *column, uint32 from, uint32 to)
+{
+	column->values = budget_realloc(&graph->budget, column->values,
+									from * sizeof(Scalar), to * sizeof(Scalar));
+	for (uint32 node = from; node < to; node++)
+		column->values[node] = SCALAR_UNDEFINED;
+}
+
+NodeColumn *
+graph_column(Graph *graph, int key)
+{
+	NodeColumn *column;
+
+	for (uint32 i = 0; i < graph->columns.count; i++)
+	{
+		if (graph->columns.items[i]->key == key)
+			return graph->columns.items[i];
+	}
+	column = budget_array(&graph->budget, NodeColumn, 1);
+	column->key = key;
+	grow_column(graph, column, 0, graph->capacity);
+	vector_push(&graph->budget, graph->columns, column);
+	return column;
+}
+
+EdgeSet *
+graph_edge_set(Graph *graph, const void *key, Size key_size, int ncells)
+{
+	uint32 number = interner_add(&graph->set_keys, key, key_size);
+
+	if (number == graph->sets.count)
+	{
+		EdgeSet *set = budget_array(&graph->budget, EdgeSet, 1);
+
+		set->ncells = ncells;
+		vector_push(&graph->budget, graph->sets, set);
+	}
+	return graph->sets.items[number];
+}
+
+static void
+grow_nodes(Graph *graph)
+{
+	Budget *budget = &graph->budget;
+	Size from = graph->capacity;
+	Size to = budget_next_capacity(graph->capacity, Max(from + 1, 32));
+
+	graph->ids.values = budget_realloc(
+		budget, graph->ids.values, from * sizeof(Scalar), to * sizeof(Scalar));
+	graph->presence = budget_realloc(budget, graph->presence, from, to);
+	for (uint32 i = 0; i < graph->columns.count; i++)
+		grow_column(graph, graph->columns.items[i], from, to);
+	for (uint32 i = 0; i < 2 * graph->sets.count; i++)
+	{
+		Adjacency *adjacency = &graph->sets.items[i / 2]->adjacency[i % 2];
+
+		if (adjacency->spans == NULL)
+			continue;
+		adjacency->spans = budget_realloc(
+			budget, adjacency->spans, from * sizeof(Span), to * sizeof(Span));
+		memset(adjacency->spans + from, 0, (to - from) * sizeof(Span));
+	}
+	graph->capacity = to;
+}
+
+static inline void
+enter_number(Graph *graph, NodeId node)
+{
+	uint64 i = graph_home(graph, graph->ids.values[node]);
+
+	while (graph->numbers[i] != 0)
+		i = (i + 1) & (graph->nnumbers - 1);
+	graph->numbers[i] = node + 1;
+}
+
+/*
+ * An array leaves room on both sides for half its span again, and a hash table
+ * for twice the nodes, so rebuilding takes amortized constant time.
+ */
+static void
+rebuild_numbers(Graph *graph)
+{
+	Scalar min = PG_INT64_MAX;
+	Scalar max = PG_INT64_MIN;
+	uint64 span;
+
+	for (NodeId node = 0; node < graph->nnodes; node++)
+	{
+		min = Min(min, graph->ids.values[node]);
+		max = Max(max, graph->ids.values[node]);
+	}
+	span = (uint64) max - (uint64) min;
+	graph->hashed =
+		graph->nnodes < 32 || span > (uint64) MAX_ID_SPREAD * graph->nnodes;
+	graph->nnumbers =
+		graph->hashed ? pg_nextpower2_64(Max(3 * (uint64) graph->nnodes, 64))
+					  : 2 * (span + 1);
+	graph->base = (Scalar) ((uint64) min - span / 2);
+	if (graph->numbers)
+		pfree(graph->numbers);
+	graph->numbers = NULL;
+	graph->numbers = budget_array(&graph->budget, uint32, graph->nnumbers);
+	for (NodeId node = 0; node < graph->nnodes; node++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		enter_number(graph, node);
+	}
+}
+
+NodeId
+graph_add_node(Graph *graph, Scalar id)
+{
+	NodeId node = graph->nnodes;
+
+	if (node == graph->capacity)
+		grow_nodes(graph);
+	graph->ids.values[node] = id;
+	graph->presence[node] = graph->nodes_complete ? NODE_ABSENT : NODE_UNREAD;
+	graph->nnodes++;
+	if (graph->hashed ? graph->nnodes > graph->nnumbers / 2
+					  : graph_home(graph, id) >= graph->nnumbers)
+		rebuild_numbers(graph);
+	else
+		enter_number(graph, node);
+	return node;
+}

@@ -1,0 +1,123 @@
+/* view.h: a graph as one program sees it, filled in on demand. */
+#ifndef RRDPQ_VIEW_H
+#define RRDPQ_VIEW_H
+
+#include "automaton/program.h"
+#include "graph/nodeset.h"
+
+/*
+ * Each label class has an edge set of its own, up to this many.  Beyond it
+ * they all share one, and a cell gives each edge's class.
+ */
+#define MAX_EDGE_SETS 8
+
+/* An edge set and a direction, numbered like a letter. */
+#define NPORTS (2 * MAX_EDGE_SETS)
+#define PORT(set, direction) LETTER(set, direction)
+#define PORT_SET(port) LETTER_CLASS(port)
+#define PORT_DIRECTION(port) LETTER_DIRECTION(port)
+#define PORT_OPPOSITE(port) ((port) ^ 1)
+
+#define NO_SET (-1)
+#define NO_CELL (-1)
+
+typedef struct GraphView GraphView;
+
+/*
+ * Where a view's data comes from.  "backlog" is how many more nodes the search
+ * expects to ask for; a loader may always read more than it is asked.
+ */
+typedef struct GraphLoader
+{
+	/* Reads the rows of distinct nodes, which are marked absent beforehand. */
+	void (*load_nodes)(GraphView *view, const NodeId *nodes, uint32 count,
+					   double backlog);
+
+	/* Fills in the edges of claimed nodes, or else scans the set. */
+	void (*load_edges)(GraphView *view, int port, const NodeId *nodes,
+					   uint32 count, double backlog);
+
+	/* Numbers every node from which the program could have an answer. */
+	void (*load_all_nodes)(GraphView *view);
+
+	/* Whether edges can be read that way without reading them all. */
+	bool (*can_probe)(GraphView *view, int port);
+
+	void (*report_duplicate)(GraphView *view, NodeId node);
+} GraphLoader;
+
+/* What statistics say of a graph. */
+typedef struct GraphShape
+{
+	double nodes;
+	double edges;
+	double *class_edges; /* by class */
+} GraphShape;
+
+struct GraphView
+{
+	Graph *graph;
+	const Program *program;
+	Budget *budget;			   /* of the call, not of the graph */
+	const GraphLoader *loader; /* NULL if the graph is all there */
+	const GraphShape *shape;
+	bool reused; /* the graph has served before, so is worth investing in */
+
+	int nsets;
+	EdgeSet *sets[MAX_EDGE_SETS];
+	int class_of_set[MAX_EDGE_SETS];
+	int *set_of_class; /* NO_SET where no transition crosses it */
+
+	int ncells;
+	int *cell_of_field;
+	int class_cell; /* NO_CELL unless the classes share a set */
+	int label_cell; /* NO_CELL unless walks are wanted */
+
+	NodeColumn **column_of_field;
+	VECTOR(NodeColumn *) columns; /* all that a node must have to be read */
+	Scalar *constants;			  /* by field */
+	Comparator **comparators;	  /* by comparison */
+
+	/* What no longer needs checking. */
+	bool nodes_ready;
+	uint32 ports_ready;
+
+	NodeVector wanted;
+	NodeVector neighbors;
+};
+
+/* Lays out sets and cells.  The caller supplies sets, columns and the rest. */
+extern void view_init(GraphView *view, Graph *graph, const Program *program,
+					  Budget *budget, bool with_labels);
+
+/* Reads the nodes' rows, and raises the error for a duplicate among them. */
+extern void view_need_nodes(GraphView *view, const NodeId *nodes, uint32 count,
+							double backlog);
+
+/* Reads the nodes' edges and, if "with_ends", the rows at their other ends. */
+extern void view_need_edges(GraphView *view, int port, const NodeId *nodes,
+							uint32 count, double backlog, bool with_ends);
+
+/* Every node that could be in an answer. */
+extern Domain *view_all_nodes(GraphView *view, const NodeSpace *space);
+
+/* Whether following these ports from a few nodes is cheap. */
+extern bool view_is_local(GraphView *view, uint32 ports);
+
+/* Whether the port's edges are all there, or can be made so without reading. */
+extern bool view_complete_port(GraphView *view, int port);
+
+static inline Adjacency *
+view_adjacency(const GraphView *view, int port)
+{
+	return &view->sets[PORT_SET(port)]->adjacency[PORT_DIRECTION(port)];
+}
+
+/* Meaningful after view_need_nodes(). */
+static inline bool
+view_lacks_node(const GraphView *view, NodeId node)
+{
+	return view->graph->presence[node] == NODE_ABSENT;
+}
+
+#endif

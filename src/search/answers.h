@@ -1,0 +1,32 @@
+/* answers.h: the answers of any query on a graph. */
+#ifndef RRDPQ_ANSWERS_H
+#define RRDPQ_ANSWERS_H
+
+#include "search/join.h"
+#include "search/pairs.h"
+
+typedef struct Answers
+{
+	Pairs *pairs; /* for a path query */
+	Join *join;	  /* for any other */
+	int nvariables;
+	bool none;
+} Answers;
+
+/* What it makes lives in the evaluation's budget. */
+extern void answers_init(Answers *answers, Evaluation *evaluation, Goal goal);
+
+/* Borrows the domains, which are indexed by variable.  May be called again. */
+extern void answers_start(Answers *answers, Domain *const *domains);
+
+/* Gives each answer once; the run is good until the next call. */
+extern bool answers_next(Answers *answers, Run *run);
+
+/* The node that a variable has in one answer of a run. */
+static inline NodeId
+run_node(const Run *run, int variable, int64 index)
+{
+	return variable == run->variable ? run->nodes[index] : run->fixed[variable];
+}
+
+#endif

@@ -1,0 +1,27 @@
+/* closure.h: all (seed, end) pairs of a condensed product graph. */
+#ifndef RRDPQ_CLOSURE_H
+#define RRDPQ_CLOSURE_H
+
+#include "search/product.h"
+
+/* Pairs that have one node in common. */
+typedef struct Fan
+{
+	NodeId hub;
+	bool hub_is_end; /* then "nodes" are seeds */
+	const NodeId *nodes;
+	uint32 count;
+} Fan;
+
+typedef struct Closure Closure;
+
+/* Lives in the budget; borrows the seeds.  With GOAL_COUNT, no nodes are set.
+ */
+extern Closure *closure_create(Evaluation *evaluation,
+							   const Condensation *graph, const NodeId *seeds,
+							   uint32 nseeds, Goal goal, Budget *budget);
+
+/* Gives each pair once; the fan is good until the next call. */
+extern bool closure_next(Closure *closure, Fan *fan);
+
+#endif

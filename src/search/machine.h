@@ -1,0 +1,223 @@
+/* machine.h: an automaton running on a graph, one step at a time. */
+#ifndef RRDPQ_MACHINE_H
+#define RRDPQ_MACHINE_H
+
+#include "search/evaluation.h"
+#include "search/promise.h"
+
+/*
+ * A configuration is a node, a control and, for some controls, an "extra".
+ * The control numbers everything else: state, carried slots and promises.
+ */
+typedef uint32 ControlId;
+
+#define NO_CONTROL PG_UINT32_MAX
+
+typedef struct Configuration
+{
+	NodeId node;
+	ControlId control;
+} Configuration;
+
+/* What the extra is.  At one node and control, only the best one matters. */
+typedef enum ExtraKind
+{
+	EXTRA_NONE,
+	EXTRA_BOUND, /* a value that is only ever compared one way */
+	EXTRA_EXCLUSIONS
+} ExtraKind;
+
+/* How to tell the better of two bounds. */
+typedef struct Preference
+{
+	Comparator *comparator;
+	int side;
+	bool wants_high;
+} Preference;
+
+typedef struct Outcome
+{
+	ControlId control;
+	Scalar extra;
+} Outcome;
+
+/* A slot, and the slot, field or cell that it is filled from. */
+typedef struct Assignment
+{
+	int slot;
+	int from;
+} Assignment;
+
+typedef VECTOR(Assignment) Assignments;
+
+/* How to cross one letter from one state. */
+typedef struct Move
+{
+	Letter letter;
+	VECTOR(int) targets;
+	Assignments copies; /* from the frame before */
+	Assignments node_reads;
+	Assignments edge_reads;
+	uint64 resolves; /* the SLOT_BITs of open slots that land here */
+
+	bool blind;		/* the outcomes do not depend on the edge or its far end */
+	bool certain;	/* there is always the one outcome "sole" */
+	ControlId sole; /* the only possible outcome, or NO_CONTROL */
+	uint32 reaches; /* a bit for each state below 32 that an outcome may have */
+} Move;
+
+typedef struct StateInfo
+{
+	const State *state;
+	int number;
+	VECTOR(int) carried;
+	Assignments node_reads;
+	int bound; /* the index in "carried" that may be the extra, or -1 */
+	Preference preference;
+	ControlId control; /* the state's only one, or NO_CONTROL */
+
+	uint32 ports;		 /* a bit for each that the state may leave by */
+	Move *moves[NPORTS]; /* use machine_move() */
+} StateInfo;
+
+typedef struct Control
+{
+	StateInfo *info;
+	const Scalar *words; /* the carried slots, then the promises */
+	int npromises;
+	ExtraKind extra_kind;
+	int bound; /* the word that an EXTRA_BOUND stands for */
+	Preference preference;
+
+	NodeSet visited; /* for the machine's owner to use */
+} Control;
+
+typedef struct Machine
+{
+	Evaluation *evaluation;
+	GraphView *view;
+	const Automaton *automaton;
+	const Vocabulary *vocabulary;
+	Budget *budget;
+	NodeSpace space;
+	bool prunes;
+
+	StateInfo **infos; /* by state; made when first needed */
+	Interner move_keys;
+	VECTOR(Move *) moves;
+	Interner control_keys;
+	VECTOR(Control) controls;
+	ExclusionStore *exclusion_store;
+
+	/* The configuration that was last loaded. */
+	ControlId loaded;
+	Scalar loaded_extra;
+	Scalar *before;
+
+	/* The step being taken. */
+	const Move *move;
+	const Scalar *cells;
+	NodeId node;
+	Scalar *now;
+	VECTOR(Promise) promises;
+	Exclusions exclusions;
+	VECTOR(Scalar) saved;
+	VECTOR(Scalar) key;
+
+	VECTOR(Outcome) outcomes; /* of the last step */
+	NodeVector frontier;
+} Machine;
+
+/* Lives in the budget.  If "prunes" is false, no control has an EXTRA_BOUND. */
+extern Machine *machine_create(Evaluation *evaluation,
+							   const Automaton *automaton, Budget *budget,
+							   bool prunes);
+
+/* moves.c */
+
+extern StateInfo *machine_make_info(Machine *machine, int state);
+extern Move *machine_find_move(Machine *machine, StateInfo *info, int port,
+							   const Scalar *cells);
+
+/* The ports that the automaton may leave by, from any state. */
+extern uint32 automaton_ports(const GraphView *view,
+							  const Automaton *automaton);
+
+/*
+ * Reads the edges by which configurations leave: through their states' ports,
+ * or through ports[state] if that is given.  Absent nodes are skipped.
+ * Returns all those ports.
+ */
+extern uint32 machine_need_edges(Machine *machine, const Configuration *batch,
+								 uint32 count, const uint32 *ports,
+								 double backlog);
+
+/* Reads their nodes.  Any may turn out to be absent: see view_lacks_node(). */
+extern void machine_need_nodes(Machine *machine, const Configuration *batch,
+							   uint32 count, double backlog);
+
+static inline StateInfo *
+machine_info(Machine *machine, int state)
+{
+	return likely(machine->infos[state]) ? machine->infos[state]
+										 : machine_make_info(machine, state);
+}
+
+/* Where the classes share a set, the move depends on the edge's cells. */
+static inline const Move *
+machine_move(Machine *machine, StateInfo *info, int port, const Scalar *cells)
+{
+	return likely(info->moves[port])
+			   ? info->moves[port]
+			   : machine_find_move(machine, info, port, cells);
+}
+
+static inline Control *
+machine_control(const Machine *machine, ControlId control)
+{
+	return &machine->controls.items[control];
+}
+
+/* machine.c.  The steps fill "outcomes", and may move the controls. */
+
+/* The control of a state that has no promises and no slots to record. */
+extern ControlId machine_bare_control(Machine *machine, StateInfo *info);
+
+/* Begins a walk at the node. */
+extern void machine_start(Machine *machine, NodeId node);
+
+/* Chooses the configuration that the next three functions work from. */
+extern void machine_load(Machine *machine, Configuration configuration,
+						 Scalar extra);
+
+/* Follows the stays of a state that defers them. */
+extern void machine_settle(Machine *machine);
+
+extern void machine_cross(Machine *machine, const Move *move,
+						  const Scalar *cells, NodeId node);
+
+/* Whether the walk may end here, in a final state, keeping its promises. */
+extern bool machine_keeps_promises(Machine *machine);
+
+/*
+ * For tracing a walk back.  Given in "values" what the open slots turned out
+ * to be after the move, replaces them with what they were before it.  With no
+ * move, fills in what they are if the walk ends.
+ */
+extern void machine_rewind(Machine *machine, const Move *move,
+						   const Scalar *cells, NodeId node, Scalar *values);
+
+static inline bool
+machine_accepts(Machine *machine, Configuration configuration, Scalar extra)
+{
+	const Control *control = machine_control(machine, configuration.control);
+
+	if (!control->info->state->final)
+		return false;
+	if (control->npromises == 0 && control->extra_kind != EXTRA_EXCLUSIONS)
+		return true;
+	machine_load(machine, configuration, extra);
+	return machine_keeps_promises(machine);
+}
+
+#endif

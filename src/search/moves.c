@@ -1,0 +1,268 @@
+/*
+ * moves.c
+ *	  What a machine works out once for each state and letter that it meets,
+ *	  and the reading that must precede its steps.
+ *
+ * It is all made on first use, so a short search of a large automaton pays
+ * only for the states that it reaches.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "automaton/frame.h"
+#include "search/machine.h"
+
+static uint32
+state_ports(const GraphView *view, const State *state)
+{
+	const Alphabet *alphabet = &view->program->vocabulary.alphabet;
+	uint32 ports = 0;
+
+	for (const Transition *edge = state->edges; edge < state->stays; edge++)
+	{
+		for (int port = 0; port < 2 * view->nsets; port++)
+		{
+			Direction direction = PORT_DIRECTION(port);
+			const ClassSet *side =
+				&alphabet->sets.items[edge->on].sides[direction];
+			Letter letter =
+				LETTER(view->class_of_set[PORT_SET(port)], direction);
+
+			if (view->class_cell != NO_CELL
+					? side->cofinite || side->count > 0
+					: alphabet_set_has(alphabet, edge->on, letter))
+				ports |= 1 << port;
+		}
+	}
+	return ports;
+}
+
+uint32
+automaton_ports(const GraphView *view, const Automaton *automaton)
+{
+	uint32 ports = 0;
+
+	for (int s = 0; s < automaton->nstates; s++)
+		ports |= state_ports(view, &automaton->states[s]);
+	return ports;
+}
+
+/* Finds the one order under which a field is compared, if there is just one. */
+static bool
+find_order(const Machine *machine, int field, Preference *preference)
+{
+	const Vocabulary *vocabulary = machine->vocabulary;
+
+	preference->comparator = NULL;
+	for (uint32 i = 0; i < 2 * vocabulary->comparisons.count; i++)
+	{
+		const Comparison *comparison = &vocabulary->comparisons.items[i / 2];
+		Comparator *comparator = machine->view->comparators[i / 2];
+
+		if (!comparison->ordered || comparison->fields[i % 2] != field)
+			continue;
+		if (preference->comparator &&
+			preference->comparator->order[preference->side] !=
+				comparator->order[i % 2])
+			return false;
+		preference->comparator = comparator;
+		preference->side = (int) i % 2;
+	}
+	return preference->comparator != NULL;
+}
+
+StateInfo *
+machine_make_info(Machine *machine, int state)
+{
+	const Vocabulary *vocabulary = machine->vocabulary;
+	StateInfo *info = budget_array(machine->budget, StateInfo, 1);
+	const Bitmapset *live;
+
+	info->state = &machine->automaton->states[state];
+	info->number = state;
+	info->bound = -1;
+	info->control = NO_CONTROL;
+	info->ports = state_ports(machine->view, info->state);
+	live = state_recorded_slots(info->state);
+	for (int m = -1; (m = bms_next_member(live, m)) >= 0; m |= 1)
+	{
+		const Slot *slot = &vocabulary->slots.items[m / 2];
+
+		if (slot->kind == SLOT_HERE &&
+			machine->view->column_of_field[slot->field])
+			vector_push(machine->budget, info->node_reads,
+						(Assignment){m / 2, slot->field});
+		if (!slot_is_carried(vocabulary, slot))
+			continue;
+		if (info->bound < 0 && !bms_is_member(m ^ 1, live) &&
+			find_order(machine, slot->field, &info->preference))
+		{
+			info->bound = (int) info->carried.count;
+			info->preference.wants_high = m == WANTS_HIGH(m / 2);
+		}
+		vector_push(machine->budget, info->carried, m / 2);
+	}
+	return machine->infos[state] = info;
+}
+
+/* Notes the states that entering one may record; "only" ends up -2 if several.
+ */
+static void
+survey_outcomes(const Machine *machine, int number, Move *move, int *only)
+{
+	const State *state = &machine->automaton->states[number];
+
+	if (state_is_recorded(state))
+	{
+		move->reaches |= number < 32 ? (uint32) 1 << number : 0;
+		*only = *only == -1 || *only == number ? number : -2;
+	}
+	for (int i = 0; i < state->nstays && !state->defers; i++)
+		survey_outcomes(machine, state->stays[i].target, move, only);
+}
+
+/* Arranges for a slot to be filled, unless it is always the same. */
+static void
+plan_slot(Machine *machine, Move *move, int number)
+{
+	const Slot *slot = &machine->vocabulary->slots.items[number];
+	const GraphView *view = machine->view;
+
+	if (slot_looks_ahead(slot))
+		return;
+	if (slot->kind != SLOT_HERE)
+		vector_push(machine->budget, move->copies,
+					(Assignment){number, slot_across(machine->vocabulary,
+													 number, move->letter)});
+	else if (view->cell_of_field[slot->field] != NO_CELL)
+		vector_push(machine->budget, move->edge_reads,
+					(Assignment){number, view->cell_of_field[slot->field]});
+	else if (view->column_of_field[slot->field])
+		vector_push(machine->budget, move->node_reads,
+					(Assignment){number, slot->field});
+}
+
+static Move *
+make_move(Machine *machine, const State *state, Letter letter)
+{
+	const Vocabulary *vocabulary = machine->vocabulary;
+	bool looks_ahead = machine->automaton->looks_ahead;
+	MemoryContext caller = MemoryContextSwitchTo(machine->budget->context);
+	Move *move = budget_array(machine->budget, Move, 1);
+	Bitmapset *live = NULL;
+	bool tests = false;
+	int only = -1;
+
+	CHECK_FOR_INTERRUPTS();
+	move->letter = letter;
+	for (const Transition *edge = state->edges; edge < state->stays; edge++)
+	{
+		const State *target = &machine->automaton->states[edge->target];
+
+		if (!alphabet_set_has(&vocabulary->alphabet, edge->on, letter))
+			continue;
+		vector_push(machine->budget, move->targets, edge->target);
+		live = bms_add_members(live, target->live_on_entry);
+		tests |= target->nstays > 0 && !target->defers;
+		survey_outcomes(machine, edge->target, move, &only);
+	}
+	for (int m = -1; (m = bms_next_member(live, m)) >= 0; m |= 1)
+	{
+		if (tests ||
+			slot_is_carried(vocabulary, &vocabulary->slots.items[m / 2]))
+			plan_slot(machine, move, m / 2);
+	}
+	bms_free(live);
+	MemoryContextSwitchTo(caller);
+
+	for (int s = 0; looks_ahead && s < (int) vocabulary->slots.count; s++)
+	{
+		if (vocabulary->slots.items[s].kind == SLOT_SUC &&
+			slot_across(vocabulary, s, letter) != s)
+			move->resolves |= SLOT_BIT(s);
+	}
+	move->blind = !tests && move->edge_reads.count == 0 && move->resolves == 0;
+	move->sole = NO_CONTROL;
+	if (only >= 0 && !looks_ahead &&
+		machine_info(machine, only)->carried.count == 0)
+		move->sole = machine_bare_control(machine, machine_info(machine, only));
+	move->certain = move->blind && move->sole != NO_CONTROL;
+	return move;
+}
+
+Move *
+machine_find_move(Machine *machine, StateInfo *info, int port,
+				  const Scalar *cells)
+{
+	const GraphView *view = machine->view;
+	int key[2] = {info->number};
+	uint32 number;
+
+	if (view->class_cell == NO_CELL)
+		return info->moves[port] =
+				   make_move(machine, info->state,
+							 LETTER(view->class_of_set[PORT_SET(port)],
+									PORT_DIRECTION(port)));
+
+	key[1] = LETTER((int) cells[view->class_cell], PORT_DIRECTION(port));
+	number = interner_add(&machine->move_keys, key, sizeof(key));
+	if (number == machine->moves.count)
+	{
+		Move *move = make_move(machine, info->state, key[1]);
+
+		vector_push(machine->budget, machine->moves, move);
+	}
+	return machine->moves.items[number];
+}
+
+static inline uint32
+ports_of(const Machine *machine, Configuration configuration,
+		 const uint32 *ports)
+{
+	const StateInfo *info =
+		machine_control(machine, configuration.control)->info;
+
+	return ports ? ports[info->number] : info->ports;
+}
+
+uint32
+machine_need_edges(Machine *machine, const Configuration *batch, uint32 count,
+				   const uint32 *ports, double backlog)
+{
+	GraphView *view = machine->view;
+	bool with_ends = machine->automaton->reads_nodes && !view->nodes_ready;
+	uint32 all = 0;
+
+	for (uint32 i = 0; i < count; i++)
+		all |= ports_of(machine, batch[i], ports);
+	for (uint32 left = with_ends ? all : all & ~view->ports_ready; left != 0;
+		 left &= left - 1)
+	{
+		int port = __builtin_ctz(left);
+
+		machine->frontier.count = 0;
+		for (uint32 i = 0; i < count; i++)
+		{
+			if ((ports_of(machine, batch[i], ports) & (1 << port)) &&
+				!view_lacks_node(view, batch[i].node))
+				vector_push(machine->budget, machine->frontier, batch[i].node);
+		}
+		view_need_edges(view, port, machine->frontier.items,
+						machine->frontier.count,
+						backlog * machine->frontier.count / count, with_ends);
+	}
+	return all;
+}
+
+void
+machine_need_nodes(Machine *machine, const Configuration *batch, uint32 count,
+				   double backlog)
+{
+	if (machine->view->nodes_ready)
+		return;
+	machine->frontier.count = 0;
+	for (uint32 i = 0; i < count; i++)
+		vector_push(machine->budget, machine->frontier, batch[i].node);
+	view_need_nodes(machine->view, machine->frontier.items, count, backlog);
+}
