@@ -1,0 +1,21 @@
+/*
+ * module.c
+ *	  Loading the library.  Nothing here needs shared_preload_libraries.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+
+#include "sql/settings.h"
+
+PG_MODULE_MAGIC;
+
+#if PG_VERSION_NUM < 160000
+extern PGDLLEXPORT void _PG_init(void);
+#endif
+
+void
+_PG_init(void)
+{
+	settings_define();
+}

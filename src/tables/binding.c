@@ -1,0 +1,152 @@
+/*
+ * binding.c
+ *	  Resolving a query's columns, types and operators, once.
+ *
+ * This takes several times as long as a small search, so it is cached until one
+ * of the relations, or any type, operator or cast, changes.
+ */
+#include "postgres.h"
+
+#include "lib/stringinfo.h"
+#include "optimizer/optimizer.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/syscache.h"
+
+#include "base/cache.h"
+#include "tables/binding.h"
+
+static Cache bindings = {DLIST_STATIC_INIT(bindings.entries), 64,
+						 INT64CONST(16) * 1024 * 1024};
+
+static bool
+binds_relation(const void *value, Datum arg)
+{
+	const Binding *binding = value;
+	Oid relation = DatumGetObjectId(arg);
+
+	return binding == NULL || !OidIsValid(relation) ||
+		   binding->relations[0] == relation ||
+		   binding->relations[1] == relation;
+}
+
+static void
+relation_changed(Datum arg, Oid relation)
+{
+	cache_invalidate(&bindings, binds_relation, ObjectIdGetDatum(relation));
+}
+
+static void
+catalog_changed(Datum arg, int cache, uint32 hash)
+{
+	cache_invalidate(&bindings, NULL, 0);
+}
+
+static void
+watch_catalogs(void)
+{
+	static const int catalogs[] = {TYPEOID, OPEROID, CASTSOURCETARGET, CLAOID,
+								   COLLOID};
+	static bool watching = false;
+
+	if (watching)
+		return;
+	CacheRegisterRelcacheCallback(relation_changed, 0);
+	for (size_t i = 0; i < lengthof(catalogs); i++)
+		CacheRegisterSyscacheCallback(catalogs[i], catalog_changed, 0);
+	watching = true;
+}
+
+static void
+bind_labels(Binding *binding, const Alphabet *alphabet, Relation edges)
+{
+	const Column *label = &binding->roles[ROLE_LABEL];
+
+	if (label->number)
+		binding->label_cast =
+			cast_plan(&label->type, TEXTOID, -1, COERCION_EXPLICIT);
+	else
+		binding->default_label = pstrdup(RelationGetRelationName(edges));
+
+	/* An enum's text changes only by a write, which no cached graph outlives.
+	 */
+	binding->stable =
+		!contain_mutable_functions((Node *) binding->label_cast) ||
+		type_is_enum(label->type.oid);
+
+	binding->labels = palloc0(alphabet->nclasses * sizeof(List *));
+	for (uint32 i = 0; i < interner_count(&alphabet->labels); i++)
+	{
+		char *text = pstrdup(interner_get(&alphabet->labels, i));
+		List **labels = &binding->labels[alphabet->class_of_label[i]];
+
+		*labels = lappend(*labels, text);
+		binding->labels[OTHER_LABELS] =
+			lappend(binding->labels[OTHER_LABELS], text);
+	}
+}
+
+static void
+make_binding(Binding *binding, const GraphRequest *request, Relation edges,
+			 Relation nodes)
+{
+	const Vocabulary *vocabulary = &request->program->vocabulary;
+	uint32 nfields = vocabulary->fields.count;
+
+	schema_find_roles(edges, nodes, request->columns, binding->roles);
+	ids_plan(&binding->ids, binding->roles);
+	bind_labels(binding, &vocabulary->alphabet, edges);
+	for (Role role = ROLE_SOURCE; role < NROLES; role++)
+		binding->stable &=
+			!contain_mutable_functions((Node *) binding->ids.casts[role]);
+
+	binding->columns = palloc0(nfields * sizeof(Column));
+	binding->typing.types = palloc0(nfields * sizeof(ValueType));
+	for (uint32 f = 0; f < nfields; f++)
+	{
+		const Field *field = &vocabulary->fields.items[f];
+
+		if (field->kind == FIELD_NODE)
+			binding->columns[f] =
+				schema_node_column(nodes, binding->roles, field->column);
+		else if (field->kind == FIELD_EDGE)
+			binding->columns[f] =
+				schema_edge_column(edges, binding->roles, field->column);
+		binding->typing.types[f] = binding->columns[f].type;
+	}
+	typing_resolve(&binding->typing, vocabulary);
+}
+
+const Binding *
+binding_get(const GraphRequest *request, Relation edges, Relation nodes)
+{
+	Oid relations[2] = {request->edges, request->nodes};
+	StringInfoData key;
+	CacheEntry *entry;
+
+	watch_catalogs();
+	initStringInfo(&key);
+	appendBinaryStringInfo(&key, (char *) relations, sizeof(relations));
+	appendBinaryStringInfo(&key, request->text,
+						   (int) strlen(request->text) + 1);
+	if (request->columns)
+		appendBinaryStringInfo(&key, (char *) request->columns,
+							   (int) VARSIZE(request->columns));
+	entry = cache_find(&bindings, key.data, key.len, CurrentMemoryContext);
+	if (entry == NULL)
+	{
+		MemoryContext caller = CurrentMemoryContext;
+		Binding *binding;
+
+		entry = cache_create(&bindings, key.data, key.len, caller);
+		MemoryContextSwitchTo(entry->context);
+		entry->value = binding = palloc0(sizeof(Binding));
+		memcpy(binding->relations, relations, sizeof(relations));
+		make_binding(binding, request, edges, nodes);
+		MemoryContextSwitchTo(caller);
+		entry->ready = true;
+	}
+	pfree(key.data);
+	return entry->value;
+}

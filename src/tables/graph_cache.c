@@ -1,0 +1,232 @@
+/*
+ * graph_cache.c
+ *	  When a graph that was read before may be used again.
+ *
+ * Only when reading again would give the same rows.  These are the ways in
+ * which it might not, and what guards against each:
+ *
+ * Another transaction committed.  Then the snapshot differs, and the snapshot
+ *is in the key.  So any commit that wrote, anywhere in the cluster, is a miss.
+ *
+ * This transaction wrote.  A snapshot omits its own transaction, so the key has
+ * its id and, once it has one, the command counter.
+ *
+ * A savepoint was rolled back.  That changes rows under an equal key, so it
+ * drops every graph.
+ *
+ * TRUNCATE, a rewrite, or ATTACH, which ignore snapshots.  The relations and
+ * their partitions are locked first and are in the key, and an invalidation of
+ * any of them drops the graph.
+ *
+ * SERIALIZABLE needs each transaction to take its own predicate locks, so there
+ * the key has a number for the transaction.
+ *
+ * Row security, views and foreign tables may depend on settings, time or remote
+ * data.  They are never kept.
+ *
+ * Privileges are checked on every call, hit or miss.  The user is in the key as
+ * well, so that one role learns nothing from the speed of another's graph.
+ *
+ * A graph has one holder at a time, who may add to it.  After an error it could
+ * be half updated, and is dropped.
+ */
+#include "postgres.h"
+
+#include "access/transam.h"
+#include "access/xact.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+#include "utils/inval.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "tables/graph_cache.h"
+
+#define MAX_GRAPHS 64
+
+static Cache graphs = {DLIST_STATIC_INIT(graphs.entries), MAX_GRAPHS};
+static uint64 transactions_ended = 0;
+
+static bool
+reads_relation(const void *value, Datum arg)
+{
+	const KeptGraph *kept = value;
+
+	return kept == NULL || !OidIsValid(DatumGetObjectId(arg)) ||
+		   list_member_oid(kept->relations, DatumGetObjectId(arg));
+}
+
+static void
+relation_changed(Datum arg, Oid relation)
+{
+	cache_invalidate(&graphs, reads_relation, ObjectIdGetDatum(relation));
+}
+
+static void
+subtransaction_event(SubXactEvent event, SubTransactionId id,
+					 SubTransactionId parent, void *arg)
+{
+	if (event == SUBXACT_EVENT_ABORT_SUB &&
+		TransactionIdIsValid(GetTopTransactionIdIfAny()))
+		cache_invalidate(&graphs, NULL, 0);
+}
+
+static void
+transaction_event(XactEvent event, void *arg)
+{
+	transactions_ended++;
+	if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT)
+		cache_trim(&graphs);
+}
+
+static void
+watch_changes(void)
+{
+	static bool watching = false;
+
+	if (watching)
+		return;
+	CacheRegisterRelcacheCallback(relation_changed, 0);
+	RegisterSubXactCallback(subtransaction_event, NULL);
+	RegisterXactCallback(transaction_event, NULL);
+	watching = true;
+}
+
+/* Appends all that decides which row versions are visible. */
+static void
+append_stamp(StringInfo key, Snapshot snapshot)
+{
+	TransactionId own = GetTopTransactionIdIfAny();
+	uint64 words[] = {EpochFromFullTransactionId(ReadNextFullTransactionId()),
+					  snapshot->xmin,
+					  snapshot->xmax,
+					  snapshot->xcnt,
+					  snapshot->suboverflowed,
+					  snapshot->takenDuringRecovery,
+					  own,
+					  TransactionIdIsValid(own) ? snapshot->curcid : 0,
+					  IsolationIsSerializable() ? transactions_ended + 1 : 0,
+					  snapshot->subxcnt};
+
+	appendBinaryStringInfo(key, (char *) words, sizeof(words));
+	if (snapshot->xcnt > 0)
+		appendBinaryStringInfo(key, (char *) snapshot->xip,
+							   (int) (snapshot->xcnt * sizeof(TransactionId)));
+
+	/* An overflowed list is neither used nor copied, except on a standby. */
+	if (snapshot->subxcnt > 0 &&
+		(!snapshot->suboverflowed || snapshot->takenDuringRecovery))
+		appendBinaryStringInfo(
+			key, (char *) snapshot->subxip,
+			(int) (snapshot->subxcnt * sizeof(TransactionId)));
+}
+
+static void
+append_tables(StringInfo key, const Binding *binding, List *relations)
+{
+	uint32 words[] = {GetUserId(),
+					  binding->relations[0],
+					  binding->relations[1],
+					  binding->roles[ROLE_SOURCE].number,
+					  binding->roles[ROLE_TARGET].number,
+					  binding->roles[ROLE_LABEL].number,
+					  binding->roles[ROLE_ID].number};
+	ListCell *cell;
+
+	appendBinaryStringInfo(key, (char *) words, sizeof(words));
+	foreach(cell, relations)
+		appendBinaryStringInfo(key, (char *) &lfirst_oid(cell), sizeof(Oid));
+}
+
+static List *
+append_relations(List *oids, const Reader *reader)
+{
+	ListCell *cell;
+
+	foreach(cell, reader ? reader->held : NIL)
+		oids = lappend_oid(oids, RelationGetRelid((Relation) lfirst(cell)));
+	return oids;
+}
+
+static bool
+has_other_stamp(const void *value, Datum arg)
+{
+	const KeptGraph *kept = value;
+	const StringInfoData *stamp = (StringInfo) DatumGetPointer(arg);
+
+	return kept == NULL || kept->stamp_size != (Size) stamp->len ||
+		   memcmp(kept->entry->key, stamp->data, stamp->len) != 0;
+}
+
+static KeptGraph *
+create_graph(StringInfo key, Size stamp_size, List *relations, CacheUse use)
+{
+	CacheEntry *entry =
+		cache_create(&graphs, key->data, key->len, CurrentMemoryContext);
+	MemoryContext caller = MemoryContextSwitchTo(entry->context);
+	KeptGraph *kept = palloc(sizeof(KeptGraph));
+
+	*kept = (KeptGraph){.graph = graph_create(entry->context),
+						.use = use,
+						.entry = entry,
+						.relations = list_copy(relations),
+						.stamp_size = stamp_size};
+	interner_init(&kept->id_classes, &kept->graph->budget);
+	entry->value = kept;
+	entry->stale = use != CACHE_MISS;
+	MemoryContextSwitchTo(caller);
+	return kept;
+}
+
+KeptGraph *
+graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
+{
+	StringInfoData key = {.data = ""};
+	Snapshot snapshot = GetActiveSnapshot();
+	List *relations;
+	CacheEntry *entry;
+	StringInfoData stamp;
+	KeptGraph *kept;
+
+	if (graphs.max_bytes == 0)
+		return create_graph(&key, 0, NIL, CACHE_OFF);
+	if (!binding->stable || !edges->repeatable ||
+		(nodes && !nodes->repeatable) ||
+		snapshot->snapshot_type != SNAPSHOT_MVCC)
+		return create_graph(&key, 0, NIL, CACHE_UNSAFE);
+
+	watch_changes();
+	relations = append_relations(append_relations(NIL, edges), nodes);
+	initStringInfo(&key);
+	append_stamp(&key, snapshot);
+	stamp.len = key.len;
+	append_tables(&key, binding, relations);
+	entry = cache_find(&graphs, key.data, key.len, CurrentMemoryContext);
+	if (entry == NULL)
+	{
+		/* Graphs of other snapshots will hardly serve again; make room. */
+		stamp.data = key.data;
+		cache_invalidate(&graphs, has_other_stamp, PointerGetDatum(&stamp));
+		return create_graph(&key, stamp.len, relations, CACHE_MISS);
+	}
+	entry->ready = false;
+	kept = entry->value;
+	kept->use = CACHE_HIT;
+	return kept;
+}
+
+void
+graph_cache_return(KeptGraph *kept)
+{
+	kept->graph->budget.root = &kept->graph->budget;
+	kept->entry->ready = true;
+}
+
+void
+graph_cache_resize(int64 bytes)
+{
+	graphs.max_bytes = bytes;
+	if (bytes == 0)
+		cache_invalidate(&graphs, NULL, 0);
+	cache_trim(&graphs);
+}

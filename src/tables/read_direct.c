@@ -1,0 +1,376 @@
+/*
+ * read_direct.c
+ *	  Reading a plain table as a sequential or index scan would, without a plan.
+ *
+ * The table and index access methods apply the snapshot and take the predicate
+ * locks of SERIALIZABLE.  What the planner would check of an index, and the
+ * executor of an index-only scan, is checked here.
+ */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/htup_details.h"
+#include "access/tableam.h"
+#include "access/visibilitymap.h"
+#include "catalog/pg_am_d.h"
+#include "miscadmin.h"
+#include "optimizer/plancat.h"
+#include "storage/bufmgr.h"
+#include "storage/predicate.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+#include "utils/typcache.h"
+
+#include "tables/reader.h"
+
+/* Rough times in nanoseconds; only their ratios matter. */
+#define PAGE_SCAN_COST 1000.0
+#define ROW_SCAN_COST 35.0
+#define DESCENT_COST 600.0
+#define ROW_FETCH_COST 400.0
+
+/* So few keys are looked up without even asking for the table's size. */
+#define FREE_KEYS 64
+
+/* With more labels than this, it is cheaper to fetch all of a node's edges. */
+#define MAX_PROBED_LABELS 4
+
+#define NOWHERE (-1)
+
+/* Hands rows to a request's sink. */
+typedef struct Delivery
+{
+	const RowRequest *request;
+	TupleTableSlot *slot;
+	int last_column;
+	Datum *values;
+	bool *nulls;
+} Delivery;
+
+typedef struct IndexChoice
+{
+	Relation index;
+	int key_at; /* positions among the index's columns */
+	int label_at;
+	bool covers;
+} IndexChoice;
+
+typedef struct IndexProbe
+{
+	Probe base;
+	IndexChoice choice;
+	Delivery delivery;
+	int *positions; /* of the request's columns, if the index covers them */
+	IndexScanDesc scan;
+	ScanKeyData keys[2];
+	int nlabels; /* descents for each key */
+	Datum *labels;
+	Buffer visibility_map;
+	double keys_done;
+	double rows_done;
+} IndexProbe;
+
+static double
+direct_rows(Reader *reader)
+{
+	if (reader->rows < 0)
+	{
+		BlockNumber pages;
+		double all_visible;
+
+		estimate_rel_size(reader->relation, NULL, &pages, &reader->rows,
+						  &all_visible);
+		reader->scan_cost =
+			pages * PAGE_SCAN_COST + (reader->rows + 1) * ROW_SCAN_COST;
+	}
+	return reader->rows;
+}
+
+static Delivery
+begin_delivery(Reader *reader, const RowRequest *request)
+{
+	Delivery delivery = {request, table_slot_create(reader->relation, NULL)};
+
+	delivery.values = palloc(request->ncolumns * sizeof(Datum));
+	delivery.nulls = palloc(request->ncolumns * sizeof(bool));
+	for (int i = 0; i < request->ncolumns; i++)
+		delivery.last_column =
+			Max(delivery.last_column, request->columns[i].number);
+	return delivery;
+}
+
+static inline void
+deliver_slot(const Delivery *delivery)
+{
+	const RowRequest *request = delivery->request;
+
+	slot_getsomeattrs(delivery->slot, delivery->last_column);
+	for (int i = 0; i < request->ncolumns; i++)
+	{
+		delivery->values[i] =
+			delivery->slot->tts_values[request->columns[i].number - 1];
+		delivery->nulls[i] =
+			delivery->slot->tts_isnull[request->columns[i].number - 1];
+	}
+	request->sink(request->arg, delivery->values, delivery->nulls);
+}
+
+static void
+direct_scan(Reader *reader, const RowRequest *request)
+{
+	Delivery delivery = begin_delivery(reader, request);
+	TableScanDesc scan =
+		table_beginscan(reader->relation, GetActiveSnapshot(), 0, NULL);
+
+	while (table_scan_getnextslot(scan, ForwardScanDirection, delivery.slot))
+	{
+		CHECK_FOR_INTERRUPTS();
+		deliver_slot(&delivery);
+	}
+	ExecDropSingleTupleTableSlot(delivery.slot);
+	table_endscan(scan);
+}
+
+static bool
+index_is_usable(Relation index)
+{
+	Form_pg_index form = index->rd_index;
+
+	/* As in get_relation_info(): old snapshots may need broken HOT chains. */
+	return (index->rd_rel->relam == BTREE_AM_OID ||
+			index->rd_rel->relam == HASH_AM_OID) &&
+		   form->indisvalid && RelationGetIndexPredicate(index) == NIL &&
+		   (!form->indcheckxmin ||
+			TransactionIdPrecedes(
+				HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
+				TransactionXmin));
+}
+
+static Oid
+equality_of(const Column *column)
+{
+	return lookup_type_cache(column->type.oid, TYPECACHE_EQ_OPR)->eq_opr;
+}
+
+/* Whether the index can find the column's equal values at that position. */
+static bool
+index_has_key(Relation index, int at, const Column *column)
+{
+	Oid collation = column->type.collation;
+
+	if (at >= IndexRelationGetNumberOfKeyAttributes(index) ||
+		index->rd_index->indkey.values[at] != column->number)
+		return false;
+	return op_in_opfamily(equality_of(column), index->rd_opfamily[at]) &&
+		   (index->rd_indcollation[at] == collation ||
+			type_is_exact(column->type.oid, collation));
+}
+
+static int
+position_in_index(Relation index, const Column *column)
+{
+	for (int at = 0; at < IndexRelationGetNumberOfAttributes(index); at++)
+	{
+		/* An index may store a column as another type, as it does "name". */
+		if (index->rd_index->indkey.values[at] == column->number &&
+			TupleDescAttr(index->rd_att, at)->attlen == column->type.length &&
+			index_can_return(index, at + 1))
+			return at;
+	}
+	return NOWHERE;
+}
+
+/* How good the index is for the request; zero if it is of no use. */
+static int
+rate_index(IndexChoice *choice, const RowRequest *request, const Column *key)
+{
+	Relation index = choice->index;
+	bool by_label =
+		request->labels != NIL && type_is_text(request->label.type.oid);
+
+	if (index_has_key(index, 0, key))
+	{
+		choice->key_at = 0;
+		choice->label_at =
+			by_label && list_length(request->labels) <= MAX_PROBED_LABELS &&
+					index_has_key(index, 1, &request->label)
+				? 1
+				: NOWHERE;
+	}
+	else if (by_label && index_has_key(index, 0, &request->label) &&
+			 index_has_key(index, 1, key))
+	{
+		choice->label_at = 0;
+		choice->key_at = 1;
+	}
+	else
+		return 0;
+	if (!index_is_usable(index))
+		return 0;
+
+	choice->covers = true;
+	for (int i = 0; i < request->ncolumns && choice->covers; i++)
+		choice->covers =
+			position_in_index(index, &request->columns[i]) != NOWHERE;
+	return 1 + (choice->label_at != NOWHERE) + 2 * choice->covers;
+}
+
+static IndexChoice
+choose_index(Reader *reader, const RowRequest *request, const Column *key)
+{
+	IndexChoice best = {0};
+	int best_rating = 0;
+	ListCell *cell;
+
+	foreach(cell, RelationGetIndexList(reader->relation))
+	{
+		IndexChoice choice = {index_open(lfirst_oid(cell), AccessShareLock)};
+		int rating = rate_index(&choice, request, key);
+
+		if (rating <= best_rating)
+		{
+			index_close(choice.index, NoLock);
+			continue;
+		}
+		if (best.index)
+			index_close(best.index, NoLock);
+		best = choice;
+		best_rating = rating;
+	}
+	return best;
+}
+
+static double
+index_share(Probe *base, double nkeys)
+{
+	IndexProbe *probe = (IndexProbe *) base;
+	double rows_per_key = (probe->rows_done + 1) / (probe->keys_done + 1);
+
+	if (probe->keys_done + probe->rows_done + nkeys <= FREE_KEYS)
+		return 0;
+	direct_rows(base->reader);
+	return nkeys *
+		   (probe->nlabels * DESCENT_COST +
+			rows_per_key *
+				(probe->choice.covers ? ROW_SCAN_COST : ROW_FETCH_COST)) /
+		   base->reader->scan_cost;
+}
+
+/* Delivers from the index tuple, if its page is visible to all. */
+static bool
+deliver_from_index(IndexProbe *probe, ItemPointer tid)
+{
+	Relation table = probe->base.reader->relation;
+	const RowRequest *request = probe->base.request;
+	Delivery *delivery = &probe->delivery;
+
+	if (!VM_ALL_VISIBLE(table, ItemPointerGetBlockNumber(tid),
+						&probe->visibility_map))
+		return false;
+	PredicateLockPage(table, ItemPointerGetBlockNumber(tid),
+					  probe->scan->xs_snapshot);
+	for (int i = 0; i < request->ncolumns; i++)
+		delivery->values[i] =
+			index_getattr(probe->scan->xs_itup, probe->positions[i] + 1,
+						  probe->scan->xs_itupdesc, &delivery->nulls[i]);
+	request->sink(request->arg, delivery->values, delivery->nulls);
+	return true;
+}
+
+static void
+index_run(Probe *base, Datum *keys, int nkeys)
+{
+	IndexProbe *probe = (IndexProbe *) base;
+	IndexScanDesc scan = probe->scan;
+
+	for (int64 i = 0; i < (int64) nkeys * probe->nlabels; i++)
+	{
+		ItemPointer tid;
+
+		CHECK_FOR_INTERRUPTS();
+		probe->keys[probe->choice.key_at].sk_argument =
+			keys[i / probe->nlabels];
+		if (probe->labels)
+			probe->keys[probe->choice.label_at].sk_argument =
+				probe->labels[i % probe->nlabels];
+		index_rescan(scan, probe->keys, scan->numberOfKeys, NULL, 0);
+		while ((tid = index_getnext_tid(scan, ForwardScanDirection)) != NULL)
+		{
+			CHECK_FOR_INTERRUPTS();
+			probe->rows_done++;
+
+			/* Under an MVCC snapshot, a HOT chain has one visible row at most.
+			 */
+			if (!(probe->choice.covers && deliver_from_index(probe, tid)) &&
+				index_fetch_heap(scan, probe->delivery.slot))
+				deliver_slot(&probe->delivery);
+		}
+	}
+	probe->keys_done += nkeys;
+}
+
+static void
+index_end(Probe *base)
+{
+	IndexProbe *probe = (IndexProbe *) base;
+
+	if (BufferIsValid(probe->visibility_map))
+		ReleaseBuffer(probe->visibility_map);
+	ExecDropSingleTupleTableSlot(probe->delivery.slot);
+	UnregisterSnapshot(probe->scan->xs_snapshot);
+	index_endscan(probe->scan);
+	index_close(probe->choice.index, NoLock);
+}
+
+static void
+init_key(IndexProbe *probe, int at, const Column *column)
+{
+	Relation index = probe->choice.index;
+	Oid equality = equality_of(column);
+
+	ScanKeyEntryInitialize(
+		&probe->keys[at], 0, at + 1,
+		get_op_opfamily_strategy(equality, index->rd_opfamily[at]), InvalidOid,
+		index->rd_indcollation[at], get_opcode(equality), 0);
+}
+
+static Probe *
+direct_probe(Reader *reader, const RowRequest *request, const Column *key,
+			 bool at_any_cost)
+{
+	IndexChoice choice = choose_index(reader, request, key);
+	IndexProbe *probe;
+
+	if (choice.index == NULL)
+		return NULL;
+	probe = palloc0(sizeof(IndexProbe));
+	probe->base =
+		(Probe){.share = index_share, .run = index_run, .close = index_end};
+	probe->choice = choice;
+	probe->delivery = begin_delivery(reader, request);
+	probe->nlabels = 1;
+	init_key(probe, choice.key_at, key);
+	if (choice.label_at != NOWHERE)
+	{
+		init_key(probe, choice.label_at, &request->label);
+		probe->nlabels = list_length(request->labels);
+		probe->labels = palloc(probe->nlabels * sizeof(Datum));
+		for (int i = 0; i < probe->nlabels; i++)
+			probe->labels[i] =
+				CStringGetTextDatum(list_nth(request->labels, i));
+	}
+	probe->positions = palloc(request->ncolumns * sizeof(int));
+	for (int i = 0; choice.covers && i < request->ncolumns; i++)
+		probe->positions[i] =
+			position_in_index(choice.index, &request->columns[i]);
+
+	probe->scan = index_beginscan(reader->relation, choice.index,
+								  RegisterSnapshot(GetActiveSnapshot()),
+								  probe->labels ? 2 : 1, 0);
+	probe->scan->xs_want_itup = choice.covers;
+	return &probe->base;
+}
+
+const ReaderMethods direct_methods = {direct_rows, direct_scan, direct_probe};

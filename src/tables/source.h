@@ -1,0 +1,113 @@
+/* source.h: two relations as a graph view that fills itself. */
+#ifndef RRDPQ_SOURCE_H
+#define RRDPQ_SOURCE_H
+
+#include "tables/graph_cache.h"
+
+/* How to read; anything but the first is for testing. */
+typedef enum ReadMode
+{
+	READ_CHEAPEST,
+	READ_BY_SCAN,
+	READ_BY_INDEX,
+	READ_SWITCH_EARLY
+} ReadMode;
+
+/* One of the two relations, and what has been read of it. */
+typedef struct Table
+{
+	Reader *reader;
+	RowRequest request; /* for all rows */
+	double spent;		/* on lookups, as a fraction of a scan */
+	uint64 rows_by_index;
+	uint64 rows_by_scan;
+} Table;
+
+/* A probe that is looked for when it is first needed. */
+typedef struct Lookup
+{
+	bool tried;
+	Probe *probe; /* NULL if there is none */
+	RowRequest request;
+} Lookup;
+
+typedef struct Label
+{
+	int class;
+	Scalar text; /* in the graph's pool, if walks are wanted */
+} Label;
+
+typedef struct Source
+{
+	GraphView view; /* first, so that the loader can cast */
+	const Binding *binding;
+	KeptGraph *kept;
+	Ids ids;
+	ReadMode mode;
+	Table edges;
+	Table nodes; /* "reader" is NULL without a node relation */
+
+	/* Where a node's id is, spelled as in its own row. */
+	const NodeColumn *spellings;
+
+	/* The rest is for load.c and rows.c. */
+	Lookup edge_lookups[NPORTS];
+	Lookup end_lookups[2];
+	Lookup node_lookup;
+	bool needs_ends; /* without a node relation: an id must be on some edge */
+	VECTOR(Datum) keys;
+
+	int label_at;	   /* among the columns read of the edges, or -1 */
+	int first_cell_at; /* the same for the first that a test reads */
+	Cast label_cast;
+	Interner label_images;
+	Interner label_keys;
+	VECTOR(Label) labels; /* by key */
+
+	/* The read under way. */
+	NodeSet *asked; /* the nodes looked up, or NULL in a scan */
+	Role asked_role;
+	NodeSet asked_set;
+	EdgeBuffer
+		*buffers[MAX_EDGE_SETS]; /* NULL for a set that is not being read */
+	bool marks_all_ends;
+	uint64 rows;
+} Source;
+
+/*
+ * Lives in the budget's context, which must be the current one, and has locked
+ * the relations and checked privileges.
+ */
+extern Source *source_open(const GraphRequest *request, Budget *budget,
+						   bool with_labels, ReadMode mode, bool force_spi);
+
+/* Call before resetting that context, except after an error. */
+extern void source_close(Source *source);
+
+/* Statistics for the planner, without opening a source. */
+extern GraphShape *source_estimate(const GraphRequest *request);
+
+/* The same for an open one; this sets view.shape. */
+extern const GraphShape *source_shape(Source *source);
+
+/* The node with that id, which may prove absent; or NO_NODE. */
+extern NodeId source_node_of_integer(Source *source, int64 id);
+extern NodeId source_node_of_text(Source *source, const char *id);
+
+/* A node's id, of the type binding->roles[ROLE_ID].type. */
+static inline Datum
+source_id_of(const Source *source, NodeId node)
+{
+	return scalar_decode(&source->view.graph->pool,
+						 &source->binding->roles[ROLE_ID].type,
+						 source->spellings->values[node]);
+}
+
+/* load.c */
+extern const GraphLoader source_loader;
+
+/* rows.c */
+extern void source_edge_row(void *arg, const Datum *values, const bool *nulls);
+extern void source_node_row(void *arg, const Datum *values, const bool *nulls);
+
+#endif

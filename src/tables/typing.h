@@ -1,0 +1,35 @@
+/* typing.h: the operators behind a query's comparisons. */
+#ifndef RRDPQ_TYPING_H
+#define RRDPQ_TYPING_H
+
+#include "graph/view.h"
+#include "tables/values.h"
+
+typedef struct OperatorPlan
+{
+	Oid function;
+	Oid collation;
+	Oid inputs[2]; /* the types that the operands are cast to */
+	Expr *casts[2];
+	bool exact;
+	bool ordinal;
+} OperatorPlan;
+
+typedef struct Typing
+{
+	ValueType *types;		 /* by field */
+	OperatorPlan *operators; /* by comparison */
+} Typing;
+
+/* Finds "=" or "<" for two types; false if SQL could not compare them. */
+extern bool operator_plan(const ValueType *left, const ValueType *right,
+						  bool ordered, OperatorPlan *plan);
+
+/* Given the types of the columns, finds those of the literals and the
+ * operators. */
+extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
+
+/* Gives the view its constants and comparators, in CurrentMemoryContext. */
+extern void typing_install(const Typing *typing, GraphView *view);
+
+#endif

@@ -1,0 +1,94 @@
+/* values.h: SQL values as scalars, and casts between types. */
+#ifndef RRDPQ_VALUES_H
+#define RRDPQ_VALUES_H
+
+#include "catalog/pg_type_d.h"
+#include "nodes/execnodes.h"
+
+#include "graph/graph.h"
+
+typedef struct ValueType
+{
+	Oid oid; /* a domain's base type */
+	Oid collation;
+	int16 length;
+	bool by_value;
+} ValueType;
+
+extern ValueType value_type(Oid type, Oid collation);
+
+static inline bool
+type_is_integer(Oid type)
+{
+	return type == INT8OID || type == INT4OID || type == INT2OID;
+}
+
+static inline bool
+type_is_text(Oid type)
+{
+	return type == TEXTOID || type == VARCHAROID;
+}
+
+/* Whether the type's "<" is that of the integers which its values are. */
+extern bool type_is_ordinal(Oid type);
+
+/* Whether only identical values of the type are equal. */
+extern bool type_is_exact(Oid type, Oid collation);
+
+/* The collation under which SQL would compare the two; an error if none. */
+extern Oid collation_of_both(Oid a, Oid b);
+
+extern Scalar scalar_pool(Interner *pool, const ValueType *type, Datum datum);
+
+static inline Scalar
+scalar_encode(Interner *pool, const ValueType *type, Datum datum)
+{
+	if (type->by_value)
+	{
+		Scalar word = type->length == 8	  ? DatumGetInt64(datum)
+					  : type->length == 4 ? DatumGetInt32(datum)
+					  : type->length == 2 ? DatumGetInt16(datum)
+										  : (int8) DatumGetChar(datum);
+
+		if (likely(word >= SCALAR_MIN_IMMEDIATE))
+			return word;
+	}
+	return scalar_pool(pool, type, datum);
+}
+
+/* The scalar must be proper.  A result passed by reference is the pool's. */
+static inline Datum
+scalar_decode(const Interner *pool, const ValueType *type, Scalar scalar)
+{
+	const void *bytes;
+
+	if (likely(scalar >= SCALAR_MIN_IMMEDIATE))
+		return (Datum) scalar;
+	bytes = interner_get(pool, SCALAR_POOL_NUMBER(scalar));
+	return type->by_value ? *(const Datum *) bytes : PointerGetDatum(bytes);
+}
+
+/* A cast of one value, or NULL if the bytes need not change.  An error if none.
+ */
+extern Expr *cast_plan(const ValueType *from, Oid to, int32 typmod,
+					   CoercionContext context);
+
+typedef struct Cast
+{
+	ExprState *state; /* NULL if it changes nothing */
+	ExprContext *context;
+} Cast;
+
+/* Lives in CurrentMemoryContext. */
+extern Cast cast_prepare(Expr *plan);
+
+/* The result is good until the next use of this cast. */
+extern Datum cast_run(const Cast *cast, Datum datum);
+
+static inline Datum
+cast_apply(const Cast *cast, Datum datum)
+{
+	return cast->state ? cast_run(cast, datum) : datum;
+}
+
+#endif
