@@ -35,5 +35,93 @@ CREATE CAST (text AS rrdpq) WITH FUNCTION rrdpq_from_text(text) AS ASSIGNMENT;
 CREATE CAST (rrdpq AS text) WITH FUNCTION rrdpq_to_text(rrdpq) AS IMPLICIT;
 
 -- Evaluation
+--
+-- None is STRICT, since a NULL "nodes", "sources" or "targets" has a meaning.
+-- PARALLEL RESTRICTED, since the relations may be temporary.
+
+CREATE FUNCTION rrdpq_support(internal) RETURNS internal
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
+
+CREATE FUNCTION rrdpq_eval(
+    edges regclass, nodes regclass, query text,
+    sources bigint[] DEFAULT NULL, targets bigint[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS TABLE(source bigint, target bigint)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_eval IS 'the pairs of nodes that a matching walk joins';
+
+CREATE FUNCTION rrdpq_eval_text(
+    edges regclass, nodes regclass, query text,
+    sources text[] DEFAULT NULL, targets text[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS TABLE(source text, target text)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_eval_text IS 'the pairs of nodes that a matching walk joins, for ids of any type';
+
+CREATE FUNCTION rrdpq_paths(
+    edges regclass, nodes regclass, query text,
+    sources bigint[] DEFAULT NULL, targets bigint[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS TABLE(source bigint, target bigint, nodes bigint[], labels text[], backward boolean[])
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_paths IS 'a shortest matching walk for each pair';
+
+CREATE FUNCTION rrdpq_paths_text(
+    edges regclass, nodes regclass, query text,
+    sources text[] DEFAULT NULL, targets text[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS TABLE(source text, target text, nodes text[], labels text[], backward boolean[])
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_paths_text IS 'a shortest matching walk for each pair, for ids of any type';
+
+CREATE FUNCTION rrdpq_exists(
+    edges regclass, nodes regclass, query text,
+    sources bigint[] DEFAULT NULL, targets bigint[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION rrdpq_exists IS 'whether the query has an answer';
+
+CREATE FUNCTION rrdpq_exists_text(
+    edges regclass, nodes regclass, query text,
+    sources text[] DEFAULT NULL, targets text[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION rrdpq_exists_text IS 'whether the query has an answer, for ids of any type';
+
+CREATE FUNCTION rrdpq_count(
+    edges regclass, nodes regclass, query text,
+    sources bigint[] DEFAULT NULL, targets bigint[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS bigint
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION rrdpq_count IS 'the number of answers';
+
+CREATE FUNCTION rrdpq_count_text(
+    edges regclass, nodes regclass, query text,
+    sources text[] DEFAULT NULL, targets text[] DEFAULT NULL,
+    columns jsonb DEFAULT NULL)
+RETURNS bigint
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION rrdpq_count_text IS 'the number of answers, for ids of any type';
+
+CREATE FUNCTION rrdpq_match(
+    edges regclass, nodes regclass, query text,
+    bindings jsonb DEFAULT NULL, columns jsonb DEFAULT NULL)
+RETURNS SETOF record
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_match IS 'the answers of a conjunctive query';
+
+CREATE FUNCTION rrdpq_accepts(
+    q text, vals anyarray, labels text[], backward boolean[] DEFAULT NULL)
+RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION rrdpq_accepts IS 'whether the query matches this one walk';
 
 -- Analysis

@@ -6,7 +6,7 @@ The engine ignores a word that does not apply to a query.
 STRATEGIES = [
     "",
     # reading the tables
-    "scan", "index", "switch",
+    "scan", "index", "switch", "spi", "spi,index", "spi,switch,backward",
     # direction
     "forward", "backward", "meet",
     # many sources

@@ -12,8 +12,9 @@ typedef int64 Scalar;
 
 #define SCALAR_UNDEFINED PG_INT64_MIN /* at a position that does not exist */
 #define SCALAR_NULL (PG_INT64_MIN + 1)
-#define SCALAR_ELIDED (PG_INT64_MIN + 2) /* some value, kept elsewhere or not  \
-										  */
+#define SCALAR_ELIDED                                                          \
+	(PG_INT64_MIN + 2) /* some value, kept elsewhere or not                    \
+						*/
 
 /* Whatever the slot, which looks ahead, turns out to be. */
 #define SCALAR_OPEN(slot) (PG_INT64_MIN + 3 + (slot))

@@ -58,6 +58,13 @@ typedef struct Run
 } Run;
 
 static inline void
+report_too_many_answers(void)
+{
+	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+			errmsg("number of answers is out of range for type bigint"));
+}
+
+static inline void
 evaluation_init(Evaluation *evaluation, GraphView *view, uint32 forced)
 {
 	*evaluation = (Evaluation){

@@ -447,10 +447,7 @@ make_run(Join *join, Level *level, Run *run)
 		if (join->goal == GOAL_COUNT)
 		{
 			if (pg_mul_s64_overflow(run->count, nodes->count, &run->count))
-				ereport(
-					ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-					errmsg(
-						"number of answers is out of range for type bigint"));
+				report_too_many_answers();
 		}
 		else if (nodes->count > run->count)
 		{

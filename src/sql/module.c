@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "sql/scan.h"
 #include "sql/settings.h"
 
 PG_MODULE_MAGIC;
@@ -18,4 +19,5 @@ void
 _PG_init(void)
 {
 	settings_define();
+	planner_install();
 }

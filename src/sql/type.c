@@ -11,6 +11,7 @@
 
 #include "libpq/pqformat.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 
 #include "query/parser.h"
 #include "query/printer.h"

@@ -1,0 +1,134 @@
+/*
+ * costing.c
+ *	  Row and cost estimates, and the support function that reports them.
+ *
+ * The planner calls a support function before it makes any path.  That loads
+ * this library, and so installs its hook in time, even in a session's first
+ * query.
+ */
+#include "postgres.h"
+
+#include "nodes/nodeFuncs.h"
+#include "nodes/supportnodes.h"
+#include "optimizer/optimizer.h"
+#include "utils/lsyscache.h"
+#include "utils/selfuncs.h"
+
+#include "sql/costing.h"
+#include "sql/programs.h"
+#include "sql/settings.h"
+
+PG_FUNCTION_INFO_V1(rrdpq_support);
+
+/* For a graph or query that is not known until the call runs. */
+static const Forecast unknown_call = {
+	.nodes = 1e4, .edges = 1e5, .rows = 1e6, .work = 1e7};
+
+/* In units of cpu_tuple_cost. */
+#define SEARCH_SETUP_COST 20
+#define LOOKUP_COST 10
+
+void
+forecast_restrict(Forecast *forecast, PlannerInfo *root, Node *keys)
+{
+	double count = 1;
+	double fraction;
+
+	if (type_is_array_domain(exprType(keys)))
+#if PG_VERSION_NUM >= 170000
+		count =
+			estimate_array_length(root, estimate_expression_value(root, keys));
+#else
+		count = estimate_array_length(estimate_expression_value(root, keys));
+#endif
+	fraction = Min(count / forecast->nodes, 1);
+	forecast->rows *= fraction;
+
+	/* A second bound end saves some work, but not in proportion. */
+	forecast->work *= forecast->restricted ? 0.5 : fraction;
+	forecast->restricted = true;
+}
+
+static void
+forecast_graph(Forecast *forecast, const Signature *signature,
+			   const NullableDatum *args)
+{
+	Budget *budget = settings_call_budget(CurrentMemoryContext);
+	MemoryContext caller = MemoryContextSwitchTo(budget->context);
+	GraphRequest request;
+
+	if (call_read_request(signature, args, &request))
+	{
+		const GraphShape *shape;
+		Reach reach;
+
+		request.program = program_get(request.text, budget);
+		shape = source_estimate(&request);
+		reach = estimate_program(request.program, shape);
+		*forecast =
+			(Forecast){shape->nodes, shape->edges, reach.answers, reach.work};
+	}
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(budget->context);
+}
+
+Forecast
+forecast_call(PlannerInfo *root, const Signature *signature, List *args)
+{
+	Forecast forecast = unknown_call;
+	int nargs = signature_nargs(signature);
+	NullableDatum values[MAX_ARGS] = {0};
+	bool known = true;
+
+	for (int i = 0; i < nargs; i++)
+	{
+		Node *arg = list_nth(args, i);
+
+		if (!IsA(arg, Const))
+			arg = estimate_expression_value(root, arg);
+		if (IsA(arg, Const))
+			values[i] = (NullableDatum){((Const *) arg)->constvalue,
+										((Const *) arg)->constisnull};
+		else if (i <= ARG_QUERY || i == nargs - 1)
+			known = false;
+	}
+	if (known)
+		forecast_graph(&forecast, signature, values);
+	for (int i = ARG_SOURCES; i < nargs - 1; i++)
+	{
+		if (!values[i].isnull)
+			forecast_restrict(&forecast, root, list_nth(args, i));
+	}
+	return forecast;
+}
+
+/* The scan that a search may switch to is paid once, however many rescans. */
+void
+forecast_cost(const Forecast *forecast, bool rescanned, Cost *startup,
+			  Cost *total)
+{
+	double scan = forecast->nodes + forecast->edges;
+	double reading = rescanned ? 0 : Min(scan, LOOKUP_COST * forecast->work);
+
+	*startup = (SEARCH_SETUP_COST + (forecast->restricted ? 0 : scan)) *
+			   cpu_tuple_cost;
+	*total = *startup + (reading + forecast->rows) * cpu_tuple_cost +
+			 forecast->work * cpu_operator_cost;
+}
+
+Datum
+rrdpq_support(PG_FUNCTION_ARGS)
+{
+	SupportRequestRows *request = (SupportRequestRows *) PG_GETARG_POINTER(0);
+	const Signature *signature;
+
+	if (!IsA(request, SupportRequestRows) || request->root == NULL ||
+		!is_funcclause(request->node) ||
+		(signature = signature_of(request->funcid)) == NULL)
+		PG_RETURN_POINTER(NULL);
+	request->rows =
+		clamp_row_est(forecast_call(request->root, signature,
+									((FuncExpr *) request->node)->args)
+						  .rows);
+	PG_RETURN_POINTER(request);
+}

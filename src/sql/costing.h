@@ -1,0 +1,30 @@
+/* costing.h: what the planner should expect of a call. */
+#ifndef RRDPQ_COSTING_H
+#define RRDPQ_COSTING_H
+
+#include "nodes/pathnodes.h"
+
+#include "search/estimate.h"
+#include "sql/call.h"
+
+/* For the call with its own sources, targets or bindings. */
+typedef struct Forecast
+{
+	double nodes;
+	double edges;
+	double rows;
+	double work;
+	bool restricted;
+} Forecast;
+
+extern Forecast forecast_call(PlannerInfo *root, const Signature *signature,
+							  List *args);
+
+/* Accounts for a column's being restricted to a key, or to an array of them. */
+extern void forecast_restrict(Forecast *forecast, PlannerInfo *root,
+							  Node *keys);
+
+extern void forecast_cost(const Forecast *forecast, bool rescanned,
+						  Cost *startup, Cost *total);
+
+#endif
