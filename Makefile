@@ -8,9 +8,11 @@ REGRESS_OPTS = --load-extension=rrdpq --encoding=UTF8 --no-locale
 ISOLATION = $(sort $(basename $(notdir $(wildcard test/specs/*.spec))))
 ISOLATION_OPTS = --inputdir=test --load-extension=rrdpq
 
-# Export the entry points alone, so that no name can clash with the server's.
-PG_CPPFLAGS = -Isrc '-DPGDLLEXPORT=__attribute__((visibility("default")))'
-PG_CFLAGS = -fvisibility=hidden
+PG_CPPFLAGS = -Isrc
+ifeq ($(shell uname -s),Linux)
+PG_CFLAGS = -fno-semantic-interposition
+SHLIB_LINK = -Wl,--version-script=src/exports.map
+endif
 
 # Nothing here gains from JIT inlining, so build no bitcode.
 override with_llvm = no
