@@ -8,9 +8,13 @@
  */
 #include "postgres.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include "base/budget.h"
 
 #define LARGE_REQUEST 1024
+#define HUGE_REQUEST ((Size) 4 * 1024 * 1024)
 #define MAX_CAPACITY ((uint64) PG_INT32_MAX)
 
 void
@@ -88,11 +92,29 @@ charge(Budget *budget, Size size)
 		budget_check(budget, size);
 }
 
+/*
+ * Large arrays are read at random, so with small pages nearly every read would
+ * miss the TLB.  This is only advice, and the system's setting overrides it.
+ */
+static inline void *
+advise(void *memory, Size size)
+{
+#ifdef MADV_HUGEPAGE
+	if (size >= HUGE_REQUEST)
+	{
+		Size offset = (uintptr_t) memory % sysconf(_SC_PAGESIZE);
+
+		(void) madvise((char *) memory - offset, offset + size, MADV_HUGEPAGE);
+	}
+#endif
+	return memory;
+}
+
 void *
 budget_alloc(Budget *budget, Size size)
 {
 	charge(budget, size);
-	return MemoryContextAllocHuge(budget->context, size);
+	return advise(MemoryContextAllocHuge(budget->context, size), size);
 }
 
 void *
@@ -108,7 +130,7 @@ budget_realloc(Budget *budget, void *old, Size old_size, Size new_size)
 		return budget_alloc(budget, new_size);
 	if (new_size > old_size)
 		charge(budget, new_size - old_size);
-	return repalloc_huge(old, new_size);
+	return advise(repalloc_huge(old, new_size), new_size);
 }
 
 uint32

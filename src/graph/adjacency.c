@@ -12,7 +12,7 @@
 
 #include "graph/adjacency.h"
 
-#define MAX_CHUNK_EDGES 65536
+#define MAX_CHUNK_EDGES (1024 * 1024)
 #define PREFETCH_DISTANCE 16
 
 /* Edge 0 is never used, so that a span which begins there can mean "unread". */
@@ -22,7 +22,7 @@ void
 edge_buffer_grow(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
 {
 	Size size =
-		Min(buffer->count + 16, MAX_CHUNK_EDGES) * BUFFERED_EDGE_SIZE(set);
+		Min(buffer->count / 4 + 16, MAX_CHUNK_EDGES) * BUFFERED_EDGE_SIZE(set);
 	EdgeChunk *chunk = budget_alloc(&graph->budget, sizeof(EdgeChunk) + size);
 
 	chunk->next = NULL;
@@ -116,6 +116,7 @@ adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
 {
 	Adjacency *adjacency = &set->adjacency[direction];
 	Size size = BUFFERED_EDGE_SIZE(set);
+	Size ahead = PREFETCH_DISTANCE * size;
 	EdgeChunk *next;
 
 	if (nodes == NULL)
@@ -137,12 +138,14 @@ adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
 		{
 			BufferedEdge *edge = (BufferedEdge *) at;
 
-			if (PREFETCH_DISTANCE * size < (Size) (chunk->end - at))
+			if (2 * ahead < (Size) (chunk->end - at))
 			{
-				BufferedEdge *later =
-					(BufferedEdge *) (at + PREFETCH_DISTANCE * size);
+				NodeId soon = ((BufferedEdge *) (at + ahead))->ends[direction];
+				NodeId later =
+					((BufferedEdge *) (at + 2 * ahead))->ends[direction];
 
-				__builtin_prefetch(&adjacency->spans[later->ends[direction]],
+				__builtin_prefetch(&adjacency->spans[later], 1);
+				__builtin_prefetch(&adjacency->ends[adjacency->spans[soon].end],
 								   1);
 			}
 			place(adjacency, set->ncells, edge->ends[direction],

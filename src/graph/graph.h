@@ -109,6 +109,15 @@ graph_home(const Graph *graph, Scalar id)
 						 : (uint64) id - (uint64) graph->base;
 }
 
+static inline void
+graph_prefetch_id(const Graph *graph, Scalar id)
+{
+	uint64 i = graph_home(graph, id);
+
+	if (i < graph->nnumbers)
+		__builtin_prefetch(&graph->numbers[i]);
+}
+
 /* The id's node, or NO_NODE. */
 static inline NodeId
 graph_find_node(const Graph *graph, Scalar id)

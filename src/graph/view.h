@@ -113,6 +113,14 @@ view_adjacency(const GraphView *view, int port)
 	return &view->sets[PORT_SET(port)]->adjacency[PORT_DIRECTION(port)];
 }
 
+/* Starts to bring a node's columns into the processor's cache. */
+static inline void
+view_prefetch_node(const GraphView *view, NodeId node)
+{
+	for (uint32 c = 0; c < view->columns.count; c++)
+		__builtin_prefetch(&view->columns.items[c]->values[node]);
+}
+
 /* Meaningful after view_need_nodes(). */
 static inline bool
 view_lacks_node(const GraphView *view, NodeId node)

@@ -14,6 +14,7 @@
 #include "search/search.h"
 
 #define MIN_FRONTIER 1024
+#define BLOCK 128
 
 /* A pushed edge lands at random, while pulled ones are read in order. */
 #define PUSH_PENALTY 1.5
@@ -45,6 +46,46 @@ pays(const Search *search, int port, double frontier)
 		   frontier * (1 + degree) * PUSH_PENALTY;
 }
 
+/* A node, and its edges that are still to be tried. */
+typedef struct Candidate
+{
+	NodeId node;
+	Span span;
+} Candidate;
+
+/* Skips to the next edge that comes from the frontier; false if there is none.
+ */
+static inline bool
+seek_frontier(Span *span, const Adjacency *adjacency, const uint64 *frontier)
+{
+	while (span->begin < span->end &&
+		   !bits_have(frontier, adjacency->ends[span->begin]))
+		span->begin++;
+	return span->begin < span->end;
+}
+
+static inline bool
+passes_tests(Machine *machine, ControlId from, const Move *move,
+			 const Adjacency *adjacency, const uint64 *frontier,
+			 Candidate candidate)
+{
+	for (Span *span = &candidate.span; seek_frontier(span, adjacency, frontier);
+		 span->begin++)
+	{
+		machine_load(machine,
+					 (Configuration){adjacency->ends[span->begin], from}, 0);
+		machine_cross(machine, move,
+					  adjacency->cells +
+						  (Size) span->begin * machine->view->ncells,
+					  candidate.node);
+		if (machine->outcomes.count > 0)
+			return true;
+	}
+	return false;
+}
+
+/* Takes the nodes a block at a time, so that what tests read can be prefetched.
+ */
 static void
 pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 {
@@ -53,37 +94,37 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 	const Move *move =
 		machine_move(machine, machine_control(machine, from)->info, port, NULL);
 	const Adjacency *adjacency = view_adjacency(view, PORT_OPPOSITE(port));
+	uint32 nnodes = view->graph->nnodes;
 
-	for (NodeId node = 0; node < view->graph->nnodes; node++)
+	for (NodeId first = 0; first < nnodes; first += BLOCK)
 	{
-		NodeSet *visited = &machine_control(machine, move->sole)->visited;
-		Span span;
+		const NodeSet *visited = &machine_control(machine, move->sole)->visited;
+		Candidate candidates[BLOCK];
+		int count = 0;
 
-		if (nodeset_has(visited, node))
-			continue;
 		CHECK_FOR_INTERRUPTS();
-		span = adjacency->spans[node];
-		for (Size edge = span.begin; edge < span.end; edge++)
+		for (NodeId node = first; node < Min(first + BLOCK, nnodes); node++)
 		{
-			if (!bits_have(frontier, adjacency->ends[edge]))
+			Span span = adjacency->spans[node];
+
+			if (nodeset_has(visited, node) ||
+				!seek_frontier(&span, adjacency, frontier))
 				continue;
-			if (!move->certain)
-			{
-				machine_load(machine,
-							 (Configuration){adjacency->ends[edge], from}, 0);
-				machine_cross(machine, move,
-							  adjacency->cells + edge * view->ncells, node);
-				if (machine->outcomes.count == 0)
-					continue;
-			}
-			nodeset_add(&machine_control(machine, move->sole)->visited, node,
-						&machine->space);
+			view_prefetch_node(view, adjacency->ends[span.begin]);
+			candidates[count++] = (Candidate){node, span};
+		}
+		for (int i = 0; i < count; i++)
+		{
+			if (!move->certain && !passes_tests(machine, from, move, adjacency,
+												frontier, candidates[i]))
+				continue;
+			nodeset_add(&machine_control(machine, move->sole)->visited,
+						candidates[i].node, &machine->space);
 			vector_push(search->memory, search->entries,
-						(Configuration){node, move->sole});
-			break;
+						(Configuration){candidates[i].node, move->sole});
 		}
 	}
-	search->work += view->graph->nnodes;
+	search->work += nnodes;
 }
 
 /* Handles the common case, in which the whole level is in one state. */

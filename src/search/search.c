@@ -229,6 +229,10 @@ arrive(Search *search)
 		Configuration entry = search->entries.items[i];
 		Control *control;
 
+		if (i + 2 * PREFETCH_DISTANCE < end)
+			view_prefetch_node(
+				machine->view,
+				search->entries.items[i + 2 * PREFETCH_DISTANCE].node);
 		if (view_lacks_node(machine->view, entry.node))
 			continue;
 		control = machine_control(machine, entry.control);
@@ -306,6 +310,31 @@ cross_each(Search *search, StateInfo *info, const Adjacency *adjacency,
 	}
 }
 
+/* Each of these loads needs the one before, so they are staggered. */
+static inline void
+prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
+			   const Configuration *entry)
+{
+	NodeId next = entry[2 * PREFETCH_DISTANCE].node;
+	Size first = adjacency->spans[next].begin;
+
+	__builtin_prefetch(&adjacency->spans[entry[3 * PREFETCH_DISTANCE].node]);
+	__builtin_prefetch(&adjacency->ends[first]);
+	if (machine->view->ncells > 0)
+		__builtin_prefetch(&adjacency->cells[first * machine->view->ncells]);
+	view_prefetch_node(machine->view, next);
+
+	/* Other automata mostly put their tests off until arrival. */
+	if (machine->automaton->plain && machine->automaton->reads_nodes)
+	{
+		Span span = adjacency->spans[entry[PREFETCH_DISTANCE].node];
+
+		for (uint32 edge = span.begin;
+			 edge < Min(span.end, span.begin + PREFETCH_DISTANCE); edge++)
+			view_prefetch_node(machine->view, adjacency->ends[edge]);
+	}
+}
+
 static void
 expand_port(Search *search, int port, uint32 begin, uint32 end)
 {
@@ -321,14 +350,8 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 		StateInfo *info;
 		Span span;
 
-		if (i + 2 * PREFETCH_DISTANCE < end)
-		{
-			__builtin_prefetch(
-				&adjacency->spans[entry[2 * PREFETCH_DISTANCE].node]);
-			__builtin_prefetch(
-				&adjacency->ends[adjacency->spans[entry[PREFETCH_DISTANCE].node]
-									 .begin]);
-		}
+		if (i + 3 * PREFETCH_DISTANCE < end)
+			prefetch_ahead(machine, adjacency, entry);
 		control = machine_control(machine, entry->control);
 		info = control->info;
 		if (!(info->ports & (1 << port)))

@@ -14,7 +14,6 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "graph/adjacency.h"
 #include "tables/source.h"
 
 /* The share of a scan that lookups may cost. */
@@ -54,6 +53,7 @@ edge_request(const Source *source)
 static void
 end_read(Source *source, uint64 *counter)
 {
+	source_flush_edges(source);
 	*counter += source->rows;
 	source->rows = 0;
 	source->asked = NULL;
@@ -84,6 +84,7 @@ scan_edges(Source *source)
 	source->edges.reader->methods->scan(source->edges.reader, &request);
 	for (int s = 0; s < view->nsets; s++)
 		view->sets[s]->scanned = true;
+	source_flush_edges(source);
 	for (NodeId node = 0; source->marks_all_ends && node < graph->nnodes;
 		 node++)
 	{

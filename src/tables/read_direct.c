@@ -10,7 +10,7 @@
 
 #include "access/genam.h"
 #include "access/htup_details.h"
-#include "access/tableam.h"
+#include "access/relscan.h"
 #include "access/visibilitymap.h"
 #include "catalog/pg_am_d.h"
 #include "miscadmin.h"
@@ -23,7 +23,7 @@
 #include "utils/snapmgr.h"
 #include "utils/typcache.h"
 
-#include "tables/reader.h"
+#include "tables/heap_rows.h"
 
 /* Rough times in nanoseconds; only their ratios matter. */
 #define PAGE_SCAN_COST 1000.0
@@ -39,16 +39,6 @@
 
 #define NOWHERE (-1)
 
-/* Hands rows to a request's sink. */
-typedef struct Delivery
-{
-	const RowRequest *request;
-	TupleTableSlot *slot;
-	int last_column;
-	Datum *values;
-	bool *nulls;
-} Delivery;
-
 typedef struct IndexChoice
 {
 	Relation index;
@@ -61,7 +51,7 @@ typedef struct IndexProbe
 {
 	Probe base;
 	IndexChoice choice;
-	Delivery delivery;
+	HeapRows *heap;
 	int *positions; /* of the request's columns, if the index covers them */
 	IndexScanDesc scan;
 	ScanKeyData keys[2];
@@ -88,49 +78,13 @@ direct_rows(Reader *reader)
 	return reader->rows;
 }
 
-static Delivery
-begin_delivery(Reader *reader, const RowRequest *request)
-{
-	Delivery delivery = {request, table_slot_create(reader->relation, NULL)};
-
-	delivery.values = palloc(request->ncolumns * sizeof(Datum));
-	delivery.nulls = palloc(request->ncolumns * sizeof(bool));
-	for (int i = 0; i < request->ncolumns; i++)
-		delivery.last_column =
-			Max(delivery.last_column, request->columns[i].number);
-	return delivery;
-}
-
-static inline void
-deliver_slot(const Delivery *delivery)
-{
-	const RowRequest *request = delivery->request;
-
-	slot_getsomeattrs(delivery->slot, delivery->last_column);
-	for (int i = 0; i < request->ncolumns; i++)
-	{
-		delivery->values[i] =
-			delivery->slot->tts_values[request->columns[i].number - 1];
-		delivery->nulls[i] =
-			delivery->slot->tts_isnull[request->columns[i].number - 1];
-	}
-	request->sink(request->arg, delivery->values, delivery->nulls);
-}
-
 static void
 direct_scan(Reader *reader, const RowRequest *request)
 {
-	Delivery delivery = begin_delivery(reader, request);
-	TableScanDesc scan =
-		table_beginscan(reader->relation, GetActiveSnapshot(), 0, NULL);
+	HeapRows *heap = heap_rows_create(reader->relation, request);
 
-	while (table_scan_getnextslot(scan, ForwardScanDirection, delivery.slot))
-	{
-		CHECK_FOR_INTERRUPTS();
-		deliver_slot(&delivery);
-	}
-	ExecDropSingleTupleTableSlot(delivery.slot);
-	table_endscan(scan);
+	heap_rows_scan(heap);
+	heap_rows_close(heap);
 }
 
 static bool
@@ -264,7 +218,7 @@ deliver_from_index(IndexProbe *probe, ItemPointer tid)
 {
 	Relation table = probe->base.reader->relation;
 	const RowRequest *request = probe->base.request;
-	Delivery *delivery = &probe->delivery;
+	HeapRows *heap = probe->heap;
 
 	if (!VM_ALL_VISIBLE(table, ItemPointerGetBlockNumber(tid),
 						&probe->visibility_map))
@@ -272,10 +226,10 @@ deliver_from_index(IndexProbe *probe, ItemPointer tid)
 	PredicateLockPage(table, ItemPointerGetBlockNumber(tid),
 					  probe->scan->xs_snapshot);
 	for (int i = 0; i < request->ncolumns; i++)
-		delivery->values[i] =
+		heap->values[i] =
 			index_getattr(probe->scan->xs_itup, probe->positions[i] + 1,
-						  probe->scan->xs_itupdesc, &delivery->nulls[i]);
-	request->sink(request->arg, delivery->values, delivery->nulls);
+						  probe->scan->xs_itupdesc, &heap->nulls[i]);
+	request->sink(request->arg, heap->values, heap->nulls);
 	return true;
 }
 
@@ -301,13 +255,11 @@ index_run(Probe *base, Datum *keys, int nkeys)
 			CHECK_FOR_INTERRUPTS();
 			probe->rows_done++;
 
-			/* Under an MVCC snapshot, a HOT chain has one visible row at most.
-			 */
-			if (!(probe->choice.covers && deliver_from_index(probe, tid)) &&
-				index_fetch_heap(scan, probe->delivery.slot))
-				deliver_slot(&probe->delivery);
+			if (!(probe->choice.covers && deliver_from_index(probe, tid)))
+				heap_rows_add(probe->heap, tid);
 		}
 	}
+	heap_rows_flush(probe->heap);
 	probe->keys_done += nkeys;
 }
 
@@ -318,7 +270,7 @@ index_end(Probe *base)
 
 	if (BufferIsValid(probe->visibility_map))
 		ReleaseBuffer(probe->visibility_map);
-	ExecDropSingleTupleTableSlot(probe->delivery.slot);
+	heap_rows_close(probe->heap);
 	UnregisterSnapshot(probe->scan->xs_snapshot);
 	index_endscan(probe->scan);
 	index_close(probe->choice.index, NoLock);
@@ -349,7 +301,7 @@ direct_probe(Reader *reader, const RowRequest *request, const Column *key,
 	probe->base =
 		(Probe){.share = index_share, .run = index_run, .close = index_end};
 	probe->choice = choice;
-	probe->delivery = begin_delivery(reader, request);
+	probe->heap = heap_rows_create(reader->relation, request);
 	probe->nlabels = 1;
 	init_key(probe, choice.key_at, key);
 	if (choice.label_at != NOWHERE)

@@ -10,12 +10,11 @@
 #include "catalog/pg_collation_d.h"
 #include "utils/builtins.h"
 
-#include "graph/adjacency.h"
 #include "tables/source.h"
 
 static const ValueType text_type = {TEXTOID, DEFAULT_COLLATION_OID, -1, false};
 
-static inline Label
+static Label
 label_of_text(Source *source, Datum datum)
 {
 	GraphView *view = &source->view;
@@ -34,6 +33,25 @@ label_of_text(Source *source, Datum datum)
 	if (PointerGetDatum(string) != datum)
 		pfree(string);
 	return label;
+}
+
+/* Most labels are short, and few, so remembering them spares a hash lookup. */
+static inline Label
+label_of_short_text(Source *source, Datum datum)
+{
+	const uint8 *bytes = (uint8 *) DatumGetPointer(datum);
+	uint64 word = 0;
+	LabelMemo *memo;
+
+	if (!VARATT_IS_SHORT(bytes) || VARATT_IS_EXTERNAL(bytes) ||
+		VARSIZE_SHORT(bytes) > sizeof(word))
+		return label_of_text(source, datum);
+	for (Size i = 0; i < VARSIZE_SHORT(bytes); i++)
+		word = word << 8 | bytes[i];
+	memo = &source->label_memo[hash_word(word) % LABEL_MEMO_SIZE];
+	if (unlikely(memo->word != word))
+		*memo = (LabelMemo){word, label_of_text(source, datum)};
+	return memo->label;
 }
 
 /* A label of another type is cast once for each of its values. */
@@ -60,8 +78,9 @@ label_of_row(Source *source, const Datum *values, const bool *nulls)
 	int at = source->label_at;
 
 	if (likely(at >= 0 && !nulls[at]))
-		return source->label_cast.state ? label_of_value(source, values[at])
-										: label_of_text(source, values[at]);
+		return source->label_cast.state
+				   ? label_of_value(source, values[at])
+				   : label_of_short_text(source, values[at]);
 	if (source->binding->default_label == NULL)
 		return (Label){OTHER_LABELS, SCALAR_NULL};
 	if (source->labels.count == 0)
@@ -94,6 +113,31 @@ encode_column(Graph *graph, const RowRequest *request, const Datum *values,
 									 values[at]);
 }
 
+/* Numbering an id is a cache miss, so edges wait until theirs are prefetched.
+ */
+void
+source_flush_edges(Source *source)
+{
+	Graph *graph = source->view.graph;
+
+	for (int i = 0; i < source->npending; i++)
+	{
+		const PendingEdge *pending = &source->pending[i];
+
+		for (int end = 0; end < 2; end++)
+		{
+			NodeId node = graph_node(graph, pending->ids[end]);
+
+			if (pending->edge)
+				pending->edge->ends[end] = node;
+			if (source->nodes.reader == NULL)
+				graph->presence[node] = NODE_PRESENT;
+		}
+	}
+	source->rows += source->npending;
+	source->npending = 0;
+}
+
 void
 source_edge_row(void *arg, const Datum *values, const bool *nulls)
 {
@@ -104,28 +148,27 @@ source_edge_row(void *arg, const Datum *values, const bool *nulls)
 	Label label = label_of_row(source, values, nulls);
 	int set = view->set_of_class[label.class];
 	EdgeBuffer *buffer = set == NO_SET ? NULL : source->buffers[set];
-	Scalar ids[2];
-	NodeId ends[2];
+	PendingEdge *pending;
 	BufferedEdge *edge;
 
 	if ((buffer == NULL && !source->marks_all_ends) || nulls[ROLE_SOURCE] ||
 		nulls[ROLE_TARGET])
 		return;
+	if (source->npending == MAX_PENDING_EDGES)
+		source_flush_edges(source);
+	pending = &source->pending[source->npending];
 	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
-		ids[role] = ids_encode(&source->ids, role, values[role]);
-	if (source->asked && !was_asked(source, ids[source->asked_role]))
+	{
+		pending->ids[role] = ids_encode(&source->ids, role, values[role]);
+		graph_prefetch_id(graph, pending->ids[role]);
+	}
+	if (source->asked && !was_asked(source, pending->ids[source->asked_role]))
 		return;
-	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
-		ends[role] = graph_node(graph, ids[role]);
-	if (source->nodes.reader == NULL)
-		graph->presence[ends[0]] = graph->presence[ends[1]] = NODE_PRESENT;
-	source->rows++;
-	if (buffer == NULL)
+	pending->edge = edge =
+		buffer ? edge_buffer_add(buffer, graph, view->sets[set]) : NULL;
+	source->npending++;
+	if (edge == NULL)
 		return;
-
-	edge = edge_buffer_add(buffer, graph, view->sets[set]);
-	edge->ends[FORWARD] = ends[ROLE_SOURCE];
-	edge->ends[BACKWARD] = ends[ROLE_TARGET];
 	for (int at = source->first_cell_at; at < request->ncolumns; at++)
 		edge->cells[at - source->first_cell_at] =
 			encode_column(graph, request, values, nulls, at);

@@ -2,6 +2,7 @@
 #ifndef RRDPQ_SOURCE_H
 #define RRDPQ_SOURCE_H
 
+#include "graph/adjacency.h"
 #include "tables/graph_cache.h"
 
 /* How to read; anything but the first is for testing. */
@@ -37,6 +38,23 @@ typedef struct Label
 	Scalar text; /* in the graph's pool, if walks are wanted */
 } Label;
 
+/* An edge in its buffer whose ends are not yet numbered. */
+typedef struct PendingEdge
+{
+	BufferedEdge *edge;
+	Scalar ids[2];
+} PendingEdge;
+
+#define MAX_PENDING_EDGES 64
+#define LABEL_MEMO_SIZE 32
+
+/* A label of under eight bytes, packed into a word with its length. */
+typedef struct LabelMemo
+{
+	uint64 word;
+	Label label;
+} LabelMemo;
+
 typedef struct Source
 {
 	GraphView view; /* first, so that the loader can cast */
@@ -62,6 +80,7 @@ typedef struct Source
 	Cast label_cast;
 	Interner label_images;
 	Interner label_keys;
+	LabelMemo label_memo[LABEL_MEMO_SIZE];
 	VECTOR(Label) labels; /* by key */
 
 	/* The read under way. */
@@ -72,6 +91,8 @@ typedef struct Source
 		*buffers[MAX_EDGE_SETS]; /* NULL for a set that is not being read */
 	bool marks_all_ends;
 	uint64 rows;
+	int npending;
+	PendingEdge pending[MAX_PENDING_EDGES];
 } Source;
 
 /*
@@ -106,7 +127,8 @@ source_id_of(const Source *source, NodeId node)
 /* load.c */
 extern const GraphLoader source_loader;
 
-/* rows.c */
+/* rows.c; after the last edge row of a read, call source_flush_edges() */
+extern void source_flush_edges(Source *source);
 extern void source_edge_row(void *arg, const Datum *values, const bool *nulls);
 extern void source_node_row(void *arg, const Datum *values, const bool *nulls);
 
