@@ -49,4 +49,16 @@ compat_check_select(Relation relation, Bitmapset *columns)
 #endif
 }
 
+/* Whether this transaction created the relation or gave it a new file. */
+static inline bool
+compat_has_new_file(Relation relation)
+{
+	return relation->rd_createSubid != InvalidSubTransactionId ||
+#if PG_VERSION_NUM >= 160000
+		   relation->rd_newRelfilelocatorSubid != InvalidSubTransactionId;
+#else
+		   relation->rd_newRelfilenodeSubid != InvalidSubTransactionId;
+#endif
+}
+
 #endif

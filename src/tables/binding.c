@@ -58,6 +58,19 @@ watch_catalogs(void)
 	watching = true;
 }
 
+/*
+ * Output functions marked immutable may still obey a setting, as those of bytea
+ * and the floats do.  The graph cache watches for a change to an enum.
+ */
+static bool
+has_fixed_text(Oid type, Expr *cast)
+{
+	if (cast == NULL || !IsA(cast, CoerceViaIO))
+		return !contain_mutable_functions((Node *) cast);
+	return type_is_integer(type) || type == NUMERICOID || type == UUIDOID ||
+		   type == OIDOID || type_is_enum(type);
+}
+
 static void
 bind_labels(Binding *binding, const Alphabet *alphabet, Relation edges)
 {
@@ -69,11 +82,7 @@ bind_labels(Binding *binding, const Alphabet *alphabet, Relation edges)
 	else
 		binding->default_label = pstrdup(RelationGetRelationName(edges));
 
-	/* An enum's text changes only by a write, which no cached graph outlives.
-	 */
-	binding->stable =
-		!contain_mutable_functions((Node *) binding->label_cast) ||
-		type_is_enum(label->type.oid);
+	binding->stable = has_fixed_text(label->type.oid, binding->label_cast);
 
 	binding->labels = palloc0(alphabet->nclasses * sizeof(List *));
 	for (uint32 i = 0; i < interner_count(&alphabet->labels); i++)

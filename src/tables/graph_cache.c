@@ -5,8 +5,8 @@
  * Only when reading again would give the same rows.  These are the ways in
  * which it might not, and what guards against each:
  *
- * Another transaction committed.  Then the snapshot differs, and the snapshot
- *is in the key.  So any commit that wrote, anywhere in the cluster, is a miss.
+ * Another transaction committed.  Then the snapshot differs, which is in the
+ * key.  So any commit that wrote, anywhere in the cluster, is a miss.
  *
  * This transaction wrote.  A snapshot omits its own transaction, so the key has
  * its id and, once it has one, the command counter.
@@ -16,7 +16,11 @@
  *
  * TRUNCATE, a rewrite, or ATTACH, which ignore snapshots.  The relations and
  * their partitions are locked first and are in the key, and an invalidation of
- * any of them drops the graph.
+ * any of them drops the graph.  A table whose file is new in this transaction
+ * is truncated in place, without an invalidation, so its size is in the key.
+ *
+ * An enum's value was renamed, which changes labels and ignores snapshots too.
+ * That drops every graph.
  *
  * SERIALIZABLE needs each transaction to take its own predicate locks, so there
  * the key has a number for the transaction.
@@ -36,10 +40,13 @@
 #include "access/xact.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "utils/inval.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 
+#include "base/compat.h"
 #include "tables/graph_cache.h"
 
 #define MAX_GRAPHS 64
@@ -60,6 +67,12 @@ static void
 relation_changed(Datum arg, Oid relation)
 {
 	cache_invalidate(&graphs, reads_relation, ObjectIdGetDatum(relation));
+}
+
+static void
+enum_changed(Datum arg, int cache, uint32 hash)
+{
+	cache_invalidate(&graphs, NULL, 0);
 }
 
 static void
@@ -87,6 +100,7 @@ watch_changes(void)
 	if (watching)
 		return;
 	CacheRegisterRelcacheCallback(relation_changed, 0);
+	CacheRegisterSyscacheCallback(ENUMOID, enum_changed, 0);
 	RegisterSubXactCallback(subtransaction_event, NULL);
 	RegisterXactCallback(transaction_event, NULL);
 	watching = true;
@@ -136,6 +150,24 @@ append_tables(StringInfo key, const Binding *binding, List *relations)
 	appendBinaryStringInfo(key, (char *) words, sizeof(words));
 	foreach(cell, relations)
 		appendBinaryStringInfo(key, (char *) &lfirst_oid(cell), sizeof(Oid));
+}
+
+static void
+append_new_sizes(StringInfo key, const Reader *reader)
+{
+	ListCell *cell;
+
+	foreach(cell, reader ? reader->held : NIL)
+	{
+		Relation relation = lfirst(cell);
+		BlockNumber size;
+
+		if (relation->rd_rel->relkind != RELKIND_RELATION ||
+			!compat_has_new_file(relation))
+			continue;
+		size = RelationGetNumberOfBlocks(relation);
+		appendBinaryStringInfo(key, (char *) &size, sizeof(size));
+	}
 }
 
 static List *
@@ -201,6 +233,8 @@ graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
 	append_stamp(&key, snapshot);
 	stamp.len = key.len;
 	append_tables(&key, binding, relations);
+	append_new_sizes(&key, edges);
+	append_new_sizes(&key, nodes);
 	entry = cache_find(&graphs, key.data, key.len, CurrentMemoryContext);
 	if (entry == NULL)
 	{
