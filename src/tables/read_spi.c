@@ -2,11 +2,11 @@
  * read_spi.c
  *	  Reading any relation with SELECT.
  *
- * The statements are made of quoted names from the catalog and nothing else;
- * keys and labels are parameters.  Rows go straight from the executor to the
- * sink.  Whether there is a usable index, under whatever views and policies,
- * is for the planner to say: a lookup is worthwhile if it is planned to cost
- * clearly less than a scan.
+ * The statements are made of quoted names from the catalog and quoted labels;
+ * keys are a parameter.  Rows go straight from the executor to the sink.
+ * Whether there is a usable index, under whatever views and policies, is for
+ * the planner to say: a lookup is worthwhile if it is planned to cost clearly
+ * less than a scan.
  */
 #include "postgres.h"
 
@@ -36,7 +36,7 @@ typedef struct Statement
 {
 	SPIPlanPtr plan;
 	MemoryContextCallback on_reset;
-	ParamListInfo parameters; /* the labels, then the keys */
+	ParamListInfo parameters; /* the keys */
 	double rows;
 	double cost;
 } Statement;
@@ -76,12 +76,29 @@ append_key_condition(StringInfo sql, Reader *reader, const Column *key)
 	type = get_typtype(form->oprleft) == TYPTYPE_PSEUDO ? key->type.oid
 														: form->oprleft;
 	appendStringInfo(
-		sql, " AND %s::%s OPERATOR(%s.%s) ANY ($2)", column_name(reader, key),
+		sql, " AND %s::%s OPERATOR(%s.%s) ANY ($1)", column_name(reader, key),
 		format_type_extended(
 			type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
 		quote_identifier(get_namespace_name(form->oprnamespace)),
 		NameStr(form->oprname));
 	ReleaseSysCache(tuple);
+}
+
+/* As constants, so that the planner can count them and prune partitions. */
+static void
+append_label_condition(StringInfo sql, Reader *reader,
+					   const RowRequest *request)
+{
+	ListCell *cell;
+
+	appendStringInfo(
+		sql, " AND %s::pg_catalog.text OPERATOR(pg_catalog.=) ANY (ARRAY[",
+		column_name(reader, &request->label));
+	foreach(cell, request->labels)
+		appendStringInfo(sql, "%s%s",
+						 foreach_current_index(cell) > 0 ? ", " : "",
+						 quote_literal_cstr(lfirst(cell)));
+	appendStringInfoString(sql, "]::pg_catalog.text[])");
 }
 
 static char *
@@ -100,9 +117,7 @@ select_text(Reader *reader, const RowRequest *request, const Column *key)
 			get_namespace_name(RelationGetNamespace(reader->relation)),
 			RelationGetRelationName(reader->relation)));
 	if (request->labels != NIL)
-		appendStringInfo(
-			&sql, " AND %s::pg_catalog.text OPERATOR(pg_catalog.=) ANY ($1)",
-			column_name(reader, &request->label));
+		append_label_condition(&sql, reader, request);
 	if (key)
 		append_key_condition(&sql, reader, key);
 	return sql.data;
@@ -163,21 +178,14 @@ prepare(Reader *reader, const RowRequest *request, const Column *key)
 {
 	MemoryContext caller = MemoryContextSwitchTo(reader->context);
 	Statement *statement = palloc0(sizeof(Statement));
-	Oid types[2] = {TEXTARRAYOID,
-					key ? get_array_type(key->type.oid) : TEXTARRAYOID};
-	Datum *labels = palloc(list_length(request->labels) * sizeof(Datum));
+	Oid type = key ? get_array_type(key->type.oid) : TEXTARRAYOID;
 
-	statement->parameters = makeParamList(2);
-	for (int i = 0; i < 2; i++)
-		statement->parameters->params[i] = (ParamExternData){.ptype = types[i]};
-	for (int i = 0; i < list_length(request->labels); i++)
-		labels[i] = CStringGetTextDatum(list_nth(request->labels, i));
-	statement->parameters->params[0].value =
-		make_array(labels, list_length(request->labels), TEXTOID);
+	statement->parameters = makeParamList(1);
+	statement->parameters->params[0] = (ParamExternData){.ptype = type};
 
 	connect_as_opener(reader);
-	statement->plan = SPI_prepare_cursor(select_text(reader, request, key), 2,
-										 types, CURSOR_OPT_GENERIC_PLAN);
+	statement->plan = SPI_prepare_cursor(select_text(reader, request, key), 1,
+										 &type, CURSOR_OPT_GENERIC_PLAN);
 	if (statement->plan == NULL || SPI_keepplan(statement->plan) != 0)
 		elog(ERROR, "could not prepare to read \"%s\"",
 			 RelationGetRelationName(reader->relation));
@@ -279,7 +287,7 @@ spi_run(Probe *base, Datum *keys, int nkeys)
 	SpiProbe *probe = (SpiProbe *) base;
 	Datum array = make_array(keys, nkeys, probe->key.oid);
 
-	probe->statement->parameters->params[1].value = array;
+	probe->statement->parameters->params[0].value = array;
 	execute(base->reader, probe->statement, base->request);
 	pfree(DatumGetPointer(array));
 }
