@@ -8,6 +8,7 @@
  */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "access/xact.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
@@ -153,27 +154,32 @@ read_value(Oid type, const char *text)
 }
 
 /*
- * An input function reports bad text by an error, and only a subtransaction can
- * catch one.  Where none may begin, the error stands.
+ * An input function reports bad text by an error, which takes a subtransaction
+ * to clean up after.  None may begin beside a parallel plan, but the input
+ * functions of built-in types and enums hold nothing when they refuse a text.
+ * For other types the error then stands.
  */
 static bool
 try_read_value(Oid type, const char *text, Datum *value)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	ResourceOwner owner = CurrentResourceOwner;
+	bool nested = !IsInParallelMode();
 	volatile bool valid = true;
 
-	if (IsInParallelMode())
+	if (!nested && type >= FirstGenbkiObjectId && !type_is_enum(type))
 	{
 		*value = read_value(type, text);
 		return true;
 	}
-	BeginInternalSubTransaction(NULL);
+	if (nested)
+		BeginInternalSubTransaction(NULL);
 	MemoryContextSwitchTo(caller);
 	PG_TRY();
 	{
 		*value = read_value(type, text);
-		ReleaseCurrentSubTransaction();
+		if (nested)
+			ReleaseCurrentSubTransaction();
 	}
 	PG_CATCH();
 	{
@@ -182,7 +188,8 @@ try_read_value(Oid type, const char *text, Datum *value)
 		MemoryContextSwitchTo(caller);
 		error = CopyErrorData();
 		FlushErrorState();
-		RollbackAndReleaseCurrentSubTransaction();
+		if (nested)
+			RollbackAndReleaseCurrentSubTransaction();
 		CurrentResourceOwner = owner;
 		if (ERRCODE_TO_CATEGORY(error->sqlerrcode) != ERRCODE_DATA_EXCEPTION)
 			ReThrowError(error);
