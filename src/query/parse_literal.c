@@ -125,7 +125,9 @@ parse_instant(Lexer *lexer, Literal *literal, LiteralKind kind)
 		lexer_error(lexer, offset, ERRCODE_INVALID_DATETIME_FORMAT,
 					is_date ? "invalid date in path query"
 							: "invalid timestamp in path query",
-					"Expected a day of the calendar, in ISO form.", hint);
+					is_date ? "Expected a day of the calendar, in ISO form."
+							: "Expected a day and a time, in ISO form.",
+					hint);
 	if (is_date)
 		EncodeDateOnly(&tm, USE_ISO_DATES, canonical);
 	else

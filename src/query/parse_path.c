@@ -30,6 +30,8 @@ stray_token_hint(Lexer *lexer)
 			   "literals in a test.";
 	if (lexer_sees(lexer, ","))
 		return "Write a b for one edge after another, and a | b for either.";
+	if (lexer_sees(lexer, "->"))
+		return "Write a b for one edge after another, and ^a for one backwards.";
 	if (lexer_sees(lexer, ";"))
 		return "A path query does not end in a semicolon.";
 	if (lexer_sees(lexer, "*") || lexer_sees(lexer, "+") ||

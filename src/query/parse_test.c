@@ -41,6 +41,8 @@ bad_operand_hint(Lexer lexer)
 		return "The next position is \"suc\".";
 	if (pg_strncasecmp(word, "curr", 4) == 0 && !lexer_sees(&lexer, "="))
 		return "The current position is \"cur\".";
+	if (pg_strcasecmp(word, "edge") == 0)
+		return "Name a column of the edge, as in edge.amount.";
 	if (pg_strcasecmp(word, "null") == 0)
 		return "Test for NULL with \"is null\" or \"is not null\".";
 	if (lexer_sees(&lexer, "'"))

@@ -2,8 +2,9 @@
  * parser.c
  *	  Whole queries: heads, atoms, and the checks that need a whole atom.
  *
- *	query = pattern | name "(" [variable {"," variable}] ")" "<-" atom {","
- *atom} atom  = "(" variable "," pattern "," variable ")"
+ *	query = pattern | head "<-" atom {"," atom}
+ *	head  = name "(" [variable {"," variable}] ")"
+ *	atom  = "(" variable "," pattern "," variable ")"
  */
 #include "postgres.h"
 
@@ -99,8 +100,12 @@ find_variable(const PathQuery *query, const char *name)
 static int
 parse_variable(Parser *parser, PathQuery *query)
 {
-	char *name = lexer_accept_word(&parser->lexer, WORD_NAME);
+	char first = parser->lexer.text[lexer_skip(&parser->lexer)];
+	char *name = NULL;
 
+	/* A number here is meant as a node, but as a variable would match any. */
+	if (first < '0' || first > '9')
+		name = lexer_accept_word(&parser->lexer, WORD_NAME);
 	if (name == NULL)
 		lexer_expected(&parser->lexer, "a variable",
 					   "An atom is written (x, path, y). To fix a variable "
@@ -192,6 +197,8 @@ parse_atom(Parser *parser, PathQuery *query)
 	source = parse_variable(parser, query);
 	expect(parser, ",");
 	atom = parse_atom_pattern(parser);
+	if (lexer_sees(&parser->lexer, ")"))
+		expect(parser, ",");
 	parse_closing(parser, ",", "more of the path");
 	check_registers(parser);
 	atom->source = source;

@@ -1,7 +1,6 @@
 /*
  * schema.c
- *	  Finding columns by role and by name, and saying what to do when that
- *fails.
+ *	  Finding columns by role and by name, or saying what to do instead.
  */
 #include "postgres.h"
 
