@@ -21,7 +21,9 @@ CREATE TYPE rrdpq (
     OUTPUT = rrdpq_out,
     RECEIVE = rrdpq_recv,
     SEND = rrdpq_send,
-    STORAGE = extended
+    STORAGE = extended,
+    -- As a string type, 'rule: ' || q resolves to text's operator.
+    CATEGORY = 'S'
 );
 COMMENT ON TYPE rrdpq IS 'a checked path query or conjunctive query';
 
