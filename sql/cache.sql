@@ -53,6 +53,29 @@ INSERT INTO edges SELECT source, 'a', target + 3 FROM rrdpq_eval('edges', 'nodes
 SELECT reach();
 ROLLBACK;
 
+-- Triggers and volatile functions see the rows that their command has written so far.
+CREATE FUNCTION refuse_cycle() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF rrdpq_exists(TG_RELID, NULL, 'a+', ARRAY[NEW.target], ARRAY[NEW.source]) THEN
+        RAISE 'edge % closes a cycle', NEW;
+    END IF;
+    RETURN NEW;
+END $$;
+CREATE TRIGGER acyclic BEFORE INSERT ON edges FOR EACH ROW EXECUTE FUNCTION refuse_cycle();
+INSERT INTO edges VALUES (4, 'a', 5), (5, 'a', 6), (6, 'a', 7), (7, 'a', 4);
+COPY edges FROM stdin (FORMAT csv);
+4,a,5
+5,a,6
+6,a,4
+\.
+DROP TRIGGER acyclic ON edges;
+BEGIN ISOLATION LEVEL REPEATABLE READ;
+INSERT INTO edges SELECT 1, 'a', i FROM generate_series(4, 6) i RETURNING reach();
+SELECT reach(), reach();
+DELETE FROM nodes WHERE id BETWEEN 4 AND 6 RETURNING reach();
+SELECT reach();
+ROLLBACK;
+
 -- Savepoints
 BEGIN ISOLATION LEVEL REPEATABLE READ;
 SAVEPOINT before;
@@ -138,6 +161,13 @@ TRUNCATE part_1;
 SELECT reach('parted'), reach();
 ALTER TABLE part_2 INHERIT edges;
 SELECT reach();
+ROLLBACK;
+
+-- A partition that the command has not reached yet
+BEGIN ISOLATION LEVEL REPEATABLE READ;
+CREATE TABLE part_rest PARTITION OF parted DEFAULT;
+INSERT INTO parted SELECT i, 'a', 5 FROM generate_series(2, 1, -1) i WHERE reach('part_1') || i <> '';
+SELECT reach('part_1');
 ROLLBACK;
 
 -- Labels whose text depends on a setting, or is renamed

@@ -11,6 +11,10 @@
  * This transaction wrote.  A snapshot omits its own transaction, so the key has
  * its id and, once it has one, the command counter.
  *
+ * A command of this transaction is still writing.  Its triggers and volatile
+ * functions see more of its rows each time, under one command counter.  So no
+ * graph is kept or reused while a command may be writing one of the relations.
+ *
  * A savepoint was rolled back.  That changes rows under an equal key, so it
  * drops every graph.
  *
@@ -36,11 +40,14 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/transam.h"
 #include "access/xact.h"
+#include "catalog/partition.h"
 #include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
+#include "storage/lmgr.h"
 #include "utils/inval.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
@@ -88,6 +95,10 @@ static void
 transaction_event(XactEvent event, void *arg)
 {
 	transactions_ended++;
+
+	/* The next snapshot may be equal, and a cursor may have read own rows. */
+	if (event == XACT_EVENT_PREPARE)
+		cache_invalidate(&graphs, NULL, 0);
 	if (event == XACT_EVENT_COMMIT || event == XACT_EVENT_ABORT)
 		cache_trim(&graphs);
 }
@@ -180,6 +191,51 @@ append_relations(List *oids, const Reader *reader)
 	return oids;
 }
 
+/* A writing command has its target locked for writing, and keeps it open. */
+static bool
+is_open_for_writing(Relation relation, int own_references)
+{
+	return relation->rd_refcnt > own_references &&
+		   CheckRelationLockedByMe(relation, RowExclusiveLock, true);
+}
+
+/* "other" is the call's second reader, which may hold the same relations. */
+static bool
+may_be_changing(const Reader *reader, const Reader *other)
+{
+	bool changing = false;
+	ListCell *cell;
+
+	/* The first write brings a transaction id, and so another key. */
+	if (reader == NULL || !TransactionIdIsValid(GetTopTransactionIdIfAny()))
+		return false;
+	foreach(cell, reader->held)
+	{
+		Relation relation = lfirst(cell);
+
+		if (is_open_for_writing(relation, 1) &&
+			is_open_for_writing(
+				relation,
+				1 + (other && list_member_ptr(other->held, relation))))
+			return true;
+	}
+	if (!reader->relation->rd_rel->relispartition)
+		return false;
+
+	/* A command opens a partition only when it routes the first row there. */
+	foreach(cell, get_partition_ancestors(RelationGetRelid(reader->relation)))
+	{
+		Relation ancestor =
+			try_relation_open(lfirst_oid(cell), AccessShareLock);
+
+		if (ancestor == NULL)
+			continue;
+		changing |= is_open_for_writing(ancestor, 1);
+		relation_close(ancestor, AccessShareLock);
+	}
+	return changing;
+}
+
 static bool
 has_other_stamp(const void *value, Datum arg)
 {
@@ -224,7 +280,8 @@ graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
 		return create_graph(&key, 0, NIL, CACHE_OFF);
 	if (!binding->stable || !edges->repeatable ||
 		(nodes && !nodes->repeatable) ||
-		snapshot->snapshot_type != SNAPSHOT_MVCC)
+		snapshot->snapshot_type != SNAPSHOT_MVCC ||
+		may_be_changing(edges, nodes) || may_be_changing(nodes, edges))
 		return create_graph(&key, 0, NIL, CACHE_UNSAFE);
 
 	watch_changes();
