@@ -127,3 +127,59 @@ AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE COST 1000;
 COMMENT ON FUNCTION rrdpq_accepts IS 'whether the query matches this one walk';
 
 -- Analysis
+--
+-- STABLE, since rrdpq.analysis_limit decides whether there is an answer.
+
+CREATE FUNCTION rrdpq_contains(q1 text, q2 text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_contains IS 'whether q1 contains q2: each answer of q2 is an answer of q1';
+
+CREATE FUNCTION rrdpq_contained(q1 text, q2 text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_contained IS 'whether q1 is contained in q2: each answer of q1 is an answer of q2';
+
+CREATE FUNCTION rrdpq_equivalent(q1 text, q2 text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_equivalent IS 'whether q1 and q2 have the same answers on every graph';
+
+CREATE FUNCTION rrdpq_check(
+    q1 text, q2 text,
+    OUT contains boolean, OUT explanation text, OUT counterexample jsonb)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_check IS 'whether q1 contains q2, with the reason or a counterexample';
+
+CREATE FUNCTION rrdpq_includes(q1 text, q2 text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_includes IS 'whether q1 matches every walk that q2 matches';
+
+CREATE FUNCTION rrdpq_is_empty(q text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_is_empty IS 'whether no graph gives the query an answer';
+
+CREATE FUNCTION rrdpq_satisfiable(test text) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_satisfiable IS 'whether the test holds at some position of some walk';
+
+CREATE FUNCTION rrdpq_graph_dot(counterexample jsonb) RETURNS text
+AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_graph_dot IS 'a counterexample as Graphviz source';
+
+CREATE FUNCTION rrdpq_op_contains(rrdpq, rrdpq) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_op_contains IS 'implementation of the @> operator';
+
+CREATE FUNCTION rrdpq_op_contained(rrdpq, rrdpq) RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_op_contained IS 'implementation of the <@ operator';
+
+CREATE OPERATOR @> (
+    LEFTARG = rrdpq, RIGHTARG = rrdpq, FUNCTION = rrdpq_op_contains,
+    COMMUTATOR = <@, RESTRICT = contsel, JOIN = contjoinsel
+);
+COMMENT ON OPERATOR @> (rrdpq, rrdpq) IS 'the left query contains the right one';
+
+CREATE OPERATOR <@ (
+    LEFTARG = rrdpq, RIGHTARG = rrdpq, FUNCTION = rrdpq_op_contained,
+    COMMUTATOR = @>, RESTRICT = contsel, JOIN = contjoinsel
+);
+COMMENT ON OPERATOR <@ (rrdpq, rrdpq) IS 'the left query is contained in the right one';

@@ -15,7 +15,7 @@
 
 #define DEFAULT_MEMORY_LIMIT_KB (1024 * 1024)
 #define DEFAULT_CACHE_SIZE_KB (512 * 1024)
-#define DEFAULT_ANALYSIS_LIMIT 10000000
+#define DEFAULT_ANALYSIS_LIMIT 400000000
 
 int rrdpq_analysis_limit = DEFAULT_ANALYSIS_LIMIT;
 uint32 rrdpq_strategies = 0;

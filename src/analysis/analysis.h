@@ -1,0 +1,42 @@
+/* analysis.h: containment, inclusion, emptiness and satisfiability. */
+#ifndef RRDPQ_ANALYSIS_H
+#define RRDPQ_ANALYSIS_H
+
+#include "analysis/effort.h"
+#include "analysis/verdict.h"
+#include "base/budget.h"
+#include "query/tree.h"
+
+typedef struct Finding
+{
+	Verdict verdict;
+	const struct Specimen *counterexample; /* with REFUTED */
+} Finding;
+
+/*
+ * All of these allocate in the budget, whose context must be the current one.
+ * Several calls may share one effort.
+ */
+
+/* Whether "wide" contains "narrow".  Their heads must be equally long. */
+extern Finding analysis_contains(const PathQuery *wide, const PathQuery *narrow,
+								 Budget *budget, Effort *effort);
+
+/* Whether "wide" matches every walk that "narrow" does, for path queries. */
+extern Finding analysis_includes(const PathQuery *wide, const PathQuery *narrow,
+								 Budget *budget, Effort *effort);
+
+/* A proof means that the query has no answer on any graph. */
+extern Finding analysis_is_empty(const PathQuery *query, Budget *budget,
+								 Effort *effort);
+
+/* A proof means that the test holds nowhere; see parse_lone_test(). */
+extern Finding analysis_never_holds(const PathQuery *test, Budget *budget,
+									Effort *effort);
+
+/* A finding of analysis_contains() in words, which call the queries q1 and q2.
+ */
+extern const char *finding_explain(const Finding *finding,
+								   const Effort *effort);
+
+#endif

@@ -1,0 +1,94 @@
+/*
+ * antichain.c
+ *	  Keeps only the situations that are worst for the containing query.
+ *
+ * With fewer states it accepts fewer continuations, and under a weaker store
+ * more continuations are possible.  So whatever counterexample follows from a
+ * covered situation also follows from the one that covers it.  This is De Wulf,
+ * Doyen, Henzinger and Raskin's antichain algorithm, with stores added.
+ */
+#include "postgres.h"
+
+#include "lib/qunique.h"
+
+#include "analysis/antichain.h"
+
+static uint64
+signature_of(const StateSet *set)
+{
+	uint64 signature = 0;
+
+	for (int i = 0; i < set->count; i++)
+		signature |= UINT64CONST(1) << (set->members[i] % 64);
+	return signature;
+}
+
+static bool
+covers(const Situation *weak, const Situation *strong)
+{
+	const StateSet *few = &weak->states;
+	const StateSet *many = &strong->states;
+	int found = 0;
+	int i = 0;
+
+	for (; found < few->count && few->count - found <= many->count - i &&
+		   many->members[i] <= few->members[found];
+		 i++)
+		found += many->members[i] == few->members[found];
+	effort_spend(weak->store->effort, 1 + i / 4);
+	return found == few->count && store_implies(strong->store, weak->store);
+}
+
+bool
+antichain_covers(const Antichain *antichain, const Situation *situation)
+{
+	uint64 signature = signature_of(&situation->states);
+
+	situation->store->effort->spent += antichain->count / 8;
+	for (uint32 i = 0; i < antichain->count; i++)
+	{
+		const AntichainEntry *entry = &antichain->items[i];
+
+		if ((entry->signature & ~signature) == 0 &&
+			covers(entry->situation, situation))
+			return true;
+	}
+	return false;
+}
+
+void
+antichain_add(Antichain *antichain, Situation *situation, Budget *budget)
+{
+	uint64 signature = signature_of(&situation->states);
+	uint32 kept = 0;
+
+	situation->store->effort->spent += antichain->count / 8;
+	for (uint32 i = 0; i < antichain->count; i++)
+	{
+		AntichainEntry entry = antichain->items[i];
+
+		if ((signature & ~entry.signature) != 0 ||
+			!covers(situation, entry.situation))
+			antichain->items[kept++] = entry;
+		else if (entry.situation->depth >= situation->depth)
+			entry.situation->needless = true;
+	}
+	antichain->count = kept;
+	vector_push(budget, *antichain, (AntichainEntry){signature, situation});
+}
+
+static int
+compare_states(const void *a, const void *b)
+{
+	return *(const int *) a - *(const int *) b;
+}
+
+void
+state_set_normalize(StateSet *set)
+{
+	if (set->count < 2)
+		return;
+	qsort(set->members, set->count, sizeof(int), compare_states);
+	set->count =
+		(int) qunique(set->members, set->count, sizeof(int), compare_states);
+}

@@ -1,0 +1,88 @@
+/* model.h: the frame that two queries share, as a store. */
+#ifndef RRDPQ_MODEL_H
+#define RRDPQ_MODEL_H
+
+#include "nodes/bitmapset.h"
+
+#include "analysis/scale.h"
+#include "analysis/store.h"
+
+/* A slot or other cell by its number, or else a fixed symbol. */
+typedef int Term;
+
+#define TERM_FIXED(symbol) (-1 - (symbol))
+#define TERM_IS_FIXED(term) ((term) < 0)
+#define TERM_SYMBOL(term) (-1 - (term))
+
+/* How a model departs from a dense order with the constants as sorted. */
+typedef enum ModelOption
+{
+	MODEL_REALISTIC = 1, /* ids are distinct and not NULL; booleans are two */
+	MODEL_ANY_ORDER = 2	 /* loose constants may stand anywhere */
+} ModelOption;
+
+typedef struct Model
+{
+	const Vocabulary *vocabulary;
+	const Scale *scale;
+	Effort *effort;
+	bool realistic;
+
+	/* The slots come first.  The other cells last for the whole walk. */
+	int nslots;
+	int ncells;
+	int unused_ids; /* a cell that may be any id not yet taken, or NO_SLOT */
+
+	int *number_of_field; /* on the scale */
+	int *here_of_field;	  /* its SLOT_HERE */
+	Term *term_of_constant;
+	bool *looks_ahead; /* by cell */
+	Bitmapset *always_live;
+} Model;
+
+/* Adds the slots that a model needs beyond those that tests read. */
+extern void model_prepare(Vocabulary *vocabulary);
+
+/* These all allocate in the current context. */
+extern Model *model_create(const Vocabulary *vocabulary, const Scale *scale,
+						   int options, Effort *effort);
+
+/* The frame at a walk's first position. */
+extern Store *model_start(const Model *model);
+
+/* The frame behind an edge, compact; NULL if the store rules out that edge. */
+extern Store *model_cross(const Model *model, const Store *store, Letter letter,
+						  const Bitmapset *live);
+
+/* The frame if the walk ends here; NULL if the store rules that out. */
+extern Store *model_end(const Model *model, const Store *store);
+
+extern void model_set_register(const Model *model, Store *store, int number);
+
+/* Forgets the slots that are not live, and returns a compact copy. */
+extern Store *model_project(const Model *model, Store *store,
+							const Bitmapset *live);
+
+/* Gives an empty slot its first symbol. */
+extern Symbol model_fill(const Model *model, Store *store, int slot);
+
+static inline Symbol
+model_read(const Model *model, Store *store, Term term)
+{
+	if (TERM_IS_FIXED(term))
+		return TERM_SYMBOL(term);
+	return store->cells[term] != NO_SYMBOL ? store->cells[term]
+										   : model_fill(model, store, term);
+}
+
+/* The term for an operand of a formula. */
+static inline Term
+model_term(const Model *model, int operand)
+{
+	if (!OPERAND_IS_LITERAL(operand))
+		return operand;
+	return model
+		->term_of_constant[model->number_of_field[OPERAND_FIELD(operand)]];
+}
+
+#endif

@@ -1,0 +1,201 @@
+/*
+ * paths.c
+ *	  From language inclusion to a verdict on two path queries.
+ *
+ * Inclusion always proves containment.  A walk that only the narrow query
+ * matches refutes it if the wide one cannot turn around, for the only way from
+ * one end of that line to the other is then the walk itself.  Otherwise the
+ * evaluator decides, and further walks are tried.
+ *
+ * The first searches put the loose constants in one order, in which real
+ * values can be found.  A verdict stands only if it holds in all orders.
+ */
+#include "postgres.h"
+
+#include "analysis/paths.h"
+
+#define MAX_ATTEMPTS 200
+#define SPARE_CONFIGURATIONS 24
+
+typedef struct Hunt
+{
+	Problem *problem;
+	const Model *model;
+	int attempts;
+	bool knows_turns;
+	bool turns;
+} Hunt;
+
+/* Whether containment is the same as inclusion. */
+static bool
+is_exact(Hunt *hunt)
+{
+	Problem *problem = hunt->problem;
+
+	if (!hunt->knows_turns && problem->wide && !problem->of_walks)
+		hunt->turns =
+			automaton_turns(problem->wide_automata[0], problem->effort);
+	hunt->knows_turns = true;
+	return !hunt->turns && !problem->weakened;
+}
+
+static Inclusion
+inclusion_of(const Problem *problem, const Model *model)
+{
+	return (Inclusion){model, problem->wide ? problem->wide_automata[0] : NULL,
+					   problem->narrow_automata[FORWARD][0]};
+}
+
+static bool
+try_walk(void *arg, const Leg *last, const Store *store)
+{
+	Hunt *hunt = arg;
+	Problem *problem = hunt->problem;
+	Budget *budget = budget_child(problem->budget);
+	Line *line = line_trace(hunt->model, last, budget);
+	bool done = problem_try(problem, &line, 0) ||
+				(is_exact(hunt) ? problem->counterexample != NULL
+								: problem_try(problem, &line, SPECIMEN_ALIKE));
+
+	MemoryContextDelete(budget->context);
+	return !done && ++hunt->attempts < MAX_ATTEMPTS;
+}
+
+/* Tries the walks that escape the wide automaton; false if there are none. */
+static bool
+hunt_walks(Hunt *hunt, const Model *model, int spare)
+{
+	Inclusion inclusion = inclusion_of(hunt->problem, model);
+
+	hunt->model = model;
+	hunt->attempts = 0;
+	inclusion.spare = spare;
+	inclusion.found = try_walk;
+	inclusion.arg = hunt;
+	return inclusion_search(&inclusion, hunt->problem->budget);
+}
+
+/* What a walk needs of the order of the constants, beyond what was given. */
+typedef struct Dependence
+{
+	const Model *model;
+	Store *given;
+	bool exists;
+	Term terms[2];
+} Dependence;
+
+static Outcomes
+outcomes_in(const Store *store, const Term *terms, bool ordered)
+{
+	Symbol symbols[2];
+
+	for (int side = 0; side < 2; side++)
+		symbols[side] = TERM_IS_FIXED(terms[side]) ? TERM_SYMBOL(terms[side])
+												   : store->cells[terms[side]];
+	return store_outcomes(store, symbols[0], symbols[1], ordered);
+}
+
+static bool
+find_dependence(void *arg, const Leg *last, const Store *store)
+{
+	Dependence *dependence = arg;
+	const Scale *scale = dependence->model->scale;
+	const Term *terms = dependence->model->term_of_constant;
+
+	for (int k = 0; k < (int) scale->constants.count; k++)
+	{
+		const Constant *constant = &scale->constants.items[k];
+
+		for (int j = scale->families[constant->family].first;
+			 j < k && constant->loose && effort_spend(store->effort, 2); j++)
+		{
+			dependence->terms[0] = terms[j];
+			dependence->terms[1] = terms[k];
+			dependence->exists =
+				outcomes_in(store, dependence->terms, true) !=
+				outcomes_in(dependence->given, dependence->terms, true);
+			if (dependence->exists)
+				return false;
+		}
+	}
+	return false;
+}
+
+/*
+ * Whether inclusion fails in every order that agrees with the store.  Only the
+ * pairs of constants that some counterexample depends on are split.
+ */
+static bool
+fails_in_every_order(Problem *problem, const Model *model, Store *given)
+{
+	Dependence dependence = {model, given};
+	Inclusion inclusion = inclusion_of(problem, model);
+
+	check_stack_depth();
+	inclusion.start = given;
+	inclusion.found = find_dependence;
+	inclusion.arg = &dependence;
+	if (!inclusion_search(&inclusion, problem->budget) ||
+		effort_exhausted(problem->effort))
+		return false;
+	for (int outcome = IS_LESS; dependence.exists && outcome <= IS_GREATER;
+		 outcome <<= 1)
+	{
+		Store *next;
+
+		if (!(outcomes_in(given, dependence.terms, true) & outcome))
+			continue;
+		next = store_copy(given, model->ncells);
+		store_assume(next, model_read(model, next, dependence.terms[0]),
+					 model_read(model, next, dependence.terms[1]), outcome);
+		if (!fails_in_every_order(problem, model, next))
+			return false;
+		pfree(next);
+	}
+	return true;
+}
+
+static Verdict
+judge_counterexample(Hunt *hunt)
+{
+	Problem *problem = hunt->problem;
+	const Model *model;
+
+	if (!problem->doubtful)
+		return REFUTED;
+	model = problem_model(problem, MODEL_ANY_ORDER | MODEL_REALISTIC);
+	return is_exact(hunt) &&
+				   fails_in_every_order(problem, model, model_start(model))
+			   ? REFUTED
+			   : UNDECIDED_ORDER;
+}
+
+Verdict
+paths_decide(Problem *problem)
+{
+	const Model *real = problem_model(problem, MODEL_REALISTIC);
+	const Model *ideal = problem_model(problem, 0);
+	Inclusion plain = inclusion_of(problem, ideal);
+	Hunt hunt = {problem};
+	bool escapes = hunt_walks(&hunt, real, 0);
+
+	/* A walk that repeats an id may still fold into a graph with a cycle. */
+	if (problem->counterexample == NULL && real != ideal)
+		escapes |= hunt_walks(&hunt, ideal, 0);
+	if (!escapes)
+	{
+		if (effort_exhausted(problem->effort))
+			return UNDECIDED_LIMIT;
+		return !problem->scale->has_loose ||
+					   problem_proves(problem, plain.wide, plain.narrow)
+				   ? PROVED_INCLUSION
+				   : UNDECIDED_ORDER;
+	}
+	if (problem->counterexample == NULL)
+		hunt_walks(&hunt, ideal, SPARE_CONFIGURATIONS);
+	if (problem->counterexample)
+		return judge_counterexample(&hunt);
+	if (is_exact(&hunt) || !(problem->objections & OBJECTION_ANSWERED))
+		return UNDECIDED_UNREAL;
+	return problem->weakened ? UNDECIDED_REGISTERS : UNDECIDED_TURNS;
+}

@@ -1,0 +1,255 @@
+/*
+ * problem.c
+ *	  What all ways of deciding containment share: the automata over one
+ *	  vocabulary, proof by inclusion, and the trial of a counterexample.
+ */
+#include "postgres.h"
+
+#include "analysis/confirm.h"
+#include "analysis/problem.h"
+#include "analysis/weaken.h"
+#include "query/parser.h"
+
+/* A query of one atom between its two head variables is a path query. */
+static const PathQuery *
+as_path_if_possible(const PathQuery *query)
+{
+	const Atom *atom;
+	bool mirror;
+
+	if (query == NULL || !query->conjunctive ||
+		list_length(query->atoms) != 1 || list_length(query->head) != 2 ||
+		linitial_int(query->head) == lsecond_int(query->head))
+		return query;
+	atom = linitial(query->atoms);
+	mirror = linitial_int(query->head) != atom->source;
+	if (mirror && atom->has_registers)
+		return query;
+	return query_from_pattern(pattern_normalize(atom->pattern, mirror),
+							  atom->has_registers);
+}
+
+bool
+problem_is_of_paths(const Problem *problem)
+{
+	return !problem->narrow->conjunctive &&
+		   (problem->wide == NULL || !problem->wide->conjunctive);
+}
+
+static const Automaton *
+add_automaton(Problem *problem, List **all, const Pattern *pattern)
+{
+	*all = lappend(*all, automaton_build(&problem->vocabulary, pattern));
+	return llast(*all);
+}
+
+static void
+add_wide_automata(Problem *problem, List **all)
+{
+	List *atoms = problem->wide->atoms;
+
+	problem->wide_automata = palloc(list_length(atoms) * sizeof(Automaton *));
+	for (int a = 0; a < list_length(atoms); a++)
+	{
+		const Atom *atom = list_nth(atoms, a);
+		const Pattern *pattern = atom->pattern;
+		bool exact = true;
+
+		if (atom->has_registers)
+		{
+			/* The scale needs the columns and literals of every test. */
+			automaton_build(&problem->vocabulary, pattern);
+			pattern = weaken_registers(pattern, &exact);
+		}
+		problem->weakened |= !exact;
+		problem->wide_automata[a] = add_automaton(problem, all, pattern);
+	}
+}
+
+static void
+add_narrow_automata(Problem *problem, List **all)
+{
+	List *atoms = problem->narrow->atoms;
+	bool mirrors = problem->wide && !problem_is_of_paths(problem);
+
+	for (int d = FORWARD; d <= BACKWARD; d++)
+		problem->narrow_automata[d] =
+			palloc0(list_length(atoms) * sizeof(Automaton *));
+	for (int a = 0; a < list_length(atoms); a++)
+	{
+		const Atom *atom = list_nth(atoms, a);
+
+		problem->narrow_automata[FORWARD][a] =
+			add_automaton(problem, all, atom->pattern);
+		if (mirrors && !atom->has_registers)
+			problem->narrow_automata[BACKWARD][a] = add_automaton(
+				problem, all, pattern_normalize(atom->pattern, true));
+	}
+}
+
+Problem *
+problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
+			   Budget *budget, Effort *effort)
+{
+	Problem *problem = budget_array(budget, Problem, 1);
+	List *all = NIL;
+	ListCell *cell;
+
+	*problem = (Problem){as_path_if_possible(wide), as_path_if_possible(narrow),
+						 of_walks, budget, effort};
+	vocabulary_init(&problem->vocabulary, budget);
+	add_narrow_automata(problem, &all);
+	if (wide)
+		add_wide_automata(problem, &all);
+	model_prepare(&problem->vocabulary);
+	alphabet_finish(&problem->vocabulary.alphabet);
+	foreach(cell, all)
+		automaton_analyze(lfirst(cell));
+	problem->scale = scale_create(&problem->vocabulary);
+	return problem;
+}
+
+const Model *
+problem_model(Problem *problem, int options)
+{
+	const Scale *scale = problem->scale;
+
+	if (scale->id_column == NO_COLUMN && !scale->has_booleans)
+		options &= ~MODEL_REALISTIC;
+	if (!scale->has_loose)
+		options &= ~MODEL_ANY_ORDER;
+	if (problem->models[options] == NULL)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(problem->budget->context);
+
+		problem->models[options] =
+			model_create(&problem->vocabulary, scale, options, problem->effort);
+		MemoryContextSwitchTo(caller);
+	}
+	return problem->models[options];
+}
+
+bool
+problem_proves(Problem *problem, const Automaton *wide, const Automaton *narrow)
+{
+	Inclusion inclusion = {problem_model(problem, MODEL_ANY_ORDER), wide,
+						   narrow};
+
+	return !inclusion_search(&inclusion, problem->budget) &&
+		   !effort_exhausted(problem->effort);
+}
+
+static bool
+gives_answer(Problem *problem, bool narrow, Trial *trial, Budget *parent)
+{
+	const PathQuery *query = narrow ? problem->narrow : problem->wide;
+	MemoryContext caller;
+	Budget *budget;
+	bool gives;
+
+	if (query == NULL)
+		return false;
+	caller = MemoryContextSwitchTo(problem->budget->context);
+	if (problem->programs[narrow] == NULL)
+		problem->programs[narrow] = program_compile(query, problem->budget);
+	budget = budget_child(parent);
+	MemoryContextSwitchTo(budget->context);
+	gives = trial_has_answer(trial, problem->programs[narrow], budget);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(budget->context);
+	return gives;
+}
+
+bool
+problem_try(Problem *problem, Line *const *lines, int options)
+{
+	Budget *budget = budget_child(problem->budget);
+	MemoryContext caller = MemoryContextSwitchTo(budget->context);
+	Trial trial = {.one_way = problem->of_walks, .effort = problem->effort};
+	int objection;
+
+	trial.specimen = specimen_build(
+		problem_model(problem, 0), problem->narrow, lines,
+		options | (problem->of_walks ? SPECIMEN_UNFOLDED : 0), budget);
+	if (trial.specimen == NULL || !gives_answer(problem, true, &trial, budget))
+		objection = OBJECTION_UNREAL;
+	else if (gives_answer(problem, false, &trial, budget))
+		objection = OBJECTION_ANSWERED;
+	else
+		objection = trial.doubtful ? OBJECTION_DOUBTFUL : 0;
+	MemoryContextSwitchTo(caller);
+
+	problem->objections |= objection;
+	if (objection == 0 ||
+		(objection == OBJECTION_DOUBTFUL && problem->counterexample == NULL))
+	{
+		problem->counterexample = trial.specimen;
+		problem->doubtful = trial.doubtful;
+	}
+	else
+		MemoryContextDelete(budget->context);
+	return objection == 0;
+}
+
+/* Whether a letter of one set is the inverse of a letter of the other. */
+static bool
+sets_oppose(const Alphabet *alphabet, int set, int other, Effort *effort)
+{
+	for (int d = FORWARD; d <= BACKWARD; d++)
+	{
+		const ClassSet *side = &alphabet->sets.items[set].sides[d];
+		int count = side->cofinite ? alphabet->nclasses : side->count;
+
+		for (int i = 0; i < count; i++)
+		{
+			int class = side->cofinite ? i : side->members[i];
+
+			if (alphabet_set_has(alphabet, set, LETTER(class, d)) &&
+				alphabet_set_has(alphabet, other, LETTER(class, !d)))
+				return true;
+		}
+		effort_spend(effort, 1 + count);
+	}
+	return false;
+}
+
+bool
+automaton_turns(const Automaton *automaton, Effort *effort)
+{
+	const Alphabet *alphabet = &automaton->vocabulary->alphabet;
+	int *stack = palloc(automaton->nstates * sizeof(int));
+
+	/* The set of the last edge that led to each state, plus one. */
+	int *reached_by = palloc0(automaton->nstates * sizeof(int));
+
+	for (int s = 0; s < automaton->nstates; s++)
+	{
+		const State *from = &automaton->states[s];
+
+		for (const Transition *in = from->edges; in < from->stays; in++)
+		{
+			int top = 0;
+
+			if (reached_by[in->target] != in->on + 1)
+				reached_by[stack[top++] = in->target] = in->on + 1;
+			while (top > 0)
+			{
+				const State *state = &automaton->states[stack[--top]];
+
+				if (!effort_spend(effort, 1 + state->nstays))
+					return true;
+				for (const Transition *t = state->edges;
+					 t < state->stays + state->nstays; t++)
+				{
+					if (t < state->stays &&
+						sets_oppose(alphabet, in->on, t->on, effort))
+						return true;
+					if (t >= state->stays &&
+						reached_by[t->target] != in->on + 1)
+						reached_by[stack[top++] = t->target] = in->on + 1;
+				}
+			}
+		}
+	}
+	return false;
+}

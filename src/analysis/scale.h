@@ -1,0 +1,77 @@
+/* scale.h: the columns and literals of some queries, placed in one order. */
+#ifndef RRDPQ_SCALE_H
+#define RRDPQ_SCALE_H
+
+#include "utils/numeric.h"
+
+#include "automaton/vocabulary.h"
+
+#define NO_COLUMN (-1)
+
+typedef enum ValueKind
+{
+	KIND_NUMBER,
+	KIND_INSTANT,
+	KIND_BOOLEAN,
+	KIND_TEXT
+} ValueKind;
+
+/* The value of one or more literals. */
+typedef struct Constant
+{
+	int family;
+	ValueKind kind;
+	const char *text;
+
+	/* Microseconds for an instant, and for a text that spells one; or NULL. */
+	Numeric number;
+
+	/* Its place among the others depends on a type that analysis cannot see. */
+	bool loose;
+} Constant;
+
+/* Columns that are compared with each other, and so have like types. */
+typedef struct Family
+{
+	ValueKind kind;
+	bool ordered;	 /* some test asks for the order */
+	bool has_loose;	 /* one of its constants is loose */
+	bool may_repeat; /* a loose text may spell another of its constants */
+	int first;		 /* its constants are consecutive and ascending */
+	int count;
+} Family;
+
+typedef struct Column
+{
+	FieldKind kind; /* FIELD_LITERAL stands in where two literals meet */
+	const char *name;
+	int family;
+} Column;
+
+typedef struct Scale
+{
+	Interner column_keys;
+	VECTOR(Column) columns;
+	VECTOR(Constant) constants;
+	Family *families; /* each is numbered like one of its columns */
+	int id_column;	  /* or NO_COLUMN */
+	bool has_booleans;
+	bool has_loose;
+} Scale;
+
+/* Lives in the vocabulary's budget, whose context must be the current one. */
+extern Scale *scale_create(const Vocabulary *vocabulary);
+
+/*
+ * For each field, the number of its column or constant.  The vocabulary must
+ * come from queries that the scale was made for.  The result is palloc'd.
+ */
+extern int *scale_bind(const Scale *scale, const Vocabulary *vocabulary);
+
+static inline const Family *
+scale_family(const Scale *scale, int column)
+{
+	return &scale->families[scale->columns.items[column].family];
+}
+
+#endif

@@ -1,0 +1,303 @@
+/*
+ * specimen.c
+ *	  Canonical graphs.
+ *
+ * Each atom becomes a line of fresh nodes, and the lines meet at the query's
+ * variables.  Positions that must have one id are then folded into one node,
+ * which needs all their columns to agree, since a table has one row an id.
+ */
+#include "postgres.h"
+
+#include "analysis/specimen.h"
+
+#define NO_ROW (-1)
+
+/* Variables, positions and edges each have a row of unknowns, one a column. */
+typedef struct Builder
+{
+	const Scale *scale;
+	Budget *budget;
+	Valuation *valuation;
+	int ncolumns;
+	int first_item;
+	int nnode_rows; /* these come first */
+	int nrows;
+	int *merged_into; /* by node row; the lowest row names a node */
+} Builder;
+
+static int
+item_at(const Builder *builder, int row, int column)
+{
+	return builder->first_item + row * builder->ncolumns + column;
+}
+
+static bool
+row_has(const Builder *builder, int row, int column)
+{
+	return builder->scale->columns.items[column].kind ==
+		   (row < builder->nnode_rows ? FIELD_NODE : FIELD_EDGE);
+}
+
+static int
+node_row(Builder *builder, int row)
+{
+	int *into = builder->merged_into;
+
+	while (into[row] != row)
+		row = into[row] = into[into[row]];
+	return row;
+}
+
+/* Returns whether they were different nodes. */
+static bool
+merge_nodes(Builder *builder, int a, int b)
+{
+	a = node_row(builder, a);
+	b = node_row(builder, b);
+	builder->merged_into[Max(a, b)] = Min(a, b);
+	for (int c = 0; c < builder->ncolumns && a != b; c++)
+	{
+		if (row_has(builder, a, c))
+			valuation_require(builder->valuation, item_at(builder, a, c),
+							  item_at(builder, b, c), IS_EQUAL);
+	}
+	return a != b;
+}
+
+static void
+add_unknowns(Builder *builder)
+{
+	builder->merged_into =
+		budget_array(builder->budget, int, builder->nnode_rows);
+	for (int row = 0; row < builder->nrows; row++)
+	{
+		if (row < builder->nnode_rows)
+			builder->merged_into[row] = row;
+		for (int c = 0; c < builder->ncolumns; c++)
+		{
+			int item = valuation_add_unknown(builder->valuation, c);
+
+			if (row == 0 && c == 0)
+				builder->first_item = item;
+			if (!row_has(builder, row, c))
+				valuation_require(builder->valuation, item,
+								  valuation_fixed(SYMBOL_NULL), IS_EQUAL);
+		}
+	}
+}
+
+static void
+require_line(Builder *builder, const Line *line, int first_node, int first_edge)
+{
+	for (uint32 r = 0; r < line->requirements.count; r++)
+	{
+		const Requirement *requirement = &line->requirements.items[r];
+		int items[2];
+
+		for (int side = 0; side < 2; side++)
+		{
+			const Place *place = &requirement->places[side];
+
+			if (place->fixed != NO_SYMBOL)
+				items[side] = valuation_fixed(place->fixed);
+			else
+				items[side] = item_at(builder,
+									  row_has(builder, 0, place->column)
+										  ? first_node + place->position
+										  : first_edge + place->position - 1,
+									  place->column);
+		}
+		valuation_require(builder->valuation, items[0], items[1],
+						  requirement->outcome);
+	}
+}
+
+/* Makes the free values of each column equal to the column's first. */
+static void
+make_alike(Builder *builder)
+{
+	for (int c = 0; c < builder->ncolumns; c++)
+	{
+		int first = row_has(builder, 0, c) ? 0 : builder->nnode_rows;
+
+		for (int row = first + 1;
+			 row < builder->nrows && c != builder->scale->id_column; row++)
+		{
+			if (!valuation_is_bound(builder->valuation,
+									item_at(builder, row, c)))
+				valuation_require(builder->valuation, item_at(builder, row, c),
+								  item_at(builder, first, c), IS_EQUAL);
+		}
+	}
+}
+
+/* Merging can make further ids equal, through the other columns. */
+static void
+fold_equal_ids(Builder *builder)
+{
+	int nitems = item_at(builder, builder->nrows, 0);
+	int *row_of_class = budget_array(builder->budget, int, nitems);
+	bool merged = true;
+
+	while (merged)
+	{
+		CHECK_FOR_INTERRUPTS();
+		merged = false;
+		for (int i = 0; i < nitems; i++)
+			row_of_class[i] = NO_ROW;
+		for (int row = 0; row < builder->nnode_rows; row++)
+		{
+			int *seen = &row_of_class[valuation_class(
+				builder->valuation,
+				item_at(builder, row, builder->scale->id_column))];
+
+			if (*seen == NO_ROW)
+				*seen = row;
+			merged |= merge_nodes(builder, *seen, row);
+		}
+	}
+}
+
+static Sample *
+sample_row(const Builder *builder, int row)
+{
+	Sample *samples = budget_array(builder->budget, Sample, builder->ncolumns);
+
+	CHECK_FOR_INTERRUPTS();
+	for (int c = 0; c < builder->ncolumns; c++)
+		samples[c] =
+			valuation_sample(builder->valuation, item_at(builder, row, c));
+	return samples;
+}
+
+/* A label from each class. */
+static const char **
+choose_labels(const Alphabet *alphabet)
+{
+	const char **labels = palloc(alphabet->nclasses * sizeof(char *));
+	const char *other = "other";
+
+	for (int n = 2;
+		 alphabet_classify(alphabet, other, strlen(other)) != OTHER_LABELS; n++)
+		other = psprintf("other%d", n);
+	labels[OTHER_LABELS] = other;
+	for (int l = (int) interner_count(&alphabet->labels) - 1; l >= 0; l--)
+		labels[alphabet->class_of_label[l]] =
+			interner_get(&alphabet->labels, l);
+	return labels;
+}
+
+/* Numbers the nodes, and returns each node row's number. */
+static int *
+add_nodes(Builder *builder, Specimen *specimen, bool unfolded)
+{
+	int *node_of_row = budget_array(builder->budget, int, builder->nnode_rows);
+
+	specimen->nodes =
+		budget_array(builder->budget, Sample *, builder->nnode_rows);
+	for (int row = 0; row < builder->nnode_rows; row++)
+	{
+		if (!unfolded && node_row(builder, row) != row)
+			node_of_row[row] = node_of_row[node_row(builder, row)];
+		else
+		{
+			node_of_row[row] = specimen->nnodes++;
+			specimen->nodes[node_of_row[row]] = sample_row(builder, row);
+		}
+	}
+	return node_of_row;
+}
+
+static void
+add_edges(const Builder *builder, Specimen *specimen, const Line *line,
+		  const int *nodes, const char **labels)
+{
+	for (int i = 0; i < line->length; i++)
+	{
+		specimen->edges[specimen->nedges] = (SpecimenEdge){
+			{nodes[i], nodes[i + 1]},
+			LETTER_DIRECTION(line->letters[i]),
+			labels[LETTER_CLASS(line->letters[i])],
+			i == 0,
+			sample_row(builder, builder->nnode_rows + specimen->nedges)};
+		specimen->nedges++;
+	}
+}
+
+/* Joins the lines, and returns a row for each variable. */
+static int *
+join_lines(Builder *builder, const PathQuery *query, Line *const *lines)
+{
+	int nvariables = list_length(query->variables);
+	int *rows = budget_array(builder->budget, int, nvariables);
+
+	for (int v = 0; v < nvariables; v++)
+		rows[v] = NO_ROW;
+	for (int a = 0, first = 0; a < list_length(query->atoms); a++)
+	{
+		const Atom *atom = list_nth(query->atoms, a);
+
+		require_line(builder, lines[a], first, builder->nnode_rows + first - a);
+		for (int end = 0; end < 2; end++)
+		{
+			int *known = &rows[end ? atom->target : atom->source];
+			int row = first + end * lines[a]->length;
+
+			if (*known == NO_ROW)
+				*known = row;
+			merge_nodes(builder, *known, row);
+		}
+		first += lines[a]->length + 1;
+	}
+	return rows;
+}
+
+Specimen *
+specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
+			   int options, Budget *budget)
+{
+	const Scale *scale = model->scale;
+	int natoms = list_length(query->atoms);
+	Builder builder = {scale, budget, valuation_create(scale, budget),
+					   (int) scale->columns.count};
+	Specimen *specimen = budget_array(budget, Specimen, 1);
+	const char **labels = choose_labels(&model->vocabulary->alphabet);
+	int *row_of_variable;
+	int *node_of_row;
+
+	for (int a = 0; a < natoms; a++)
+		builder.nnode_rows += lines[a]->length + 1;
+	builder.nrows = 2 * builder.nnode_rows - natoms;
+	effort_spend(model->effort,
+				 20 * (int64) builder.nrows * (builder.ncolumns + 1) +
+					 4 * (int64) scale->constants.count);
+	add_unknowns(&builder);
+	row_of_variable = join_lines(&builder, query, lines);
+	if (options & SPECIMEN_ALIKE)
+		make_alike(&builder);
+	if (scale->id_column != NO_COLUMN)
+	{
+		fold_equal_ids(&builder);
+		for (int row = 0; row < builder.nnode_rows; row++)
+			valuation_require(builder.valuation,
+							  item_at(&builder, row, scale->id_column),
+							  valuation_fixed(SYMBOL_NULL), IS_UNEQUAL);
+	}
+	if (!valuation_solve(builder.valuation))
+		return NULL;
+
+	specimen->scale = scale;
+	node_of_row =
+		add_nodes(&builder, specimen, (options & SPECIMEN_UNFOLDED) != 0);
+	specimen->edges =
+		budget_array(budget, SpecimenEdge, builder.nrows - builder.nnode_rows);
+	for (int a = 0; a < natoms; a++)
+		add_edges(&builder, specimen, lines[a],
+				  node_of_row + specimen->nedges + a, labels);
+	specimen->nanswer = list_length(query->head);
+	specimen->answer = budget_array(budget, int, specimen->nanswer);
+	for (int h = 0; h < specimen->nanswer; h++)
+		specimen->answer[h] =
+			node_of_row[row_of_variable[list_nth_int(query->head, h)]];
+	return specimen;
+}

@@ -1,0 +1,59 @@
+/* truth.h: formulas under a store, which may leave them open. */
+#ifndef RRDPQ_TRUTH_H
+#define RRDPQ_TRUTH_H
+
+#include "analysis/model.h"
+
+typedef enum Truth
+{
+	TRUTH_FALSE,
+	TRUTH_OPEN,
+	TRUTH_TRUE
+} Truth;
+
+/* Something that a branch assumed, after what it had assumed before. */
+typedef struct Assumption
+{
+	const struct Assumption *earlier;
+	Term terms[2];
+	Outcomes outcome;
+} Assumption;
+
+typedef struct Branch
+{
+	Store *store;
+	const Assumption *assumptions;
+} Branch;
+
+/* Remembers the truth of each formula under one store at a time. */
+typedef struct Judge
+{
+	const Model *model;
+	Store *store;
+	uint64 round;
+	uint64 *round_of; /* by formula */
+	Truth *truth_of;
+} Judge;
+
+extern void judge_init(Judge *judge, const Model *model, Budget *budget);
+
+/* A formula decided earlier, whose slots the store may have forgotten. */
+typedef struct Ruling
+{
+	int formula;
+	Truth truth;
+} Ruling;
+
+/* Judging may fill empty cells of the store. */
+extern void judge_use(Judge *judge, Store *store, const Ruling *rulings,
+					  uint32 nrulings);
+extern Truth judge_formula(Judge *judge, int formula);
+
+/*
+ * Splits a branch on an open formula that is no junction.  Returns a palloc'd
+ * list of Branch, in each of which it is decided; those with proper and
+ * different values come first.  The list is incomplete if effort runs out.
+ */
+extern List *split_branch(const Model *model, Branch branch, int formula);
+
+#endif

@@ -1,0 +1,44 @@
+/* valuation.h: values for many unknowns that meet all requirements at once. */
+#ifndef RRDPQ_VALUATION_H
+#define RRDPQ_VALUATION_H
+
+#include "analysis/spelling.h"
+#include "analysis/store.h"
+#include "graph/scalar.h"
+
+typedef struct Sample
+{
+	Scalar rank; /* orders the values of one family; or SCALAR_NULL */
+	Spelling spelling;
+} Sample;
+
+/* Leaves room for the values in the gaps. */
+#define CONSTANT_RANK(number) (((Scalar) (number) + 1) << 32)
+
+typedef struct Valuation Valuation;
+
+/* Lives in the budget, whose context must be the current one. */
+extern Valuation *valuation_create(const Scale *scale, Budget *budget);
+
+/* These return the number of an item. */
+extern int valuation_add_unknown(Valuation *valuation, int column);
+extern int valuation_fixed(Symbol symbol);
+
+extern void valuation_require(Valuation *valuation, int a, int b,
+							  Outcomes outcome);
+
+/* The same for all items that are required to be equal. */
+extern int valuation_class(Valuation *valuation, int item);
+
+/* Whether any requirement has named the item. */
+extern bool valuation_is_bound(const Valuation *valuation, int item);
+
+/*
+ * Gives unknowns different values, not NULL, unless they are required to be
+ * otherwise.  Returns false if that cannot be done with real values.
+ */
+extern bool valuation_solve(Valuation *valuation);
+
+extern Sample valuation_sample(Valuation *valuation, int item);
+
+#endif

@@ -1,0 +1,164 @@
+"""Containment against known cases and against the oracle.
+
+Every counterexample is replayed, and every proof must survive a search of small walks or graphs.
+"""
+import itertools
+import json
+import re
+from dataclasses import replace
+
+from oracle import (Features, Graph, Letter, QueryError, Walk, answers, matches, parse, random_conjunctive,
+                    random_graph, random_path, random_test, small_walks)
+from support import DatabaseTest, public_data, read_cases, rounds
+
+DECIDED_FAMILIES = ("labels", "rigid", "rigid+ends", "sql")
+ONE_WAY = Features(labels=("a", "b"), inverses=False, reversal=False, registers=False, spellings=False)
+VALUES = (None, -2, -1, -0.5, 0, 0.5, 1, 1.25, 1.5, 1.75, 2, 3)
+NAMES = (None, "o", "p", "pp", "q", "r", "s")
+
+# Small edits that mostly keep a query well formed.
+EDITS = [(r"\*", "+"), (r"\+", "*"), (r"\?", ""), (r"\*", "?"), (r"\ba\b", "b"), (r"\bb\b", "a"), (r"\ba\b", "_"),
+         (r" ~ ", " !~ "), (r" !~ ", " ~ "), (r" ~ ", " = "), (r" = ", " ~ "), (r" <> ", " !~ "), (r" !~ ", " <> "),
+         (r" < ", " <= "), (r" <= ", " < "), (r" > ", " >= "), (r" >= ", " > "), (r" < ", " <> "), (r" and ", " or "),
+         (r" or ", " and "), (r"not ", ""), (r"\]", "]?"), (r"\[[^]]*\]", "()"), (r"pred_[ab]", "pred"),
+         (r"suc_[ab]", "suc"), (r"\bpred\b", "first"), (r"\bsuc\b", "last"), (r"\bcur\b", "pred(suc)"),
+         (r"\bcur\b", "suc(pred)"), (r" 1\b", " 2"), (r" 0\b", " 1")]
+
+
+def neighbour(rng, query):
+    """The query after one or two edits."""
+    for _ in range(rng.randint(1, 2)):
+        edits = [query[:found.start()] + new + query[found.end():]
+                 for old, new in EDITS for found in re.finditer(old, query)]
+        edited = rng.choice(edits or [query])
+        try:
+            parse(edited)
+            query = edited
+        except QueryError:
+            pass
+    return query
+
+
+def near_pair(rng, query):
+    return rng.sample([query, neighbour(rng, query)], 2)
+
+
+def random_walks(rng, letters, count):
+    for _ in range(count):
+        length, values = rng.randint(0, 5), rng.sample(VALUES, rng.randint(1, 4))
+        yield Walk(tuple({"value": rng.choice(values), "k": rng.choice(values), "name": rng.choice(NAMES)}
+                         for _ in range(length + 1)),
+                   tuple(rng.choices(letters, k=length)), tuple({"ts": rng.choice(values)} for _ in range(length)))
+
+
+def probes(rng, backward):
+    """All walks of up to two edges over three values, and then some longer and richer ones."""
+    letters = [Letter(label, way) for label in ("a", "b", "z") for way in {False, backward}]
+    nodes = [{"value": value, "k": value, "name": name} for value, name in ((0, "p"), (1, "q"), (None, None))]
+    return itertools.chain(small_walks(2, letters, nodes, [{"ts": 1}]), random_walks(rng, letters, 300))
+
+
+class AnalysisTest(DatabaseTest):
+    def check(self, q1, q2):
+        """The verdict and its explanation, after replaying any counterexample."""
+        [(verdict, explanation, example)] = self.rows("SELECT * FROM rrdpq_check(%(q1)s, %(q2)s)", q1=q1, q2=q2)
+        note = f"\nq1 = {q1}\nq2 = {q2}\n{explanation}"
+        self.assertEqual(example is not None, verdict is False, note)
+        if example:
+            graph, answer = Graph.from_json(example), tuple(example["answer"])
+            longest = len(graph.edges) + 4
+            found = answers(parse(q2), graph, longest)
+            self.assertTrue(answer in found.rows or not found.complete and len(graph.edges) > 3, note)
+            self.assertNotIn(answer, answers(parse(q1), graph, longest).rows, note)
+        return verdict, note
+
+    def assert_no_walk_escapes(self, q1, q2, walks, note):
+        wide, narrow = parse(q1), parse(q2)
+        for walk in walks:
+            if matches(narrow, walk) and not matches(wide, walk):
+                self.fail(f"{note}\n{walk}")
+
+
+class KnownCases(AnalysisTest):
+    def test_case_file(self):
+        for case in read_cases("containment"):
+            with self.subTest(case=case):
+                verdict, note = self.check(case["q1"], case["q2"])
+                if case["family"] in DECIDED_FAMILIES:
+                    self.assertIsNotNone(verdict, note)
+                if None not in (verdict, case["contains"]):
+                    self.assertEqual(verdict, case["contains"], note)
+
+    def test_regular_expressions(self):
+        for case in json.loads(public_data("regex_inclusion.json").read_text("utf-8")):
+            with self.subTest(case["name"]):
+                self.assertIs(self.value("SELECT rrdpq_contains(%(right)s, %(left)s)", **case), case["contained"])
+
+
+class RandomPairs(AnalysisTest):
+    def decide_pairs(self, name, count, features, depth=3):
+        verdicts = set()
+        for rng in rounds(name, count):
+            q1, q2 = near_pair(rng, random_path(rng, features, depth))
+            verdict, note = self.check(q1, q2)
+            verdicts.add(verdict)
+            if verdict:
+                self.assert_no_walk_escapes(q1, q2, probes(rng, False), note)
+            elif verdict is None:
+                self.assertRegex(note, "order of quoted literals|needs its registers")
+        self.assertLessEqual({True, False}, verdicts)
+
+    def test_whole_language(self):
+        self.decide_pairs("whole", 150, ONE_WAY)
+
+    def test_one_column_of_ordered_values(self):
+        self.decide_pairs("order", 150, replace(ONE_WAY, columns=False, edge_columns=False, wildcards=False))
+
+    def test_registers(self):
+        self.decide_pairs("registers", 100, replace(ONE_WAY, registers=True, columns=False))
+
+    def test_registers_in_q2_are_always_decided(self):
+        for rng in rounds("registers in q2", 100):
+            q1 = random_path(rng, replace(ONE_WAY, columns=False))
+            q2 = "@r " + re.sub(r"(?<=[ \[])(first|pred)(?=[ \]])", "@r", q1).replace("]", "] @r?", 1)
+            verdict, note = self.check(q1, q2)
+            self.assertIsNotNone(verdict, note)
+            if verdict:
+                self.assert_no_walk_escapes(q1, q2, probes(rng, False), note)
+
+    def test_inclusion_of_two_way_queries(self):
+        for rng in rounds("inclusion", 80):
+            q1, q2 = near_pair(rng, random_path(rng, Features(("a", "b"), registers=False, columns=False)))
+            verdict, note = self.check(q1, q2)
+            included = self.value("SELECT rrdpq_includes(%(q1)s, %(q2)s)", q1=q1, q2=q2)
+            self.assertIs(included, verdict is True, note)
+            if included:
+                self.assert_no_walk_escapes(q1, q2, probes(rng, True), note)
+
+    def test_conjunctive_queries(self):
+        for rng in rounds("conjunctive", 80):
+            q1, q2 = near_pair(rng, random_conjunctive(rng, Features(("a", "b"), spellings=False)))
+            verdict, note = self.check(q1, q2)
+            for _ in range(5 if verdict else 0):
+                graph = random_graph(rng, 3, 3, labels=("a", "b"))
+                wide, narrow = (answers(parse(query), graph, 6, 500) for query in (q1, q2))
+                self.assertTrue(narrow.rows <= wide.rows or not wide.complete, f"{note}\n{graph}")
+
+    def test_pruning_changes_no_verdict(self):
+        for rng in rounds("pruning", 300):
+            q1, q2 = near_pair(rng, random_path(rng, ONE_WAY))
+            self.use_defaults()
+            verdict, note = self.check(q1, q2)
+            self.cursor.execute("SET rrdpq.debug_strategy = noprune")
+            unpruned, reason = self.check(q1, q2)
+            self.assertTrue(unpruned is verdict or "analysis_limit" in reason, note)
+
+    def test_satisfiability(self):
+        for rng in rounds("satisfiable", 150):
+            test = " and ".join(f"({random_test(rng, replace(ONE_WAY, columns=False), 1)})" for _ in range(4))
+            anywhere = f"(_|^_)* [{test}] (_|^_)*"
+            never, note = self.check("[false]", anywhere)
+            self.assertIs(self.value("SELECT rrdpq_satisfiable(%(test)s)", test=test), not never, note)
+            self.assertIs(self.value("SELECT rrdpq_is_empty(%(q)s)", q=anywhere), never, note)
+            if never:
+                self.assert_no_walk_escapes("[false]", anywhere, probes(rng, False), note)
