@@ -19,9 +19,12 @@ CREATE INDEX ON rungs (id);
 SELECT query, rrdpq_count('ladder', 'rungs', query), rrdpq_count('ladder', 'rungs', query, '{1}'),
        rrdpq_count('ladder', 'rungs', query, NULL, '{0}'), rrdpq_exists('ladder', 'rungs', query, '{1}', '{0}')
 FROM unnest(ARRAY['(b [cur !~ suc_a])* a', '(b [cur !~ suc_a and cur !~ suc])* a',
-                  '(b [cur !~ suc_a and cur !~ last])* a', '([cur !~ last] _)+', '(b [cur ~ suc_a])+ a']) query;
+                  '(b [cur !~ suc_a and cur !~ last])* a', '(b [cur !~ suc_a and cur !~ pred(suc_a)])* a',
+                  '([cur !~ last] _)+', '(b [cur ~ suc_a])+ a']) query;
 SELECT count(*), max(cardinality(labels))
 FROM rrdpq_paths('ladder', 'rungs', '(b [cur !~ suc_a and cur !~ suc])* a');
+-- Terms look both ways here, so neither direction is free of open slots.
+SELECT rrdpq_count('ladder', 'rungs', '([cur !~ last] _ [cur !~ first])+');
 SELECT count(*), max(cardinality(labels)) FROM rrdpq_paths('ladder', 'rungs', '([cur !~ last] _)+', '{1}');
 
 -- A chain of a million nodes, on the least stack that the server allows.
@@ -35,6 +38,10 @@ SELECT rrdpq_exists('chain', NULL, 'chain+', '{1}', '{1000000}'), rrdpq_exists('
 SELECT cardinality(nodes), nodes[1], nodes[500000], nodes[1000000], labels[999999]
 FROM rrdpq_paths('chain', NULL, 'chain+', '{1}', '{1000000}');
 SELECT rrdpq_count('chain', NULL, 'chain+ [cur.id = 1000000]');
+SELECT rrdpq_count('chain', NULL, '([cur.id !~ last.id] chain)+', '{1}');
+SELECT rrdpq_count('chain', NULL, 'Ans(x) <- (x, chain+, x)');
+INSERT INTO chain VALUES (1000000, 400001);
+SELECT rrdpq_count('chain', NULL, 'Ans(x) <- (x, chain+, x)');
 RESET max_stack_depth;
 
 DROP SCHEMA scratch CASCADE;

@@ -55,6 +55,7 @@ typedef struct Automaton
 	State *states;
 
 	bool looks_ahead; /* has a term with suc or last */
+	int open_slots;	  /* of those, the ones that may stay open for many edges */
 	bool reads_first; /* has a term with first */
 	bool reads_nodes; /* reads a column of the nodes */
 	bool has_registers;

@@ -400,6 +400,6 @@ automaton_build(Vocabulary *vocabulary, const Pattern *pattern)
 			break;
 	}
 	automaton = finish(&builder);
-	MemoryContextDelete(builder.scratch->context);
+	budget_delete(builder.scratch);
 	return automaton;
 }

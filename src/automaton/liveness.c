@@ -73,6 +73,7 @@ survey_tests(Liveness *liveness)
 	Automaton *automaton = liveness->automaton;
 	const Vocabulary *vocabulary = liveness->vocabulary;
 	Bitmapset *read = NULL;
+	Bitmapset *open = NULL;
 
 	for (int s = 0; s < automaton->nstates; s++)
 	{
@@ -97,6 +98,9 @@ survey_tests(Liveness *liveness)
 		const Slot *slot = &vocabulary->slots.items[m / 2];
 
 		automaton->looks_ahead |= slot_looks_ahead(slot);
+		if (slot_looks_ahead(slot) &&
+			(slot->kind == SLOT_LAST || slot->letters != ALL_LETTERS))
+			open = bms_add_member(open, m / 2);
 		automaton->reads_first |= slot->kind == SLOT_FIRST;
 		automaton->reads_nodes |=
 			vocabulary->fields.items[slot->field].kind == FIELD_NODE;
@@ -107,6 +111,7 @@ survey_tests(Liveness *liveness)
 		if (slot->kind != SLOT_HERE && slot->kind != SLOT_REGISTER)
 			read = add_both(read, slot->suffix);
 	}
+	automaton->open_slots = bms_num_members(open);
 }
 
 /* Adds what must be live before an edge for "after" to be known behind it. */
@@ -306,7 +311,7 @@ automaton_analyze(Automaton *automaton)
 	if (vocabulary->slots.count > 0)
 		solve(&liveness);
 	bound_stay_paths(&liveness);
-	MemoryContextDelete(liveness.scratch->context);
+	budget_delete(liveness.scratch);
 
 	automaton->plain = !automaton->looks_ahead;
 	for (State *state = automaton->states; state < end; state++)

@@ -49,6 +49,13 @@ budget_reset(Budget *budget)
 	MemoryContextReset(budget->context);
 }
 
+void
+budget_delete(Budget *budget)
+{
+	MemoryContextDelete(budget->context);
+	pfree(budget);
+}
+
 int64
 budget_used(Budget *budget)
 {

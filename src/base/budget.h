@@ -29,6 +29,9 @@ extern void budget_host(Budget *host, Budget *guest);
 /* Frees all that was allocated from a child. */
 extern void budget_reset(Budget *budget);
 
+/* The same, and the child itself. */
+extern void budget_delete(Budget *budget);
+
 extern int64 budget_used(Budget *budget);
 extern int64 budget_room(Budget *budget);
 

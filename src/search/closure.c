@@ -118,7 +118,7 @@ lanes_pay(const Closure *closure)
 
 /* Inverts the components' lists of ends, by a counting sort. */
 static void
-start_lanes(Closure *closure)
+index_ends(Closure *closure)
 {
 	const Condensation *graph = closure->graph;
 	const Lists *ends = &graph->ends;
@@ -145,10 +145,16 @@ start_lanes(Closure *closure)
 			 i++)
 			closure->components.items.items[--places[ends->items.items[i]]] = c;
 	}
+}
 
-	closure->lanes = (Lanes *) TYPEALIGN(
-		sizeof(Lanes),
-		budget_alloc(budget, (graph->ncomponents + (Size) 2) * sizeof(Lanes)));
+static void
+start_lanes(Closure *closure)
+{
+	Size size = (closure->graph->ncomponents + (Size) 1) * sizeof(Lanes);
+
+	index_ends(closure);
+	closure->lanes =
+		(Lanes *) TYPEALIGN(sizeof(Lanes), budget_alloc(closure->budget, size));
 	closure->next_end = closure->ends.count;
 	closure->evaluation->used |= STRATEGY_LANES;
 }
@@ -238,4 +244,60 @@ closure_next(Closure *closure, Fan *fan)
 		}
 	}
 	return true;
+}
+
+/* Whether a seed's component leads to one of those listed, highest first. */
+static bool
+reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals)
+{
+	const Lists *successors = &closure->graph->successors;
+	uint32 top = 0;
+
+	for (closure->stack[top++] = closure->graph->of_seed[seed]; top > 0;)
+	{
+		uint32 c = closure->stack[--top];
+
+		/* Numbers only fall along edges, so below the goals all is lost. */
+		if (c == NO_COMPONENT || c < goals[ngoals - 1])
+			continue;
+		for (uint32 i = 0; i < ngoals; i++)
+		{
+			if (goals[i] == c)
+				return true;
+		}
+		for (uint32 i = successors->starts.items[c];
+			 i < successors->starts.items[c + 1]; i++)
+		{
+			uint32 next = successors->items.items[i];
+
+			if (closure->component_stamps[next] != seed + 1)
+				closure->stack[top++] = next;
+			closure->component_stamps[next] = seed + 1;
+		}
+	}
+	return false;
+}
+
+void
+closure_find_loops(Closure *closure, Domain *found)
+{
+	const Lists *components = &closure->components;
+	uint32 *end_of_node = closure->node_stamps; /* its index plus one */
+
+	index_ends(closure);
+	memset(end_of_node, 0,
+		   closure->evaluation->view->graph->nnodes * sizeof(uint32));
+	for (uint32 end = 0; end < closure->ends.count; end++)
+		end_of_node[closure->ends.items[end]] = end + 1;
+	for (uint32 seed = 0; seed < closure->nseeds; seed++)
+	{
+		uint32 end = end_of_node[closure->seeds[seed]];
+		const uint32 *starts = components->starts.items + end;
+
+		CHECK_FOR_INTERRUPTS();
+		if (end > 0 &&
+			reaches_any(closure, seed, components->items.items + starts[-1],
+						starts[0] - starts[-1]))
+			domain_append(found, closure->seeds[seed]);
+	}
 }

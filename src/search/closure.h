@@ -24,4 +24,7 @@ extern Closure *closure_create(Evaluation *evaluation,
 /* Gives each pair once; the fan is good until the next call. */
 extern bool closure_next(Closure *closure, Fan *fan);
 
+/* In place of that: appends the seeds that reach themselves. */
+extern void closure_find_loops(Closure *closure, Domain *found);
+
 #endif

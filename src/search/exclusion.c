@@ -32,7 +32,8 @@ typedef struct Clause
 	uint64 slots; /* of this clause and all that follow */
 	Exclusions rest;
 	uint32 length; /* of the list */
-	uint64 count;
+	uint32 newest; /* the highest number of any value in the list */
+	uint32 count;
 	Exclusion exclusions[FLEXIBLE_ARRAY_MEMBER];
 } Clause;
 
@@ -52,6 +53,7 @@ struct ExclusionStore
 	VECTOR(Exclusion) draft; /* the clause being made */
 	VECTOR(char) image;
 	ClauseVector heads[2];
+	VECTOR(bool) implied[2]; /* by head */
 };
 
 ExclusionStore *
@@ -75,8 +77,15 @@ first_clause(const ExclusionStore *store, Exclusions list)
 	return list == NO_EXCLUSIONS ? &end : interner_get(&store->lists, list - 1);
 }
 
+/* Values are numbered in the order in which they were first excluded. */
+static inline uint32
+value_number(const ExclusionStore *store, const Exclusion *exclusion)
+{
+	return interner_find(&store->values, &exclusion->value, sizeof(Scalar));
+}
+
 static Exclusions
-prepend(ExclusionStore *store, const Exclusion *exclusions, uint64 count,
+prepend(ExclusionStore *store, const Exclusion *exclusions, uint32 count,
 		Exclusions rest)
 {
 	const Clause *next = first_clause(store, rest);
@@ -85,11 +94,14 @@ prepend(ExclusionStore *store, const Exclusion *exclusions, uint64 count,
 
 	vector_reserve(store->budget, store->image, size);
 	clause = (Clause *) store->image.items;
-	*clause = (Clause){next->slots, rest, next->length + 1, count};
-	for (uint64 i = 0; i < count; i++)
+	*clause =
+		(Clause){next->slots, rest, next->length + 1, next->newest, count};
+	for (uint32 i = 0; i < count; i++)
 	{
 		clause->exclusions[i] = exclusions[i];
 		clause->slots |= SLOT_BIT(exclusions[i].slot);
+		clause->newest =
+			Max(clause->newest, value_number(store, &exclusions[i]));
 	}
 	return interner_add(&store->lists, clause, size) + 1;
 }
@@ -132,15 +144,20 @@ extend_draft(ExclusionStore *store, Exclusion exclusion)
 /* Whether a clause of the list implies the given one. */
 static bool
 list_implies(const ExclusionStore *store, Exclusions list,
-			 const Exclusion *exclusions, uint64 count)
+			 const Exclusion *exclusions, uint32 count)
 {
 	const Exclusion *end = exclusions + count;
+	uint32 oldest = store->inexact ? 0 : PG_UINT32_MAX;
 
 	CHECK_FOR_INTERRUPTS();
-	while (list != NO_EXCLUSIONS)
+	for (uint32 i = 0; i < count; i++)
+		oldest = Min(oldest, value_number(store, &exclusions[i]));
+
+	/* Stop where the rest of the list is too old to share a value with it. */
+	while (list != NO_EXCLUSIONS && first_clause(store, list)->newest >= oldest)
 	{
 		const Clause *clause = first_clause(store, list);
-		uint64 shared = 0;
+		uint32 shared = 0;
 
 		for (; shared < clause->count; shared++)
 		{
@@ -178,7 +195,7 @@ draft_resolved(ExclusionStore *store, const Clause *clause,
 			   SlotResolver resolve, void *arg)
 {
 	store->draft.count = 0;
-	for (uint64 i = 0; i < clause->count; i++)
+	for (uint32 i = 0; i < clause->count; i++)
 	{
 		Exclusion exclusion = clause->exclusions[i];
 		Scalar value = resolve(arg, exclusion.slot);
@@ -202,7 +219,7 @@ draft_resolved(ExclusionStore *store, const Clause *clause,
 }
 
 /*
- * Whether every slot of a list gets a value that nothing ever excluded.  This
+ * Whether every slot of a list gets a value too new to be in it.  This
  * keeps a long walk over distinct values linear.
  */
 static bool
@@ -220,8 +237,8 @@ holds_trivially(const ExclusionStore *store, const Clause *first,
 			continue;
 		value = resolve(arg, slot);
 		if (scalar_is_open(value) ||
-			interner_find(&store->values, &value, sizeof(value)) !=
-				NOT_INTERNED)
+			interner_find(&store->values, &value, sizeof(value)) <=
+				first->newest)
 			return false;
 	}
 	return true;
@@ -276,32 +293,13 @@ split_at_common_tail(ExclusionStore *store, Exclusions a, Exclusions b)
 	return lists[0];
 }
 
-/* Moves to the front those clauses that "other" implies; returns how many. */
-static uint32
-partition_implied(ExclusionStore *store, ClauseVector *clauses,
-				  Exclusions other)
-{
-	uint32 implied = 0;
-
-	for (uint32 i = 0; i < clauses->count; i++)
-	{
-		const Clause *clause = clauses->items[i];
-
-		if (!list_implies(store, other, clause->exclusions, clause->count))
-			continue;
-		clauses->items[i] = clauses->items[implied];
-		clauses->items[implied++] = clause;
-	}
-	return implied;
-}
-
 /* Adds "a or b" to the list, unless that says nothing new. */
 static Exclusions
 add_disjunction(ExclusionStore *store, Exclusions list, const Clause *a,
 				const Clause *b)
 {
 	store->draft.count = 0;
-	for (uint64 i = 0; i < a->count + b->count; i++)
+	for (uint32 i = 0; i < a->count + b->count; i++)
 	{
 		if (!extend_draft(store, i < a->count ? a->exclusions[i]
 											  : b->exclusions[i - a->count]))
@@ -312,31 +310,57 @@ add_disjunction(ExclusionStore *store, Exclusions list, const Clause *a,
 	return prepend(store, store->draft.items, store->draft.count, list);
 }
 
+/* Notes which of one side's clauses "other" implies; returns whether all. */
+static bool
+mark_implied(ExclusionStore *store, int side, Exclusions other)
+{
+	bool all = true;
+
+	store->implied[side].count = 0;
+	for (uint32 i = 0; i < store->heads[side].count; i++)
+	{
+		const Clause *clause = store->heads[side].items[i];
+		bool implied =
+			list_implies(store, other, clause->exclusions, clause->count);
+
+		vector_push(store->budget, store->implied[side], implied);
+		all &= implied;
+	}
+	return all;
+}
+
+/*
+ * A clause that both sides imply stands, and the others are joined in pairs.
+ * Older clauses go in first, so that results share what their walks share.
+ */
 Exclusions
 exclusions_either(ExclusionStore *store, Exclusions old, Exclusions new)
 {
-	ClauseVector *heads = store->heads;
+	const ClauseVector *heads = store->heads;
 	Exclusions list = split_at_common_tail(store, old, new);
-	uint32 implied[2];
 
-	implied[0] = partition_implied(store, &heads[0], new);
-	if (implied[0] == heads[0].count)
+	if (mark_implied(store, 0, new))
 		return old;
-	implied[1] = partition_implied(store, &heads[1], old);
-
-	/* A clause that both imply stands; the others are joined in pairs. */
+	mark_implied(store, 1, old);
 	for (int side = 0; side < 2; side++)
 	{
-		for (uint32 i = 0; i < implied[side]; i++)
-			list = add_disjunction(store, list, heads[side].items[i],
-								   heads[side].items[i]);
-	}
-	for (uint32 i = implied[0]; i < heads[0].count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		for (uint32 j = implied[1]; j < heads[1].count; j++)
-			list = add_disjunction(store, list, heads[0].items[i],
-								   heads[1].items[j]);
+		for (uint32 i = heads[side].count; i-- > 0;)
+		{
+			const Clause *clause = heads[side].items[i];
+
+			CHECK_FOR_INTERRUPTS();
+			if (store->implied[side].items[i])
+				list = add_disjunction(store, list, clause, clause);
+			else if (side == 0)
+			{
+				for (uint32 j = heads[1].count; j-- > 0;)
+				{
+					if (!store->implied[1].items[j])
+						list = add_disjunction(store, list, clause,
+											   heads[1].items[j]);
+				}
+			}
+		}
 	}
 	return list;
 }

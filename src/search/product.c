@@ -31,7 +31,6 @@ typedef struct Product
 	Budget *budget;
 	Domain *targets;
 
-	/* A seed with several ways to begin has a vertex with NO_CONTROL. */
 	VECTOR(Configuration) vertices;
 	Lists edges;
 } Product;
@@ -131,36 +130,40 @@ link_successors(Product *product, Configuration from)
 	}
 }
 
-/* Gives the seeds their vertices.  Those with NO_CONTROL come first. */
+/*
+ * Gives each seed a vertex.  Where a walk can begin in just one way, and with
+ * nothing to remember, that is a configuration.  Otherwise it is a vertex with
+ * NO_CONTROL, which leads to all the ways.
+ */
 static void
 sow(Product *product, const NodeId *seeds, uint32 nseeds, uint32 *of_seed)
 {
 	Machine *machine = product->machine;
-	const State *initial = &machine->automaton->states[INITIAL_STATE];
-	bool one_way = initial->nstays == 0 || initial->defers;
+	StateInfo *initial = machine_info(machine, INITIAL_STATE);
 
+	if (initial->state->nstays == 0 && initial->carried.count == 0)
+	{
+		ControlId control = machine_bare_control(machine, initial);
+
+		for (uint32 i = 0; i < nseeds; i++)
+			of_seed[i] = vertex_of(product, seeds[i], control);
+		return;
+	}
 	view_need_nodes(machine->view, seeds, nseeds, 0);
-	for (uint32 i = 0; i < nseeds && !one_way; i++)
+	for (uint32 i = 0; i < nseeds; i++)
 		vector_push(product->budget, product->vertices,
 					(Configuration){seeds[i], NO_CONTROL});
 	for (uint32 i = 0; i < nseeds; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		machine->outcomes.count = 0;
+		of_seed[i] = i;
 		if (!view_lacks_node(machine->view, seeds[i]))
-			machine_start(machine, seeds[i]);
-		if (!one_way)
 		{
-			of_seed[i] = i;
+			machine_start(machine, seeds[i]);
 			link_outcomes(product, seeds[i]);
-			vector_push(product->budget, product->edges.starts,
-						product->edges.items.count);
 		}
-		else if (machine->outcomes.count == 0)
-			of_seed[i] = NO_VERTEX;
-		else
-			of_seed[i] = vertex_of(product, seeds[i],
-								   machine->outcomes.items[0].control);
+		vector_push(product->budget, product->edges.starts,
+					product->edges.items.count);
 	}
 }
 
@@ -344,13 +347,10 @@ product_condense(Evaluation *evaluation, const Automaton *automaton,
 		vector_push(budget, result->ends.starts, 0);
 		find_components(&tarjan);
 		for (uint32 i = 0; i < nseeds; i++)
-		{
-			if (result->of_seed[i] != NO_VERTEX)
-				result->of_seed[i] = tarjan.component[result->of_seed[i]];
-		}
+			result->of_seed[i] = tarjan.component[result->of_seed[i]];
 	}
 	else
 		result = NULL;
-	MemoryContextDelete(product.budget->context);
+	budget_delete(product.budget);
 	return result;
 }

@@ -16,12 +16,15 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 
 #include "search/search.h"
 
 #define MIN_BATCH 32
 #define MAX_BATCH 4096
 #define PREFETCH_DISTANCE 8
+#define MIN_ORDERED_LEVEL 8192
+#define RADIX_BITS 10
 
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
@@ -214,6 +217,38 @@ backlog_after(const Search *search, uint32 entry)
 		   (search->seeded > EARLY_SEEDS ? search->nseeds - search->seeded : 0);
 }
 
+/*
+ * Groups a wide level by ranges of nodes, with one pass of a radix sort.  All
+ * that is then read for its nodes is read nearly in order.  An entry that has
+ * an extra or a trail is known by its index, and cannot move.
+ */
+static void
+order_level(Search *search)
+{
+	Configuration *level = search->entries.items + search->expanded;
+	uint32 width = search->entries.count - search->expanded;
+	uint32 nnodes = search->machine->view->graph->nnodes;
+	int shift = Max(pg_leftmost_one_pos32(nnodes) + 1 - RADIX_BITS, 0);
+	uint32 starts[(1 << RADIX_BITS) + 1] = {0};
+	Configuration *copy;
+
+	if (search->keeps_extras || search->keeps_walks ||
+		(int64) (width * sizeof(Configuration)) >
+			budget_room(search->memory) / 2)
+		return;
+	copy = budget_alloc(search->memory, width * sizeof(Configuration));
+	for (uint32 i = 0; i < width; i++)
+	{
+		copy[i] = level[i];
+		starts[(level[i].node >> shift) + 1]++;
+	}
+	for (int range = 1; range < (1 << RADIX_BITS); range++)
+		starts[range] += starts[range - 1];
+	for (uint32 i = 0; i < width; i++)
+		level[starts[copy[i].node >> shift]++] = copy[i];
+	pfree(copy);
+}
+
 static void
 arrive(Search *search)
 {
@@ -229,7 +264,7 @@ arrive(Search *search)
 		Configuration entry = search->entries.items[i];
 		Control *control;
 
-		if (i + 2 * PREFETCH_DISTANCE < end)
+		if (!search->automaton->plain && i + 2 * PREFETCH_DISTANCE < end)
 			view_prefetch_node(
 				machine->view,
 				search->entries.items[i + 2 * PREFETCH_DISTANCE].node);
@@ -447,6 +482,8 @@ search_advance(Search *search)
 		if (search->expanded < search->level_end)
 			return true;
 		search->level_closed = false;
+		if (search->entries.count - search->expanded >= MIN_ORDERED_LEVEL)
+			order_level(search);
 	}
 	if (search->arrived == search->entries.count)
 	{

@@ -61,7 +61,8 @@ searcher_meeting(Searcher *searcher)
 static int
 difficulty(const Automaton *automaton)
 {
-	return 2 * automaton->looks_ahead + !automaton->plain;
+	return 4 * automaton->open_slots + 2 * automaton->looks_ahead +
+		   !automaton->plain;
 }
 
 Direction

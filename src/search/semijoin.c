@@ -11,6 +11,7 @@
  */
 #include "postgres.h"
 
+#include "search/closure.h"
 #include "search/semijoin.h"
 
 /* What a probe costs at the least, in a search's units of work. */
@@ -18,6 +19,9 @@
 
 /* Up to this many nodes, a set is worth meeting a lone candidate half way. */
 #define MAX_MEETING_SET 64
+
+/* From this many on, nodes are tested for loops together. */
+#define MIN_SHARED_LOOPS 256
 
 typedef struct Runner
 {
@@ -157,6 +161,34 @@ semijoin(Searcher *searcher, Direction direction, Domain *from, Domain *to,
 	}
 }
 
+/* Returns false if the condensation does not apply, or would not fit. */
+static bool
+find_loops_together(Searcher *searcher, Domain *nodes, Domain *kept)
+{
+	Evaluation *evaluation = searcher->evaluation;
+	Direction direction =
+		searcher_direction(searcher, (Domain *[]){NULL, NULL});
+	const Automaton *automaton = searcher->atom->automata[direction];
+	Condensation *graph;
+	Budget *memory;
+
+	if (!product_is_shared(automaton) ||
+		(evaluation->forced & STRATEGY_SINGLE) ||
+		!((automaton->has_loops && nodes->nodes.count >= MIN_SHARED_LOOPS) ||
+		  (evaluation->forced & STRATEGY_CONDENSE)))
+		return false;
+	memory = budget_child(evaluation->budget);
+	graph = product_condense(evaluation, automaton, nodes->nodes.items,
+							 nodes->nodes.count, nodes, memory);
+	if (graph)
+		closure_find_loops(closure_create(evaluation, graph, nodes->nodes.items,
+										  nodes->nodes.count, GOAL_ROWS,
+										  memory),
+						   kept);
+	budget_delete(memory);
+	return graph != NULL;
+}
+
 Domain *
 semijoin_loop(Searcher *searcher, Domain *nodes, Budget *budget)
 {
@@ -166,6 +198,8 @@ semijoin_loop(Searcher *searcher, Domain *nodes, Budget *budget)
 	Domain *ends[2] = {one, one};
 
 	nodes = evaluation_enumerate(evaluation, nodes);
+	if (find_loops_together(searcher, nodes, kept))
+		return kept;
 	for (uint32 i = 0; i < nodes->nodes.count; i++)
 	{
 		one->nodes.count = 0;

@@ -151,57 +151,61 @@ start(PathScan *scan)
 	MemoryContextSwitchTo(caller);
 }
 
-static inline TupleTableSlot *
-next_tuple(ScanState *node)
+/* Fills the scan slot; false at the end. */
+static inline bool
+next_tuple(PathScan *scan)
 {
-	PathScan *scan = (PathScan *) node;
-	TupleTableSlot *slot = node->ss_ScanTupleSlot;
-	MemoryContext caller;
-	bool found;
+	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
+	MemoryContext caller = MemoryContextSwitchTo(
+		scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	bool found = call_next_row(scan->call, slot->tts_values);
 
-	if (unlikely(!scan->started))
-		start(scan);
-	if (unlikely(scan->call == NULL))
-		return ExecClearTuple(slot);
-	caller =
-		MemoryContextSwitchTo(node->ps.ps_ExprContext->ecxt_per_tuple_memory);
-	found = call_next_row(scan->call, slot->tts_values);
 	MemoryContextSwitchTo(caller);
-	if (unlikely(!found))
-		return ExecClearTuple(slot);
 
 	/* A slot that still has the last row, and no copy of it, is ready as it is.
 	 */
-	if (likely(!TTS_EMPTY(slot) && !TTS_SHOULDFREE(slot)))
-		return slot;
+	if (likely(!found || (!TTS_EMPTY(slot) && !TTS_SHOULDFREE(slot))))
+		return found;
 	ExecClearTuple(slot);
 	memset(slot->tts_isnull, false, slot->tts_tupleDescriptor->natts);
-	return ExecStoreVirtualTuple(slot);
-}
-
-static bool
-recheck_tuple(ScanState *node, TupleTableSlot *slot)
-{
+	ExecStoreVirtualTuple(slot);
 	return true;
 }
 
+/*
+ * Not ExecScan(): during an EvalPlanQual recheck, that can take a scan with no
+ * relation for a pushed-down join, and give no rows.
+ */
 static TupleTableSlot *
 exec_scan(CustomScanState *node)
 {
 	PathScan *scan = (PathScan *) node;
+	PlanState *state = &node->ss.ps;
+	ExprContext *context = state->ps_ExprContext;
 
-	/* Rows that allocate nothing and need no filter can bypass ExecScan(). */
-	if (likely(scan->started && scan->call && scan->call->plain_ids &&
-			   node->ss.ps.qual == NULL && node->ss.ps.ps_ProjInfo == NULL))
-		return next_tuple(&node->ss);
-	return ExecScan(&node->ss, next_tuple, recheck_tuple);
+	if (unlikely(!scan->started))
+		start(scan);
+	while (likely(scan->call != NULL))
+	{
+		if (!context->ecxt_per_tuple_memory->isReset)
+			ResetExprContext(context);
+		if (!next_tuple(scan))
+			break;
+		context->ecxt_scantuple = node->ss.ss_ScanTupleSlot;
+		if (ExecQual(state->qual, context))
+			return state->ps_ProjInfo ? ExecProject(state->ps_ProjInfo)
+									  : context->ecxt_scantuple;
+		InstrCountFiltered1(state, 1);
+		CHECK_FOR_INTERRUPTS();
+	}
+	return NULL;
 }
 
 static void
 rescan(CustomScanState *node)
 {
 	((PathScan *) node)->started = false;
-	ExecScanReScan(&node->ss);
+	ExecClearTuple(node->ss.ss_ScanTupleSlot);
 }
 
 static char *

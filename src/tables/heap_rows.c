@@ -22,8 +22,8 @@
 
 #define MAX_TIDS 32768
 
-/* So many pages are pinned at once; fewer than a backend tracks cheaply. */
-#define GROUP 6
+/* So many pages are pinned at once. */
+#define GROUP 8
 
 #define TID_BLOCK(tid) ((BlockNumber) ((tid) >> 16))
 #define TID_OFFSET(tid) ((OffsetNumber) (tid))
@@ -110,11 +110,11 @@ fetch_group(HeapRows *rows, const uint64 *tids, int count)
 	Buffer buffers[GROUP];
 
 	for (int i = 0; i < count; i++)
-	{
-		Page page;
-
 		buffers[i] = ReadBuffer(rows->table, TID_BLOCK(tids[i]));
-		page = BufferGetPage(buffers[i]);
+	for (int i = 0; i < count; i++)
+	{
+		Page page = BufferGetPage(buffers[i]);
+
 		__builtin_prefetch(page);
 		__builtin_prefetch(PageGetItemId(page, TID_OFFSET(tids[i])));
 	}

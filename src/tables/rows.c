@@ -12,6 +12,9 @@
 
 #include "tables/source.h"
 
+#define MAX_PENDING_EDGES (256 * 1024)
+#define PREFETCH_DISTANCE 16
+
 static const ValueType text_type = {TEXTOID, DEFAULT_COLLATION_OID, -1, false};
 
 static Label
@@ -49,6 +52,8 @@ label_of_short_text(Source *source, Datum datum)
 	for (Size i = 0; i < VARSIZE_SHORT(bytes); i++)
 		word = word << 8 | bytes[i];
 	memo = &source->label_memo[hash_word(word) % LABEL_MEMO_SIZE];
+	if (memo->word != word && memo->word != 0)
+		memo = &source->label_memo[hash_word(~word) % LABEL_MEMO_SIZE];
 	if (unlikely(memo->word != word))
 		*memo = (LabelMemo){word, label_of_text(source, datum)};
 	return memo->label;
@@ -113,29 +118,34 @@ encode_column(Graph *graph, const RowRequest *request, const Datum *values,
 									 values[at]);
 }
 
-/* Numbering an id is a cache miss, so edges wait until theirs are prefetched.
+/*
+ * Numbering ids reads a table at random.  Done for many edges together, it
+ * finds the table in the processor's cache, from which the rows would have
+ * driven it.
  */
 void
 source_flush_edges(Source *source)
 {
 	Graph *graph = source->view.graph;
 
-	for (int i = 0; i < source->npending; i++)
+	for (uint32 i = 0; i < source->pending.count; i++)
 	{
-		const PendingEdge *pending = &source->pending[i];
+		const PendingEdge *pending = &source->pending.items[i];
 
 		for (int end = 0; end < 2; end++)
 		{
 			NodeId node = graph_node(graph, pending->ids[end]);
 
+			if (i + PREFETCH_DISTANCE < source->pending.count)
+				graph_prefetch_id(graph, pending[PREFETCH_DISTANCE].ids[end]);
 			if (pending->edge)
 				pending->edge->ends[end] = node;
 			if (source->nodes.reader == NULL)
 				graph->presence[node] = NODE_PRESENT;
 		}
 	}
-	source->rows += source->npending;
-	source->npending = 0;
+	source->rows += source->pending.count;
+	source->pending.count = 0;
 }
 
 void
@@ -154,19 +164,17 @@ source_edge_row(void *arg, const Datum *values, const bool *nulls)
 	if ((buffer == NULL && !source->marks_all_ends) || nulls[ROLE_SOURCE] ||
 		nulls[ROLE_TARGET])
 		return;
-	if (source->npending == MAX_PENDING_EDGES)
+	if (source->pending.count >= Min(64 + source->rows / 16, MAX_PENDING_EDGES))
 		source_flush_edges(source);
-	pending = &source->pending[source->npending];
+	vector_reserve(view->budget, source->pending, 1);
+	pending = &source->pending.items[source->pending.count];
 	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
-	{
 		pending->ids[role] = ids_encode(&source->ids, role, values[role]);
-		graph_prefetch_id(graph, pending->ids[role]);
-	}
 	if (source->asked && !was_asked(source, pending->ids[source->asked_role]))
 		return;
 	pending->edge = edge =
 		buffer ? edge_buffer_add(buffer, graph, view->sets[set]) : NULL;
-	source->npending++;
+	source->pending.count++;
 	if (edge == NULL)
 		return;
 	for (int at = source->first_cell_at; at < request->ncolumns; at++)

@@ -45,8 +45,7 @@ typedef struct PendingEdge
 	Scalar ids[2];
 } PendingEdge;
 
-#define MAX_PENDING_EDGES 64
-#define LABEL_MEMO_SIZE 32
+#define LABEL_MEMO_SIZE 64
 
 /* A label of under eight bytes, packed into a word with its length. */
 typedef struct LabelMemo
@@ -91,8 +90,7 @@ typedef struct Source
 		*buffers[MAX_EDGE_SETS]; /* NULL for a set that is not being read */
 	bool marks_all_ends;
 	uint64 rows;
-	int npending;
-	PendingEdge pending[MAX_PENDING_EDGES];
+	VECTOR(PendingEdge) pending;
 } Source;
 
 /*
