@@ -48,8 +48,16 @@ build() {
 
 build -j"$(nproc)"
 build install DESTDIR="$dir/stage"
+
+# A server finds extensions relative to its own binary. So run a copy of it, among
+# links to the rest of its installation.
+for part in "$("$pg_config" --sharedir)" "$("$pg_config" --pkglibdir)"; do
+	(cd "$part" && find . ! -type d ! -path './bitcode/*' ! -path './pgxs/*' ! -path './man/*' ! -name 'rrdpq*' \
+		-printf "$part/%P\0") | xargs -0 cp -s --parents -t "$dir/stage"
+done
+install -D "$bindir/postgres" "$dir/stage$bindir/postgres"
 if ((EUID == 0)); then
-	chown -R postgres: "$dir"
+	chown -hR postgres: "$dir"
 fi
 
 # Variables meant for another cluster must not redirect the command to it.
@@ -61,12 +69,11 @@ settings=${RRDPQ_SETTINGS:-}
 cat >>"$dir/data/postgresql.conf" <<CONF
 listen_addresses = ''
 unix_socket_directories = '$dir'
-extension_destdir = '$dir/stage'
 fsync = off
 ${settings//;/$'\n'}
 CONF
 
-if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -l "$dir/server.log" start; then
+if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -p "$dir/stage$bindir/postgres" -l "$dir/server.log" start; then
 	cat "$dir/server.log" >&2
 	exit 1
 fi
