@@ -25,6 +25,7 @@
 #define PREFETCH_DISTANCE 8
 #define MIN_ORDERED_LEVEL 8192
 #define RADIX_BITS 10
+#define MAX_FORESEEN_GROWTH 8
 
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
@@ -87,6 +88,7 @@ forget_entries(Search *search)
 	search->entries.count = search->extras.count = 0;
 	search->trails.count = search->trail_cells.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
+	search->next_level = 0;
 	search->level_closed = false;
 }
 
@@ -213,7 +215,8 @@ batch_end(const Search *search, uint32 begin, uint32 limit)
 static inline double
 backlog_after(const Search *search, uint32 entry)
 {
-	return search->backlog + (search->entries.count - entry) +
+	return search->backlog + search->next_level +
+		   (search->entries.count - entry) +
 		   (search->seeded > EARLY_SEEDS ? search->nseeds - search->seeded : 0);
 }
 
@@ -463,6 +466,19 @@ sow(Search *search)
 	search->work += count;
 }
 
+/* Under a loop, a frontier that has just grown is likely to grow again. */
+static void
+foresee_level(Search *search)
+{
+	double width = search->entries.count - search->expanded;
+	double growth = width / search->last_width;
+
+	search->next_level = search->automaton->has_loops &&
+								 search->last_width > MIN_BATCH && growth > 2
+							 ? width * Min(growth, MAX_FORESEEN_GROWTH)
+							 : 0;
+}
+
 bool
 search_advance(Search *search)
 {
@@ -471,6 +487,7 @@ search_advance(Search *search)
 		search->arrived == search->entries.count)
 	{
 		search->level_end = search->arrived;
+		search->last_width = search->level_end - search->expanded;
 		search->level_closed = true;
 		if (search->automaton->plain && search_pull(search))
 			search->expanded = search->level_end;
@@ -482,6 +499,7 @@ search_advance(Search *search)
 		if (search->expanded < search->level_end)
 			return true;
 		search->level_closed = false;
+		foresee_level(search);
 		if (search->entries.count - search->expanded >= MIN_ORDERED_LEVEL)
 			order_level(search);
 	}
