@@ -313,7 +313,7 @@ static bool
 merge_equal_states(Builder *builder)
 {
 	Interner ways_out[2]; /* by finality */
-	VECTOR(int) owners[2] = {{0}};
+	int *owners = budget_array(builder->scratch, int, 2 * builder->kept.count);
 	bool merged = false;
 
 	interner_init(&ways_out[0], builder->scratch);
@@ -322,6 +322,7 @@ merge_equal_states(Builder *builder)
 	{
 		KeptState *state = &builder->kept.items[s];
 		Transition *transitions;
+		uint32 known = interner_count(&ways_out[state->final]);
 		uint32 number;
 
 		CHECK_FOR_INTERRUPTS();
@@ -330,11 +331,11 @@ merge_equal_states(Builder *builder)
 		transitions = tidy_transitions(builder, state);
 		number = interner_add(&ways_out[state->final], transitions,
 							  state->count * sizeof(Transition));
-		if (number == owners[state->final].count)
-			vector_push(builder->scratch, owners[state->final], s);
+		if (number == known)
+			owners[2 * number + state->final] = s;
 		else
 		{
-			state->merged_into = owners[state->final].items[number];
+			state->merged_into = owners[2 * number + state->final];
 			merged = true;
 		}
 	}

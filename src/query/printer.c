@@ -108,7 +108,10 @@ print_term(StringInfo out, List *steps)
 										[STEP_LAST] = "last"};
 
 	if (steps == NIL)
+	{
 		appendStringInfoString(out, "cur");
+		return;
+	}
 	for (int i = list_length(steps) - 1; i >= 0; i--)
 	{
 		const Step *step = list_nth(steps, i);
@@ -293,7 +296,9 @@ print_pattern(StringInfo out, const Pattern *pattern)
 			break;
 		case PATTERN_REPEAT:
 			print_part(out, pattern->body,
-					   pattern->body->parts || pattern->body->body);
+					   pattern->body->kind == PATTERN_SEQUENCE ||
+						   pattern->body->kind == PATTERN_CHOICE ||
+						   pattern->body->kind == PATTERN_REPEAT);
 			print_counts(out, pattern->min, pattern->max);
 			break;
 		case PATTERN_INVERSE:

@@ -24,14 +24,20 @@ static bool
 can_pull(Search *search, StateInfo *info, int port, bool forced)
 {
 	GraphView *view = search->machine->view;
+	double bytes =
+		(double) view->graph->capacity * sizeof(Span) +
+		(double) view_adjacency(view, port)->size *
+			(double) (sizeof(NodeId) + view->ncells * sizeof(Scalar));
 
 	if (machine_move(search->machine, info, port, NULL)->sole == NO_CONTROL)
 		return false;
 
 	/* Transposing costs more than one search saves. */
-	return (view_adjacency(view, PORT_OPPOSITE(port))->complete ||
-			view->reused || forced) &&
-		   view_complete_port(view, PORT_OPPOSITE(port));
+	if (!view_adjacency(view, PORT_OPPOSITE(port))->complete &&
+		!((view->reused || forced) &&
+		  bytes < (double) budget_room(search->memory) / 2))
+		return false;
+	return view_complete_port(view, PORT_OPPOSITE(port));
 }
 
 static bool

@@ -17,7 +17,10 @@
 /* What a probe costs at the least, in a search's units of work. */
 #define PROBE_COST 8
 
-/* Up to this many nodes, a set is worth meeting a lone candidate half way. */
+/* What each configuration of a meeting costs. */
+#define MEETING_COST 2
+
+/* Up to this many nodes, a set is worth meeting each candidate half way. */
 #define MAX_MEETING_SET 64
 
 /* From this many on, nodes are tested for loops together. */
@@ -40,6 +43,7 @@ typedef struct Race
 	Runner sweep;
 	Runner probes;
 	uint32 candidate;
+	bool meets; /* a probe searches from both ends */
 } Race;
 
 static double
@@ -75,6 +79,27 @@ step_sweep(Race *race)
 		   (race->to && sweep->kept->nodes.count == race->to->nodes.count);
 }
 
+/* A meeting is not interrupted, but it costs little more than the sweep can. */
+static bool
+step_meeting(Race *race)
+{
+	Evaluation *evaluation = race->searcher->evaluation;
+	uint64 before = evaluation->configurations;
+	NodeVector ends[2];
+
+	ends[race->sweep.direction] = race->from->nodes;
+	ends[race->probes.direction] =
+		(NodeVector){&race->to->nodes.items[race->candidate], 1};
+	if (meeting_connects(race->searcher->meeting, ends[FORWARD].items,
+						 ends[FORWARD].count, ends[BACKWARD].items,
+						 ends[BACKWARD].count))
+		domain_append(race->probes.kept,
+					  race->to->nodes.items[race->candidate]);
+	race->probes.spent +=
+		MEETING_COST * (double) (evaluation->configurations - before);
+	return ++race->candidate == race->to->nodes.count;
+}
+
 static bool
 step_probes(Race *race)
 {
@@ -83,6 +108,8 @@ step_probes(Race *race)
 	Search *search = probes->search;
 	bool more;
 
+	if (race->meets)
+		return step_meeting(race);
 	if (search == NULL)
 	{
 		search = probes->search =
@@ -130,22 +157,14 @@ semijoin(Searcher *searcher, Direction direction, Domain *from, Domain *to,
 
 	race.sweep.kept = race.probes.kept =
 		domain_create(&evaluation->space, budget);
-	if (to && to->nodes.count == 1 && from &&
-		from->nodes.count <= MAX_MEETING_SET && searcher_meeting(searcher))
-	{
-		Domain *ends[2];
-
-		ends[direction] = from;
-		ends[!direction] = to;
-		return searcher_connects(searcher, ends) ? to : race.sweep.kept;
-	}
-
 	if (can_probe &&
 		(race.to = evaluation_enumerate(evaluation, to))->nodes.count == 0)
 		return race.to;
 	if (can_sweep && can_probe)
 	{
 		race.probes.kept = domain_create(&evaluation->space, budget);
+		race.meets = from && from->nodes.count <= MAX_MEETING_SET &&
+					 searcher_meeting(searcher);
 		race.sweep.spent = handicap(searcher, direction, from, 1);
 		race.probes.spent = handicap(searcher, !direction, to, PROBE_COST);
 	}

@@ -29,7 +29,7 @@ static const Forecast unknown_call = {
 #define LOOKUP_COST 10
 
 void
-forecast_restrict(Forecast *forecast, PlannerInfo *root, Node *keys)
+forecast_restrict(Forecast *forecast, PlannerInfo *root, int column, Node *keys)
 {
 	double count = 1;
 	double fraction;
@@ -43,6 +43,8 @@ forecast_restrict(Forecast *forecast, PlannerInfo *root, Node *keys)
 #endif
 	fraction = Min(count / forecast->nodes, 1);
 	forecast->rows *= fraction;
+	if (forecast->forward_only && column > 0)
+		return;
 
 	/* A second bound end saves some work, but not in proportion. */
 	forecast->work *= forecast->restricted ? 0.5 : fraction;
@@ -67,6 +69,9 @@ forecast_graph(Forecast *forecast, const Signature *signature,
 		reach = estimate_program(request.program, shape);
 		*forecast =
 			(Forecast){shape->nodes, shape->edges, reach.answers, reach.work};
+		forecast->forward_only =
+			!request.program->query->conjunctive &&
+			request.program->atoms[0].automata[BACKWARD] == NULL;
 	}
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(budget->context);
@@ -97,7 +102,8 @@ forecast_call(PlannerInfo *root, const Signature *signature, List *args)
 	for (int i = ARG_SOURCES; i < nargs - 1; i++)
 	{
 		if (!values[i].isnull)
-			forecast_restrict(&forecast, root, list_nth(args, i));
+			forecast_restrict(&forecast, root, i - ARG_SOURCES,
+							  list_nth(args, i));
 	}
 	return forecast;
 }

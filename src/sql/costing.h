@@ -15,13 +15,14 @@ typedef struct Forecast
 	double rows;
 	double work;
 	bool restricted;
+	bool forward_only; /* a bound target only filters: a path with registers */
 } Forecast;
 
 extern Forecast forecast_call(PlannerInfo *root, const Signature *signature,
 							  List *args);
 
 /* Accounts for a column's being restricted to a key, or to an array of them. */
-extern void forecast_restrict(Forecast *forecast, PlannerInfo *root,
+extern void forecast_restrict(Forecast *forecast, PlannerInfo *root, int column,
 							  Node *keys);
 
 extern void forecast_cost(const Forecast *forecast, bool rescanned,

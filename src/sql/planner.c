@@ -211,7 +211,7 @@ add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Signature *signature,
 		Key key;
 
 		if (find_key(root, rel, signature, lfirst(cell), &key))
-			forecast_restrict(&forecast, root, key.value);
+			forecast_restrict(&forecast, root, key.column, key.value);
 		else
 			filters = lappend(filters, lfirst(cell));
 	}
