@@ -19,6 +19,21 @@
 #define compat_function_aclcheck pg_proc_aclcheck
 #endif
 
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#define compat_index_beginscan(table, index, snapshot, nkeys)                  \
+	index_beginscan(table, index, snapshot, NULL, nkeys, 0)
+#define compat_has_virtual_columns(relation)                                   \
+	((relation)->rd_att->constr &&                                             \
+	 (relation)->rd_att->constr->has_generated_virtual)
+#define get_op_btree_interpretation get_op_index_interpretation
+#else
+#define compat_index_beginscan(table, index, snapshot, nkeys)                  \
+	index_beginscan(table, index, snapshot, nkeys, 0)
+#define compat_has_virtual_columns(relation) false
+#endif
+
 #if PG_VERSION_NUM < 150000
 #define MarkGUCPrefixReserved EmitWarningsOnPlaceholders
 #endif

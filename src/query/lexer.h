@@ -45,10 +45,10 @@ extern void lexer_leave(Lexer *lexer);
 /* Raises "sqlstate" at a byte offset.  The hint may be NULL. */
 extern void lexer_error(Lexer *lexer, int offset, int sqlstate,
 						const char *message, const char *detail,
-						const char *hint) pg_attribute_noreturn();
+						const char *hint) __attribute__((noreturn));
 
 /* A syntax error: "what" was expected in place of the next token. */
 extern void lexer_expected(Lexer *lexer, const char *what, const char *hint)
-	pg_attribute_noreturn();
+	__attribute__((noreturn));
 
 #endif

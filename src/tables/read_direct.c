@@ -23,6 +23,7 @@
 #include "utils/snapmgr.h"
 #include "utils/typcache.h"
 
+#include "base/compat.h"
 #include "tables/heap_rows.h"
 
 /* Rough times in nanoseconds; only their ratios matter. */
@@ -318,9 +319,9 @@ direct_probe(Reader *reader, const RowRequest *request, const Column *key,
 		probe->positions[i] =
 			position_in_index(choice.index, &request->columns[i]);
 
-	probe->scan = index_beginscan(reader->relation, choice.index,
-								  RegisterSnapshot(GetActiveSnapshot()),
-								  probe->labels ? 2 : 1, 0);
+	probe->scan = compat_index_beginscan(reader->relation, choice.index,
+										 RegisterSnapshot(GetActiveSnapshot()),
+										 probe->labels ? 2 : 1);
 	probe->scan->xs_want_itup = choice.covers;
 	return &probe->base;
 }

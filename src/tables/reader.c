@@ -96,7 +96,9 @@ reader_open(Oid oid, bool force_spi)
 			part->rd_rel->relkind == RELKIND_PARTITIONED_TABLE;
 	}
 	reader->methods = reader->repeatable && list_length(reader->held) == 1 &&
-							  is_plain_storage(relation) && !force_spi
+							  is_plain_storage(relation) &&
+							  !compat_has_virtual_columns(relation) &&
+							  !force_spi
 						  ? &direct_methods
 						  : &spi_methods;
 	return reader;
