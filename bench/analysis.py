@@ -68,6 +68,8 @@ FAMILIES = {
     "window-distinct": Family("no repeat among the last n, or some repeat, ⊇ `a{n,}`", WINDOWS, lambda n: Pair(
         f"a{{{n}}} (a [{each('cur !~ pred^#', ' and ', n)}])* | a* [{each('cur ~ pred^#', ' or ', n)}] a*",
         f"a{{{n},}}")),
+    "window-cases": Family("`([cur ~ pred^i] | [not cur ~ pred^i])` for each i ⊇ `a*`", WINDOWS, lambda n: Pair(
+        f"(a {each('([cur ~ pred^#] | [not cur ~ pred^#])', ' ', n)})*", "a*")),
     "tests-all": Family("n tests in a row ⊇ their conjunction, in a loop", TESTS, lambda n: Pair(
         f"(a {each(f'[{TEST}]', ' ', n)})+", f"(a [{each(TEST, ' and ', n, True)}])+")),
     "tests-any": Family("a choice of n tests ⊇ their disjunction, in a loop", TESTS, lambda n: Pair(
@@ -77,6 +79,11 @@ FAMILIES = {
     "tests-clauses": Family("n clauses of two tests ⊇ the same in reverse, in a loop", TESTS, lambda n: Pair(
         f"(a {each('([cur.c# = 1] | [cur.d# ~ pred.d#])', ' ', n)})+",
         f"(a [{each('(pred.d# ~ cur.d# or cur.c# = 1)', ' and ', n, True)}])+")),
+    "tests-terms": Family("a disjunction of n pairs of tests ⊇ the same as a choice, in a loop", TESTS, lambda n: Pair(
+        f"(a [{each(f'{TEST} and cur.d# = 1', ' or ', n)}])*",
+        f"(a ({each(f'[cur.d# = 1] [{TEST}]', ' | ', n, True)}))*")),
+    "tests-last": Family("some of n columns `~` the last node's ⊇ the same with `=`, in a loop", TESTS, lambda n: Pair(
+        f"([{each('cur.c# ~ last.c#', ' or ', n)}] a)*", f"(({each('[cur.c# = last.c#]', ' | ', n)}) a)*")),
     "tests-branches": Family("n branches, each behind a test, ⊇ the same with stricter tests", TESTS, lambda n: Pair(
         each("[cur.c# > 0] a b#", " | ", n), each("[cur.c# > 1] a b#", " | ", n))),
 }

@@ -131,7 +131,7 @@ class RandomPairs(AnalysisTest):
             q1, q2 = near_pair(rng, random_path(rng, Features(("a", "b"), registers=False, columns=False)))
             verdict, note = self.check(q1, q2)
             included = self.value("SELECT rrdpq_includes(%(q1)s, %(q2)s)", q1=q1, q2=q2)
-            self.assertIs(included, verdict is True, note)
+            self.assertIs(included, verdict is True and "finitely many" not in note, note)
             if included:
                 self.assert_no_walk_escapes(q1, q2, probes(rng, True), note)
 
@@ -152,6 +152,23 @@ class RandomPairs(AnalysisTest):
             self.cursor.execute("SET rrdpq.debug_strategy = noprune")
             unpruned, reason = self.check(q1, q2)
             self.assertTrue(unpruned is verdict or "analysis_limit" in reason, note)
+
+    def test_quoted_literals_are_decided_where_all_orders_agree(self):
+        def random_order_test(rng):
+            left, right = rng.sample(["cur", "cur", "pred", "'p'", "'q'", "'r'"], 2)
+            return f"{left if left.isalpha() else 'suc'} {rng.choice(['<', '<=', '>', '>=', '=', '<>'])} {right}"
+
+        verdicts = set()
+        for rng in rounds("quoted", 200):
+            q1, q2 = near_pair(rng, "(a [{} and {} or {}])+ a".format(*(random_order_test(rng) for _ in range(3))))
+            by_order = set()
+            for order in itertools.permutations("pqr"):
+                n1, n2 = (re.sub("'(.)'", lambda name: str(order.index(name[1])), query) for query in (q1, q2))
+                by_order.add(self.value("SELECT rrdpq_contains(%(q1)s, %(q2)s)", q1=n1, q2=n2))
+            [(verdict, note)] = self.rows("SELECT contains, explanation FROM rrdpq_check(%(q1)s, %(q2)s)", q1=q1, q2=q2)
+            self.assertIs(verdict, by_order.pop() if len(by_order) == 1 else None, (q1, q2, note))
+            verdicts.add(verdict)
+        self.assertLessEqual({True, False}, verdicts)
 
     def test_satisfiability(self):
         for rng in rounds("satisfiable", 150):

@@ -9,11 +9,28 @@
 #include "postgres.h"
 
 #include "analysis/analysis.h"
-#include "analysis/conjunctions.h"
+#include "analysis/canonical.h"
 #include "analysis/describe.h"
+#include "analysis/mapping.h"
 #include "analysis/paths.h"
 #include "query/parser.h"
 #include "query/printer.h"
+
+/* Sound, but not complete. */
+static Verdict
+decide_conjunctive(Problem *problem)
+{
+	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
+	{
+		if (problem_proves(problem, NULL, problem->narrow_automata[FORWARD][a]))
+			return PROVED_EMPTY;
+	}
+	if (problem->wide && mapping_exists(problem))
+		return PROVED_MAPPING;
+	if (canonical_try_some(problem))
+		return REFUTED;
+	return problem->doubtful ? UNDECIDED_ORDER : UNDECIDED_CONJUNCTIVE;
+}
 
 static Finding
 decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
@@ -26,7 +43,9 @@ decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 		return (Finding){PROVED_IDENTICAL};
 	problem = problem_create(wide, narrow, of_walks, budget, effort);
 	verdict = problem_is_of_paths(problem) ? paths_decide(problem)
-										   : conjunctions_decide(problem);
+										   : decide_conjunctive(problem);
+	if (verdict == UNDECIDED_TURNS || verdict == UNDECIDED_CONJUNCTIVE)
+		verdict = canonical_try_all(problem, verdict);
 	if (!verdict_is_decided(verdict) && effort_exhausted(effort))
 		verdict = UNDECIDED_LIMIT;
 	return (Finding){verdict,
@@ -128,6 +147,8 @@ finding_explain(const Finding *finding, const Effort *effort)
 		case PROVED_MAPPING:
 			return "The variables of q1 map to those of q2 so that each atom of "
 				   "q1 matches every walk of an atom of q2.";
+		case PROVED_GRAPHS:
+			return "q2 matches finitely many shapes of graph, and q1 has its answer on each.";
 		case REFUTED:
 			return describe_in_words(finding->counterexample);
 		case UNDECIDED_LIMIT:

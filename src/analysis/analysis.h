@@ -34,8 +34,7 @@ extern Finding analysis_is_empty(const PathQuery *query, Budget *budget,
 extern Finding analysis_never_holds(const PathQuery *test, Budget *budget,
 									Effort *effort);
 
-/* A finding of analysis_contains() in words, which call the queries q1 and q2.
- */
+/* A finding of analysis_contains() in words, about "q1" and "q2". */
 extern const char *finding_explain(const Finding *finding,
 								   const Effort *effort);
 

@@ -35,7 +35,7 @@ covers(const Situation *weak, const Situation *strong)
 		   many->members[i] <= few->members[found];
 		 i++)
 		found += many->members[i] == few->members[found];
-	effort_spend(weak->store->effort, 1 + i / 4);
+	effort_spend(weak->store->effort, 3 + i / 2);
 	return found == few->count && store_implies(strong->store, weak->store);
 }
 

@@ -8,7 +8,8 @@
  * forgets the slots that its remainder does not read, and those with the same
  * remainder form an antichain.  The largest remainder is split first, so that
  * all cases with one remainder have met before any of them goes on.  The effect
- * is that of building a decision diagram level by level.
+ * is that of building a decision diagram level by level.  As there, a split
+ * whose branches all come out alike is taken back.
  */
 #include "postgres.h"
 
@@ -31,8 +32,10 @@ typedef struct Case
 	Wire *wires;
 	VECTOR(Ruling) rulings; /* the decided parts of the open formulas */
 
-	int pivot;	 /* the formula to split on */
-	uint32 size; /* of the remainder */
+	int pivot;		  /* the formula to split on */
+	uint32 remainder; /* the number of what is open */
+	uint32 size;
+	Bitmapset *live; /* what the result and the remainder need */
 	uint32 number;
 	pairingheap_node link;
 } Case;
@@ -56,7 +59,7 @@ struct Circuit
 	VECTOR(int) remainder;
 
 	/* Of one call. */
-	const Bitmapset *live;
+	Needs needs;
 	CircuitResult report;
 	void *arg;
 	pairingheap queue;
@@ -295,83 +298,80 @@ simplify(Circuit *circuit, Case *c)
 			contract_wires(circuit, c, false)));
 }
 
-/* Adds the open parts of an open formula to the remainder, and their slots. */
-static Bitmapset *
-note_formula(Circuit *circuit, Case *c, int number, Bitmapset *live)
+/* Adds a formula's open parts to the remainder, and returns the first. */
+static int
+note_formula(Circuit *circuit, Case *c, int number)
 {
 	const Formula *formula =
 		&circuit->model->vocabulary->formulas.items[number];
+	int first = NO_FORMULA;
 
 	check_stack_depth();
 	vector_push(circuit->budget, circuit->remainder, number);
 	if (formula_has_operands(formula))
 	{
-		if (c->pivot == NO_FORMULA)
-			c->pivot = number;
 		for (int side = 0; side < 2; side++)
 		{
 			if (!OPERAND_IS_LITERAL(formula->operands[side]))
-				live = bms_add_member(live, WANTS_LOW(formula->operands[side]));
+				c->live =
+					bms_add_member(c->live, WANTS_LOW(formula->operands[side]));
 		}
-		return live;
+		return number;
 	}
-	for (int i = 0; i < formula->nargs; i++)
+	for (int i = formula->nargs - 1; i >= 0; i--)
 	{
 		Ruling ruling = {formula->args[i],
 						 judge_formula(&circuit->judge, formula->args[i])};
 
 		if (ruling.truth == TRUTH_OPEN)
-			live = note_formula(circuit, c, ruling.formula, live);
+			first = note_formula(circuit, c, ruling.formula);
 		else
 			vector_push(circuit->scratch, c->rulings, ruling);
 	}
 	vector_push(circuit->budget, circuit->remainder, NO_FORMULA);
-	return live;
+	return first;
 }
 
-/* Queues a case that has open wires, unless another covers it. */
+/*
+ * Numbers the remainder, and picks the pivot from the last wire out of the
+ * source, on the way to the goal if that is open.  Wires are in breadth-first
+ * order, so this finishes one route before it starts on the next.
+ */
 static void
-enqueue(Circuit *circuit, Case *c)
+note_remainder(Circuit *circuit, Case *c)
 {
-	Bitmapset *live = bms_copy(circuit->live);
+	int latest = NO_FORMULA;
 
-	if (circuit->model->effort->prunes)
-		simplify(circuit, c);
+	c->live = bms_copy(circuit->needs.live);
 	circuit->remainder.count = 0;
 	for (const Wire *wire = c->wires; wire < c->wires + c->nwires; wire++)
 	{
+		int first = NO_FORMULA;
+
 		vector_push(circuit->budget, circuit->remainder, wire->from);
 		vector_push(circuit->budget, circuit->remainder, wire->to);
 		if (wire->formula == NO_FORMULA)
 			vector_push(circuit->budget, circuit->remainder, NO_FORMULA);
 		else
-			live = note_formula(circuit, c, wire->formula, live);
+			first = note_formula(circuit, c, wire->formula);
+		if (wire->from == JUNCTION_SOURCE)
+			latest = first;
+		if (wire->to == JUNCTION_GOAL)
+			c->pivot = latest;
 	}
+	if (c->pivot == NO_FORMULA)
+		c->pivot = latest;
 	c->size = circuit->remainder.count;
-	c->number = circuit->ncases++;
-	circuit->model->effort->spent += 8 + c->size / 2;
-	if (circuit->model->effort->prunes && c->number > 0)
-	{
-		uint32 number =
-			interner_add(&circuit->remainders, circuit->remainder.items,
-						 c->size * sizeof(int));
-		Antichain *antichain;
-
-		if (number == circuit->antichains.count)
-			vector_push(circuit->scratch, circuit->antichains, (Antichain){0});
-		antichain = &circuit->antichains.items[number];
-		c->situation.store =
-			model_project(circuit->model, c->situation.store, live);
-		if (antichain_covers(antichain, &c->situation))
-			return;
-		antichain_add(antichain, &c->situation, circuit->scratch);
-	}
-	pairingheap_add(&circuit->queue, &c->link);
+	c->remainder = interner_add(&circuit->remainders, circuit->remainder.items,
+								c->size * sizeof(int));
+	if (c->remainder == circuit->antichains.count)
+		vector_push(circuit->scratch, circuit->antichains, (Antichain){0});
+	circuit->model->effort->spent += 16 + c->size;
 }
 
-/* Makes the case for one branch of "parent".  Returns whether to go on. */
-static bool
-add_case(Circuit *circuit, const Case *parent, Branch branch)
+/* The case for one branch of "parent"; NULL if it has no result. */
+static Case *
+make_case(Circuit *circuit, const Case *parent, Branch branch)
 {
 	Case *c = budget_alloc(circuit->scratch, sizeof(Case));
 
@@ -383,22 +383,93 @@ add_case(Circuit *circuit, const Case *parent, Branch branch)
 	judge_use(&circuit->judge, branch.store, parent->rulings.items,
 			  parent->rulings.count);
 	if (!reduce(circuit, c, parent->wires, parent->nwires))
-		return !effort_exhausted(circuit->model->effort);
+		return NULL;
+	if (c->nwires > 0 && circuit->model->effort->prunes)
+		simplify(circuit, c);
+	if (c->nwires > 0)
+		note_remainder(circuit, c);
+	return c;
+}
+
+/* Reports or queues a case, unless it is covered.  False means stop. */
+static bool
+add_case(Circuit *circuit, Case *c)
+{
+	if (effort_exhausted(circuit->model->effort))
+		return false;
+	if (c == NULL)
+		return true;
 	if (c->nwires == 0)
-		return circuit->report(circuit->arg, branch, c->situation.states);
-	enqueue(circuit, c);
+		return circuit->report(circuit->arg,
+							   (Branch){c->situation.store, c->assumptions},
+							   c->situation.states);
+	c->number = circuit->ncases++;
+	if (circuit->model->effort->prunes && c->number > 0)
+	{
+		Antichain *antichain = &circuit->antichains.items[c->remainder];
+
+		c->situation.store =
+			model_project(circuit->model, c->situation.store,
+						  (Needs){c->live, circuit->needs.ahead});
+		if (antichain_covers(antichain, &c->situation))
+			return true;
+		antichain_add(antichain, &c->situation, circuit->scratch);
+	}
+	pairingheap_add(&circuit->queue, &c->link);
 	return true;
+}
+
+static bool
+cases_are_alike(const Case *a, const Case *b)
+{
+	return a && b && a->size == b->size && a->remainder == b->remainder &&
+		   a->situation.states.count == b->situation.states.count &&
+		   memcmp(a->situation.states.members, b->situation.states.members,
+				  a->situation.states.count * sizeof(int)) == 0;
+}
+
+/* Returns whether to go on. */
+static bool
+split_case(Circuit *circuit, const Case *c)
+{
+	const Model *model = circuit->model;
+	Branch whole = {store_copy(c->situation.store, model->ncells),
+					c->assumptions};
+	List *parts = NIL;
+	bool alike = model->effort->prunes;
+	ListCell *cell;
+
+	foreach(cell, split_branch(model, whole, c->pivot))
+	{
+		if (effort_exhausted(model->effort))
+			return false;
+		parts = lappend(parts, make_case(circuit, c, *(Branch *) lfirst(cell)));
+		alike &= cases_are_alike(linitial(parts), llast(parts));
+	}
+	if (alike && parts != NIL)
+	{
+		Case *part = linitial(parts);
+
+		part->situation.store = whole.store;
+		part->assumptions = whole.assumptions;
+		return add_case(circuit, part);
+	}
+	foreach(cell, parts)
+	{
+		if (!add_case(circuit, lfirst(cell)))
+			return false;
+	}
+	return !effort_exhausted(model->effort);
 }
 
 bool
 circuit_solve(Circuit *circuit, const Wire *wires, int nwires,
-			  const Store *store, const Bitmapset *live, CircuitResult report,
-			  void *arg)
+			  const Store *store, Needs needs, CircuitResult report, void *arg)
 {
 	const Model *model = circuit->model;
 	Case whole = {.nwires = nwires, .wires = (Wire *) wires};
 
-	circuit->live = live;
+	circuit->needs = needs;
 	circuit->report = report;
 	circuit->arg = arg;
 	circuit->ncases = 0;
@@ -406,25 +477,16 @@ circuit_solve(Circuit *circuit, const Wire *wires, int nwires,
 	interner_init(&circuit->remainders, circuit->scratch);
 	memset(&circuit->antichains, 0, sizeof(circuit->antichains));
 
-	if (!add_case(circuit, &whole, (Branch){store_copy(store, model->ncells)}))
+	if (!add_case(circuit,
+				  make_case(circuit, &whole,
+							(Branch){store_copy(store, model->ncells)})))
 		return false;
 	while (!pairingheap_is_empty(&circuit->queue))
 	{
-		Case *c = pairingheap_container(
+		const Case *c = pairingheap_container(
 			Case, link, pairingheap_remove_first(&circuit->queue));
-		Branch branch;
-		ListCell *cell;
 
-		if (c->situation.needless)
-			continue;
-		branch = (Branch){store_copy(c->situation.store, model->ncells),
-						  c->assumptions};
-		foreach(cell, split_branch(model, branch, c->pivot))
-		{
-			if (!add_case(circuit, c, *(Branch *) lfirst(cell)))
-				return false;
-		}
-		if (effort_exhausted(model->effort))
+		if (!c->situation.needless && !split_case(circuit, c))
 			return false;
 	}
 	return true;

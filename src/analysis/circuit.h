@@ -29,18 +29,17 @@ typedef bool (*CircuitResult)(void *arg, Branch branch, StateSet outputs);
 
 typedef struct Circuit Circuit;
 
-/* Lives in "budget".  The work is done in "scratch", which the caller resets.
- */
+/* Lives in "budget", and works in "scratch", which the caller resets. */
 extern Circuit *circuit_create(const Model *model, int noutputs, int njunctions,
 							   Budget *budget, Budget *scratch);
 
 /*
  * Splits the store until the outputs are certain, and reports the results,
- * leaving out some that others cover as far as the live slots go.  The current
- * context must be the scratch one.  Returns false if it was cut short.
+ * leaving out some that others cover as far as the needed slots go.  The
+ * current context must be the scratch one.  Returns false if it was cut short.
  */
 extern bool circuit_solve(Circuit *circuit, const Wire *wires, int nwires,
-						  const Store *store, const Bitmapset *live,
-						  CircuitResult report, void *arg);
+						  const Store *store, Needs needs, CircuitResult report,
+						  void *arg);
 
 #endif

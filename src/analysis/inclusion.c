@@ -18,6 +18,7 @@
 
 #include "analysis/circuit.h"
 #include "analysis/inclusion.h"
+#include "analysis/letters.h"
 #include "analysis/simulation.h"
 
 #define MIN_STEPS_BEFORE_SIMULATION 2000
@@ -130,7 +131,8 @@ static Bitmapset *
 live_on_entry(const Search *search, int narrow, StateSet wide)
 {
 	Bitmapset *live =
-		bms_copy(search->task->narrow->states[narrow].live_on_entry);
+		bms_union(search->model->always_live,
+				  search->task->narrow->states[narrow].live_on_entry);
 
 	for (int i = 0; i < wide.count && search->model->nslots > 0; i++)
 		live = bms_add_members(
@@ -247,9 +249,9 @@ set_register(void *arg, Branch branch, StateSet outputs)
 					  search->from->situation.depth};
 
 	model_set_register(search->model, branch.store, search->leg.on);
-	next.store =
-		model_project(search->model, branch.store,
-					  live_on_entry(search, search->target, next.states));
+	next.store = model_project(
+		search->model, branch.store,
+		(Needs){live_on_entry(search, search->target, next.states), true});
 	admit(search, &next, branch.assumptions);
 	return true;
 }
@@ -266,7 +268,7 @@ end_walk(void *arg, Branch branch, StateSet outputs)
 		   search->task->found(search->task->arg, &last, branch.store);
 }
 
-/* Wires the wide states to what the leg makes of them. */
+/* Wires the wide states to what the leg makes of them, which "live" gains. */
 static Bitmapset *
 add_wide_exits(Search *search, Bitmapset *live)
 {
@@ -287,7 +289,8 @@ add_wide_exits(Search *search, Bitmapset *live)
 			if (!alphabet_set_has(alphabet, t->on, search->leg.on))
 				continue;
 			add_wire(search, junction, JUNCTION_OUTPUT(t->target), NO_FORMULA);
-			live = bms_add_members(live, state->live_at_rest);
+			live = bms_add_members(
+				live, search->task->wide->states[t->target].live_on_entry);
 		}
 		search->effort->spent += 1 + state->nedges;
 	}
@@ -313,8 +316,11 @@ follow(Search *search, int state, LegKind kind, int on, int target)
 	if (kind == LEG_REGISTER)
 		live = live_on_entry(search, target, from->situation.states);
 	else if (kind == LEG_EDGE)
-		live = add_wide_exits(
-			search, bms_copy(search->task->narrow->states[state].live_at_rest));
+		live = model_live_before(
+			search->model,
+			add_wide_exits(search,
+						   live_on_entry(search, target, (StateSet){0})),
+			on);
 	else
 	{
 		/* Knowing that the walk ends settles all terms that look ahead. */
@@ -326,30 +332,20 @@ follow(Search *search, int state, LegKind kind, int on, int target)
 	return circuit_solve(search->circuit, search->wires.items,
 						 (int) (kind == LEG_REGISTER ? search->nnarrow_wires
 													 : search->wires.count),
-						 store, live, reports[kind], search);
+						 store, (Needs){live, kind != LEG_END}, reports[kind],
+						 search);
 }
 
-/* Named labels come first, since they make plainer counterexamples. */
 static bool
 follow_edge(Search *search, int state, const Transition *edge)
 {
-	const Alphabet *alphabet = &search->model->vocabulary->alphabet;
+	LetterScan scan = {&search->model->vocabulary->alphabet, edge->on};
+	Letter letter;
 
-	for (int d = FORWARD; d <= BACKWARD; d++)
+	while (letters_next(&scan, &letter))
 	{
-		const ClassSet *side = &alphabet->sets.items[edge->on].sides[d];
-		int count = side->cofinite ? alphabet->nclasses : side->count;
-
-		for (int i = 0; i < count; i++)
-		{
-			Letter letter =
-				LETTER(side->cofinite ? (i + 1) % count : side->members[i], d);
-
-			search->effort->spent++;
-			if (alphabet_set_has(alphabet, edge->on, letter) &&
-				!follow(search, state, LEG_EDGE, letter, edge->target))
-				return false;
-		}
+		if (!follow(search, state, LEG_EDGE, letter, edge->target))
+			return false;
 	}
 	return true;
 }
@@ -464,8 +460,9 @@ add_start(Search *search)
 					   : model_start(search->model);
 	Configuration *kept;
 
-	start.store = model_project(search->model, store,
-								live_on_entry(search, initial, start.states));
+	start.store = model_project(
+		search->model, store,
+		(Needs){live_on_entry(search, initial, start.states), true});
 	kept = keep_configuration(search, initial, &start);
 	antichain_add(&search->antichains[initial], &kept->situation,
 				  search->budget);

@@ -63,6 +63,7 @@ line_trace(const Model *model, const Leg *last, Budget *budget)
 
 	for (const Leg *leg = last; leg; leg = leg->earlier)
 	{
+		effort_spend(model->effort, 8);
 		vector_push(budget, legs, leg);
 		line->length += leg->kind == LEG_EDGE;
 	}

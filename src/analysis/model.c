@@ -94,11 +94,10 @@ model_create(const Vocabulary *vocabulary, const Scale *scale, int options,
 }
 
 static inline bool
-is_live(const Model *model, const Bitmapset *live, int slot)
+is_live(const Bitmapset *live, int slot)
 {
 	return bms_is_member(WANTS_LOW(slot), live) ||
-		   bms_is_member(WANTS_HIGH(slot), live) ||
-		   bms_is_member(WANTS_LOW(slot), model->always_live);
+		   bms_is_member(WANTS_HIGH(slot), live);
 }
 
 static bool
@@ -190,15 +189,32 @@ model_start(const Model *model)
 }
 
 Store *
-model_project(const Model *model, Store *store, const Bitmapset *live)
+model_project(const Model *model, Store *store, Needs needs)
 {
 	for (int s = 0; s < model->nslots; s++)
 	{
-		if (store->cells[s] != NO_SYMBOL && !model->looks_ahead[s] &&
-			!is_live(model, live, s))
+		if (store->cells[s] != NO_SYMBOL &&
+			!(needs.ahead && model->looks_ahead[s]) && !is_live(needs.live, s))
 			store->cells[s] = NO_SYMBOL;
 	}
 	return store_compact(store, model->looks_ahead);
+}
+
+Bitmapset *
+model_live_before(const Model *model, const Bitmapset *live, Letter letter)
+{
+	Bitmapset *before = NULL;
+
+	for (int m = -1; (m = bms_prev_member(live, m)) >= 0;)
+	{
+		model->effort->spent++;
+		if (model->vocabulary->slots.items[m / 2].kind != SLOT_HERE &&
+			!model->looks_ahead[m / 2])
+			before = bms_add_member(
+				before,
+				WANTS_LOW(slot_across(model->vocabulary, m / 2, letter)));
+	}
+	return before;
 }
 
 Store *
@@ -216,7 +232,7 @@ model_cross(const Model *model, const Store *store, Letter letter,
 		const Slot *slot = &vocabulary->slots.items[s];
 
 		if (model->looks_ahead[s] ||
-			!(is_live(model, live, s) || is_tracked_id(model, slot)))
+			!(is_live(live, s) || is_tracked_id(model, slot)))
 			continue;
 		after[s] =
 			slot->kind == SLOT_HERE
@@ -240,7 +256,7 @@ model_cross(const Model *model, const Store *store, Letter letter,
 	memcpy(both->cells, after, model->nslots * sizeof(Symbol));
 	both->ncells = model->ncells;
 	model->effort->spent += 2 * model->nslots;
-	return model_project(model, both, live);
+	return model_project(model, both, (Needs){live, true});
 }
 
 Store *

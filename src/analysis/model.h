@@ -37,8 +37,17 @@ typedef struct Model
 	int *here_of_field;	  /* its SLOT_HERE */
 	Term *term_of_constant;
 	bool *looks_ahead; /* by cell */
+
+	/* To be live behind every edge, whatever the automata read. */
 	Bitmapset *always_live;
 } Model;
+
+/* The slots that are not to be forgotten. */
+typedef struct Needs
+{
+	const Bitmapset *live;
+	bool ahead; /* also all that look ahead, since the walk goes on */
+} Needs;
 
 /* Adds the slots that a model needs beyond those that tests read. */
 extern void model_prepare(Vocabulary *vocabulary);
@@ -59,9 +68,12 @@ extern Store *model_end(const Model *model, const Store *store);
 
 extern void model_set_register(const Model *model, Store *store, int number);
 
-/* Forgets the slots that are not live, and returns a compact copy. */
-extern Store *model_project(const Model *model, Store *store,
-							const Bitmapset *live);
+/* Empties the slots that are not needed, and returns a compact copy. */
+extern Store *model_project(const Model *model, Store *store, Needs needs);
+
+/* The slots from which model_cross() takes the given ones. */
+extern Bitmapset *model_live_before(const Model *model, const Bitmapset *live,
+									Letter letter);
 
 /* Gives an empty slot its first symbol. */
 extern Symbol model_fill(const Model *model, Store *store, int slot);

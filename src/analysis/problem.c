@@ -6,6 +6,7 @@
 #include "postgres.h"
 
 #include "analysis/confirm.h"
+#include "analysis/letters.h"
 #include "analysis/problem.h"
 #include "analysis/weaken.h"
 #include "query/parser.h"
@@ -195,20 +196,16 @@ problem_try(Problem *problem, Line *const *lines, int options)
 static bool
 sets_oppose(const Alphabet *alphabet, int set, int other, Effort *effort)
 {
-	for (int d = FORWARD; d <= BACKWARD; d++)
+	LetterScan scan = {alphabet, set};
+	Letter letter;
+
+	while (letters_next(&scan, &letter))
 	{
-		const ClassSet *side = &alphabet->sets.items[set].sides[d];
-		int count = side->cofinite ? alphabet->nclasses : side->count;
-
-		for (int i = 0; i < count; i++)
-		{
-			int class = side->cofinite ? i : side->members[i];
-
-			if (alphabet_set_has(alphabet, set, LETTER(class, d)) &&
-				alphabet_set_has(alphabet, other, LETTER(class, !d)))
-				return true;
-		}
-		effort_spend(effort, 1 + count);
+		effort_spend(effort, 2);
+		if (alphabet_set_has(
+				alphabet, other,
+				LETTER(LETTER_CLASS(letter), !LETTER_DIRECTION(letter))))
+			return true;
 	}
 	return false;
 }

@@ -13,6 +13,7 @@
  */
 #include "postgres.h"
 
+#include "analysis/letters.h"
 #include "analysis/simulation.h"
 
 struct Simulation
@@ -57,6 +58,8 @@ answers_edge(const Simulation *simulation, const Transition *move,
 			 const State *state)
 {
 	const Alphabet *alphabet = &simulation->wide->vocabulary->alphabet;
+	LetterScan scan = {alphabet, move->on};
+	Letter letter;
 	bool any = false;
 
 	for (const Transition *t = state->edges; t < state->stays; t++)
@@ -67,9 +70,9 @@ answers_edge(const Simulation *simulation, const Transition *move,
 			return true;
 		any = true;
 	}
-	for (Letter letter = 0; any && letter < 2 * alphabet->nclasses; letter++)
+	while (any && letters_next(&scan, &letter))
 	{
-		any = !alphabet_set_has(alphabet, move->on, letter);
+		any = false;
 		for (const Transition *t = state->edges; !any && t < state->stays; t++)
 			any = holds(simulation, move->target, t->target) &&
 				  alphabet_set_has(alphabet, t->on, letter);
@@ -181,8 +184,7 @@ list_arcs(const Automaton *automaton, bool only_empty, Budget *budget)
 	return arcs;
 }
 
-/* One pass over the moves into changed states.  Returns whether there were any.
- */
+/* One pass over the moves into changed states; false if there are none. */
 static bool
 refine(Refinement *refinement, const ArcVector *arcs)
 {

@@ -269,8 +269,7 @@ spell_classes(Valuation *valuation, const int *order, int nclasses)
 	return true;
 }
 
-/* Booleans have no gaps; a search that cares has already chosen their values.
- */
+/* Booleans have no gaps.  The search has chosen those that matter. */
 static void
 settle_booleans(Valuation *valuation)
 {

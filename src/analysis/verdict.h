@@ -9,6 +9,7 @@ typedef enum Verdict
 	PROVED_EMPTY,
 	PROVED_INCLUSION,
 	PROVED_MAPPING,
+	PROVED_GRAPHS,
 
 	/* The evaluator has confirmed a counterexample. */
 	REFUTED,
