@@ -43,7 +43,9 @@ DECLARE
 BEGIN
     FOR line IN EXECUTE 'EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) ' || statement LOOP
         IF line ~ pattern THEN
-            lines := lines || trim(line);
+            -- Later major versions spell row counts and an InitPlan's result differently.
+            line := regexp_replace(line, '(rows=\d+)\.00', '\1');
+            lines := lines || trim(replace(line, '(InitPlan 1).col1', '$0'));
         END IF;
     END LOOP;
     RETURN array_to_string(lines, '; ');
@@ -55,7 +57,7 @@ DECLARE
     plan jsonb;
 BEGIN
     EXECUTE 'EXPLAIN (ANALYZE, FORMAT JSON) ' || statement INTO plan;
-    RETURN jsonb_path_query_first(plan, '$.** ? (@."Custom Plan Provider" == "rrdpq")') ->> name;
+    RETURN trim_scale((jsonb_path_query_first(plan, '$.** ? (@."Custom Plan Provider" == "rrdpq")') ->> name)::numeric);
 END $$;
 
 -- The SQLSTATE and message with which a statement fails.

@@ -76,7 +76,7 @@ RESET statement_timeout;
 SELECT outcome('a+');
 
 -- Settings are checked.
-SET rrdpq.memory_limit = 0;
+SELECT left(failure('SET rrdpq.memory_limit = 0'), 72);
 SET rrdpq.debug_strategy = 'fastest';
 SET rrdpq.memory = '1GB';
 

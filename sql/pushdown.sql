@@ -157,7 +157,7 @@ ANALYZE line;
 \set three 'SELECT * FROM rrdpq_eval(''line'', NULL, ''line+'') WHERE source = 1 LIMIT 3'
 SELECT figure(:'three', 'Edges Read by Index') < 20, figure(:'three', 'Edges Read by Scan');
 SELECT figure($$SELECT * FROM rrdpq_eval('line', NULL, 'line+') LIMIT 3$$, 'Configurations') < 100000;
-SELECT analyzed(format('SELECT (SELECT count(*) FROM %s WHERE source = i %% 2 + 1) FROM generate_series(1, 50) i',
+SELECT analyzed(format('SELECT (SELECT count(*) FROM %s WHERE source = i %% 3 + 1) FROM generate_series(1, 60) i',
                        :'reach'), 'Custom|Edges Read');
 
 -- Row estimates follow the statistics, to within a factor of three.

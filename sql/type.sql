@@ -62,7 +62,7 @@ INSERT INTO edges VALUES (1, 'a', 2), (2, 'b', 3), (3, 'a', 3);
 SELECT id, rrdpq_count('edges', NULL, rule) FROM rules WHERE id IN (1, 3, 4, 5) ORDER BY id;
 CREATE VIEW reach AS SELECT * FROM rrdpq_eval('edges', NULL, 'a/b'::rrdpq);
 ALTER TABLE edges RENAME TO links;
-SELECT pg_get_viewdef('reach');
+SELECT substring(pg_get_viewdef('reach') FROM 'FROM.*');
 TABLE reach;
 DROP TABLE links;
 
