@@ -5,8 +5,6 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "automaton/program.h"
 #include "query/printer.h"
 
@@ -49,31 +47,40 @@ sort_atoms(const PathQuery *query)
 }
 
 static void
-mark_used_classes(Program *program, const Automaton *automaton, bool *set_seen)
+mark_crossed_sets(const Automaton *automaton, bool *crossed)
 {
-	const Alphabet *alphabet = &program->vocabulary.alphabet;
-
 	for (int s = 0; s < automaton->nstates; s++)
 	{
-		CHECK_FOR_INTERRUPTS();
 		for (int t = 0; t < automaton->states[s].nedges; t++)
+			crossed[automaton->states[s].edges[t].on] = true;
+	}
+}
+
+/* A class is used if a crossed set lists it, or some cofinite one does not. */
+static bool *
+find_used_classes(const Alphabet *alphabet, const bool *crossed)
+{
+	bool *used = budget_array(alphabet->budget, bool, alphabet->nclasses);
+	int *excluded = budget_array(alphabet->budget, int, alphabet->nclasses);
+	int cofinite = 0;
+
+	for (uint32 i = 0; i < 2 * alphabet->sets.count; i++)
+	{
+		const ClassSet *side = &alphabet->sets.items[i / 2].sides[i % 2];
+
+		if (!crossed[i / 2])
+			continue;
+		cofinite += side->cofinite;
+		for (int m = 0; m < side->count; m++)
 		{
-			int set = automaton->states[s].edges[t].on;
-
-			for (int d = FORWARD; d <= BACKWARD && !set_seen[set]; d++)
-			{
-				const ClassSet *side = &alphabet->sets.items[set].sides[d];
-
-				for (int c = 0; side->cofinite && c < alphabet->nclasses; c++)
-					program->class_used[c] =
-						program->class_used[c] ||
-						alphabet_set_has(alphabet, set, LETTER(c, d));
-				for (int m = 0; !side->cofinite && m < side->count; m++)
-					program->class_used[side->members[m]] = true;
-			}
-			set_seen[set] = true;
+			used[side->members[m]] |= !side->cofinite;
+			excluded[side->members[m]] += side->cofinite;
 		}
 	}
+	for (int c = 0; c < alphabet->nclasses; c++)
+		used[c] |= excluded[c] < cofinite;
+	pfree(excluded);
+	return used;
 }
 
 Program *
@@ -83,7 +90,7 @@ program_compile(const PathQuery *query, Budget *budget)
 	Vocabulary *vocabulary = &program->vocabulary;
 	SpelledAtom *sorted = sort_atoms(query);
 	List *automata = NIL;
-	bool *set_seen;
+	bool *crossed;
 	ListCell *cell;
 
 	program->query = query;
@@ -110,13 +117,12 @@ program_compile(const PathQuery *query, Budget *budget)
 	}
 
 	alphabet_finish(&vocabulary->alphabet);
-	program->class_used =
-		budget_array(budget, bool, vocabulary->alphabet.nclasses);
-	set_seen = budget_array(budget, bool, vocabulary->alphabet.sets.count);
+	crossed = budget_array(budget, bool, vocabulary->alphabet.sets.count);
 	foreach(cell, automata)
 	{
 		automaton_analyze(lfirst(cell));
-		mark_used_classes(program, lfirst(cell), set_seen);
+		mark_crossed_sets(lfirst(cell), crossed);
 	}
+	program->class_used = find_used_classes(&vocabulary->alphabet, crossed);
 	return program;
 }
