@@ -75,7 +75,17 @@ SELECT * FROM explained(
     $$[cur < 'a' and cur < 'b']$$, $$[cur < 'a' or cur < 'b']$$,
     $$[cur > '2024-01-31']$$, $$[cur is not null and cur <> '2024-01-31']$$,
     '[cur.ok = true]', '[cur.ok <> false]',
-    '[cur.ok = true]', '[cur.ok is not null]');
+    '[cur.ok = true]', '[cur.ok is not null]',
+    '[cur.ok = true]', $$[cur.ok = ' yes ']$$,
+    '[false]', '[cur.ok <= true] (a [cur.ok > pred.ok]){2}',
+    '[cur = 1]', E'[cur = ''\t1'']',
+    '[cur <> 1e1001]', $$[cur = '1e1001']$$,
+    '[cur = 1]', $$[cur <> 'NaN']$$,
+    $$[cur < date '2024-01-31']$$, $$[cur <> 'infinity']$$,
+    $$[cur >= '1']$$, '[cur is not null]',
+    '[false]', $$[cur > '9999-12-30'] a [cur > pred]$$,
+    '[false]', $$[cur < '']$$);
+SELECT rrdpq_is_empty('[cur > 0 and cur < 1e-16382]');
 
 -- A table has one row an id
 SELECT * FROM explained(
@@ -84,12 +94,14 @@ SELECT * FROM explained(
     'a [cur.id <> pred.id]', 'a',
     'a [cur ~ pred]', 'a [cur.id = pred.id]',
     'b', '[cur.id = 7] a+ [cur.id = 7]',
-    'b', $$[cur.id = 'x'] a$$);
+    'b', $$[cur.id = 'x'] a$$,
+    'b', '[cur.id = true] a a');
 
 -- Counterexamples as JSON and for Graphviz
 SELECT counterexample FROM rrdpq_check('a', $$^a [edge.on = true and cur.name = 'say "hi"' and cur.k is null]$$) \gset
 \echo :counterexample
 SELECT rrdpq_graph_dot(:'counterexample');
+SELECT rrdpq_graph_dot(counterexample) FROM rrdpq_check('a', E'"x\\""];\n<&>\\N" [cur."k\\" = ''\\'']');
 SELECT rrdpq_graph_dot('[]');
 SELECT rrdpq_graph_dot('{"nodes": [{"id": 1}], "edges": [{"source": 1}]}');
 
@@ -105,6 +117,14 @@ SET rrdpq.memory_limit = '1MB';
 SELECT rrdpq_contains('(a|b)* a (a|b){50}', '(b* a)+ (a|b){50}');
 RESET rrdpq.memory_limit;
 RESET rrdpq.debug_strategy;
+
+-- The limit also stops the evaluator, which has some 200^4 ways to fill these registers on different values.
+SET rrdpq.analysis_limit = 1000000;
+SET rrdpq.memory_limit = '64MB';
+SELECT q2, rrdpq_contains('_* @p _* @q _* @r _* @s (_|^_)* [@p < @q and @q < @r and @r < @s and @s < @p]', q2)
+FROM unnest(ARRAY['a{200}', '(a [cur > pred]){200}']) q2;
+RESET rrdpq.memory_limit;
+RESET rrdpq.analysis_limit;
 
 -- Errors
 SELECT rrdpq_contains('a', 'Ans(x) <- (x, a, y)');

@@ -89,6 +89,12 @@ class KnownCases(AnalysisTest):
                 if None not in (verdict, case["contains"]):
                     self.assertEqual(verdict, case["contains"], note)
 
+    def test_a_register_is_a_test_on_values(self):
+        """q1 has the answer where the values are all alike or ascend, but not where they descend."""
+        for test in ("cur ~ @r or cur > @r or cur is null or @r is null", "not cur < @r"):
+            verdict, note = self.check(f"Ans(x, y) <- (x, a @r a [{test}], y), (x, a, z)", "a a")
+            self.assertIsNot(verdict, True, note)
+
     def test_regular_expressions(self):
         for case in json.loads(public_data("regex_inclusion.json").read_text("utf-8")):
             with self.subTest(case["name"]):

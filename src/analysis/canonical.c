@@ -150,8 +150,8 @@ has_tests(const Automaton *automaton)
 static bool
 can_try_all(const Problem *problem)
 {
-	if (problem->wide == NULL || problem->scale->has_loose ||
-		problem->scale->id_column != NO_COLUMN)
+	if (problem->wide == NULL || problem->weakened ||
+		problem->scale->has_loose || problem->scale->id_column != NO_COLUMN)
 		return false;
 	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
 	{

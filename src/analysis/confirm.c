@@ -14,6 +14,7 @@
 
 #define STEPS_PER_RUN 500
 #define STEPS_PER_CONFIGURATION 4
+#define STEPS_PER_BYTE 2
 
 typedef struct RankComparator
 {
@@ -134,8 +135,8 @@ draw(Trial *trial, const Program *program, Budget *budget)
 	return &sketch->view;
 }
 
-bool
-trial_has_answer(Trial *trial, const Program *program, Budget *budget)
+static bool
+evaluate(Trial *trial, const Program *program, Budget *budget)
 {
 	const Specimen *specimen = trial->specimen;
 	Domain **domains =
@@ -167,5 +168,40 @@ trial_has_answer(Trial *trial, const Program *program, Budget *budget)
 					 20 * (int64) program->vocabulary.fields.count +
 					 STEPS_PER_CONFIGURATION *
 						 (int64) evaluation.configurations);
+	return found;
+}
+
+/*
+ * The evaluator counts no steps as it goes, and with registers it may visit
+ * vastly more configurations than the specimen has nodes.  So it gets only as
+ * much memory as the steps that are left could fill.  It holds nothing but that
+ * memory, so its error can be caught without a subtransaction.
+ */
+bool
+trial_has_answer(Trial *trial, const Program *program, Budget *budget)
+{
+	Effort *effort = trial->effort;
+	int64 allowance =
+		FREE_BYTES + Max(effort->limit - effort->spent, 0) / STEPS_PER_BYTE;
+	volatile bool found = false;
+	Budget bounded;
+
+	if (allowance >= budget_room(budget))
+		return evaluate(trial, program, budget);
+	budget_init(&bounded, budget->context, allowance);
+	PG_TRY();
+	{
+		found = evaluate(trial, program, &bounded);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(budget->context);
+		if (geterrcode() != ERRCODE_CONFIGURATION_LIMIT_EXCEEDED)
+			PG_RE_THROW();
+		FlushErrorState();
+		effort_give_up(effort);
+		trial->abandoned = true;
+	}
+	PG_END_TRY();
 	return found;
 }

@@ -13,6 +13,8 @@ typedef struct Trial
 
 	/* Set once a comparison could go otherwise with the loose constants. */
 	bool doubtful;
+
+	bool abandoned; /* the effort ran out, so the result means nothing */
 } Trial;
 
 /*

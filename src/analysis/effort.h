@@ -34,6 +34,12 @@ effort_spend(Effort *effort, int64 steps)
 	return !effort_exhausted(effort);
 }
 
+static inline void
+effort_give_up(Effort *effort)
+{
+	effort->spent = Max(effort->spent, effort->limit + 1);
+}
+
 /*
  * A search may hold one byte for each step of the limit, so that a hopeless one
  * ends undecided before it meets the default rrdpq.memory_limit.
@@ -42,7 +48,7 @@ static inline void
 effort_weigh(Effort *effort, const Budget *budget)
 {
 	if (budget->root->peak - FREE_BYTES > effort->limit)
-		effort->spent = Max(effort->spent, effort->limit + 1);
+		effort_give_up(effort);
 }
 
 #endif

@@ -498,6 +498,6 @@ inclusion_search(const Inclusion *inclusion, Budget *parent)
 	if (effort_spend(search.effort, 100 + njunctions))
 		run(&search);
 	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(budget->context);
+	budget_delete(budget);
 	return search.found_any;
 }

@@ -63,12 +63,11 @@ model_create(const Vocabulary *vocabulary, const Scale *scale, int options,
 	*model = (Model){.vocabulary = vocabulary,
 					 .scale = scale,
 					 .effort = effort,
-					 .realistic = (options & MODEL_REALISTIC) != 0,
 					 .nslots = (int) vocabulary->slots.count,
 					 .ncells = (int) vocabulary->slots.count,
 					 .unused_ids = NO_SLOT,
 					 .number_of_field = scale_bind(scale, vocabulary)};
-	if (model->realistic && scale->id_column != NO_COLUMN)
+	if ((options & MODEL_REALISTIC) && scale->id_column != NO_COLUMN)
 		model->unused_ids = model->ncells++;
 	model->term_of_constant = palloc(scale->constants.count * sizeof(Term));
 	for (int k = 0; k < (int) scale->constants.count; k++)

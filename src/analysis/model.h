@@ -17,7 +17,7 @@ typedef int Term;
 /* How a model departs from a dense order with the constants as sorted. */
 typedef enum ModelOption
 {
-	MODEL_REALISTIC = 1, /* ids are distinct and not NULL; booleans are two */
+	MODEL_REALISTIC = 1, /* ids are distinct and not NULL */
 	MODEL_ANY_ORDER = 2	 /* loose constants may stand anywhere */
 } ModelOption;
 
@@ -26,7 +26,6 @@ typedef struct Model
 	const Vocabulary *vocabulary;
 	const Scale *scale;
 	Effort *effort;
-	bool realistic;
 
 	/* The slots come first.  The other cells last for the whole walk. */
 	int nslots;

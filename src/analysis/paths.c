@@ -57,7 +57,7 @@ try_walk(void *arg, const Leg *last, const Store *store)
 				(is_exact(hunt) ? problem->counterexample != NULL
 								: problem_try(problem, &line, SPECIMEN_ALIKE));
 
-	MemoryContextDelete(budget->context);
+	budget_delete(budget);
 	return !done && ++hunt->attempts < MAX_ATTEMPTS;
 }
 

@@ -115,7 +115,7 @@ problem_model(Problem *problem, int options)
 {
 	const Scale *scale = problem->scale;
 
-	if (scale->id_column == NO_COLUMN && !scale->has_booleans)
+	if (scale->id_column == NO_COLUMN)
 		options &= ~MODEL_REALISTIC;
 	if (!scale->has_loose)
 		options &= ~MODEL_ANY_ORDER;
@@ -157,7 +157,7 @@ gives_answer(Problem *problem, bool narrow, Trial *trial, Budget *parent)
 	MemoryContextSwitchTo(budget->context);
 	gives = trial_has_answer(trial, problem->programs[narrow], budget);
 	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(budget->context);
+	budget_delete(budget);
 	return gives;
 }
 
@@ -174,7 +174,7 @@ problem_try(Problem *problem, Line *const *lines, int options)
 		options | (problem->of_walks ? SPECIMEN_UNFOLDED : 0), budget);
 	if (trial.specimen == NULL || !gives_answer(problem, true, &trial, budget))
 		objection = OBJECTION_UNREAL;
-	else if (gives_answer(problem, false, &trial, budget))
+	else if (gives_answer(problem, false, &trial, budget) || trial.abandoned)
 		objection = OBJECTION_ANSWERED;
 	else
 		objection = trial.doubtful ? OBJECTION_DOUBTFUL : 0;
@@ -188,7 +188,7 @@ problem_try(Problem *problem, Line *const *lines, int options)
 		problem->doubtful = trial.doubtful;
 	}
 	else
-		MemoryContextDelete(budget->context);
+		budget_delete(budget);
 	return objection == 0;
 }
 

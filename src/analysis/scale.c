@@ -21,6 +21,7 @@
 #include "analysis/scale.h"
 
 #define MAX_NUMBER_LENGTH 1000
+#define WHITE_SPACE " \t\n\v\f\r"
 
 static const ValueKind kind_of_literal[] = {[LITERAL_NUMBER] = KIND_NUMBER,
 											[LITERAL_QUOTED] = KIND_TEXT,
@@ -44,11 +45,27 @@ spells_number(const char *text)
 	char *end;
 
 	if (length > MAX_NUMBER_LENGTH ||
-		strspn(text, "0123456789+-.eE ") < length ||
+		strspn(text, "0123456789+-.eE" WHITE_SPACE) < length ||
 		(exponent && fabs(strtod(exponent + 1, NULL)) > MAX_NUMBER_LENGTH))
 		return false;
 	(void) strtod(text, &end);
-	return end > text && end[strspn(end, " ")] == '\0';
+	return end > text && end[strspn(end, WHITE_SPACE)] == '\0';
+}
+
+Numeric
+number_spelled_by(const char *text)
+{
+	return spells_number(text) ? read_number(text) : NULL;
+}
+
+static bool
+read_boolean(const char *text, bool *truth)
+{
+	const char *word = text + strspn(text, WHITE_SPACE);
+	size_t length = strcspn(word, WHITE_SPACE);
+
+	return word[length + strspn(word + length, WHITE_SPACE)] == '\0' &&
+		   parse_bool_with_len(word, length, truth);
 }
 
 /* Only the ISO form without a zone means the same under every setting. */
@@ -107,7 +124,7 @@ read_literal(const Scale *scale, int family, const Literal *literal)
 	else if (constant.kind == KIND_NUMBER ||
 			 (wanted == KIND_NUMBER && spells_number(literal->text)))
 		constant.number = read_number(literal->text);
-	else if (wanted == KIND_BOOLEAN && parse_bool(literal->text, &truth))
+	else if (wanted == KIND_BOOLEAN && read_boolean(literal->text, &truth))
 	{
 		constant.number = int64_to_numeric(truth);
 		constant.text = truth ? "true" : "false";
@@ -273,30 +290,39 @@ gather_constants(Scale *scale, const Vocabulary *vocabulary,
 						 sizeof(Constant), compare_constants);
 }
 
+/* 'today' may be any instant, and '0x10' any number. */
+static bool
+may_spell_another(const Constant *constant, const Family *family)
+{
+	return constant->kind == KIND_TEXT &&
+		   (family->kind == KIND_INSTANT ||
+			(family->kind == KIND_NUMBER &&
+			 strpbrk(constant->text, "0123456789")));
+}
+
 static void
 survey_constants(Scale *scale)
 {
 	for (int k = (int) scale->constants.count - 1; k >= 0; k--)
 	{
-		Family *family = &scale->families[scale->constants.items[k].family];
+		const Constant *constant = &scale->constants.items[k];
+		Family *family = &scale->families[constant->family];
 
 		family->first = k;
 		family->count++;
+		family->nnative += constant->kind == family->kind;
+		family->may_repeat |= may_spell_another(constant, family);
 	}
 	for (uint32 k = 0; k < scale->constants.count; k++)
 	{
 		Constant *constant = &scale->constants.items[k];
 		Family *family = &scale->families[constant->family];
-		bool is_text = constant->kind == KIND_TEXT;
 
-		/* 'today' or a time with a zone may be any instant. */
-		family->may_repeat |= is_text && family->kind == KIND_INSTANT;
-		constant->loose = (is_text || constant->kind != family->kind) &&
-						  family->count > 1 &&
-						  (family->ordered || family->may_repeat);
+		constant->loose =
+			(constant->kind == KIND_TEXT || constant->kind != family->kind) &&
+			family->count > 1 && (family->ordered || family->may_repeat);
 		family->has_loose |= constant->loose;
 		scale->has_loose |= constant->loose;
-		scale->has_booleans |= family->kind == KIND_BOOLEAN;
 	}
 }
 

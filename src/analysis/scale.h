@@ -39,6 +39,7 @@ typedef struct Family
 	bool may_repeat; /* a loose text may spell another of its constants */
 	int first;		 /* its constants are consecutive and ascending */
 	int count;
+	int nnative; /* those of its own kind, which come first */
 } Family;
 
 typedef struct Column
@@ -55,7 +56,6 @@ typedef struct Scale
 	VECTOR(Constant) constants;
 	Family *families; /* each is numbered like one of its columns */
 	int id_column;	  /* or NO_COLUMN */
-	bool has_booleans;
 	bool has_loose;
 } Scale;
 
@@ -67,6 +67,9 @@ extern Scale *scale_create(const Vocabulary *vocabulary);
  * come from queries that the scale was made for.  The result is palloc'd.
  */
 extern int *scale_bind(const Scale *scale, const Vocabulary *vocabulary);
+
+/* NULL unless the text is a number in plain or exponent notation. */
+extern Numeric number_spelled_by(const char *text);
 
 static inline const Family *
 scale_family(const Scale *scale, int column)

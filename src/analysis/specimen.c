@@ -277,6 +277,8 @@ specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
 		make_alike(&builder);
 	if (scale->id_column != NO_COLUMN)
 	{
+		if (scale_family(scale, scale->id_column)->kind == KIND_BOOLEAN)
+			valuation_settle_booleans(builder.valuation);
 		fold_equal_ids(&builder);
 		for (int row = 0; row < builder.nnode_rows; row++)
 			valuation_require(builder.valuation,

@@ -14,7 +14,8 @@
 
 #include "analysis/spelling.h"
 
-#define MAX_DECIMALS 1000
+#define FEW_DECIMALS 32
+#define MAX_DECIMALS 16383 /* that a numeric can have */
 
 static Numeric
 apply(PGFunction function, Numeric number)
@@ -81,14 +82,17 @@ step_of_grade(ValueKind kind, int grade)
 {
 	static const int64 times[] = {USECS_PER_DAY, USECS_PER_HOUR,
 								  USECS_PER_MINUTE, USECS_PER_SEC, 1};
+	int decimals =
+		grade <= FEW_DECIMALS ? grade : FEW_DECIMALS << (grade - FEW_DECIMALS);
 
 	if (kind == KIND_INSTANT)
 		return grade < (int) lengthof(times) ? int64_to_numeric(times[grade])
 											 : NULL;
-	if (grade > MAX_DECIMALS)
+	if (decimals / 2 > MAX_DECIMALS)
 		return NULL;
 	return DatumGetNumeric(DirectFunctionCall3(
-		numeric_in, CStringGetDatum(psprintf("1e-%d", grade)),
+		numeric_in,
+		CStringGetDatum(psprintf("1e-%d", Min(decimals, MAX_DECIMALS))),
 		ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
 }
 
@@ -134,10 +138,42 @@ static bool
 texts_fit(const Constant *low, const Constant *high, int count,
 		  const Spelling *values)
 {
+	for (int i = 1; i < count; i++)
+	{
+		if (strcmp(values[i - 1].text, values[i].text) >= 0)
+			return false;
+	}
 	return (low == NULL || strcmp(low->text, values[0].text) < 0) &&
 		   (high == NULL || strcmp(values[count - 1].text, high->text) < 0);
 }
 
+/* Texts that lie in the gap both by their bytes and as values of that kind. */
+static bool
+spell_texts_as(ValueKind kind, const Constant *low, const Constant *high,
+			   int count, Spelling *values)
+{
+	const Constant *bounds[] = {low, high};
+	Numeric numbers[] = {NULL, NULL};
+
+	for (int side = 0; side < 2; side++)
+	{
+		if (bounds[side] == NULL)
+			continue;
+		numbers[side] = kind == KIND_INSTANT
+							? bounds[side]->number
+							: number_spelled_by(bounds[side]->text);
+		if (numbers[side] == NULL)
+			return false;
+	}
+	if ((low && high && !is_less(numbers[0], numbers[1])) ||
+		!spell_between(kind, numbers[0], numbers[1], count, values))
+		return false;
+	for (int i = 0; i < count; i++)
+		values[i].kind = KIND_TEXT;
+	return texts_fit(low, high, count, values);
+}
+
+/* One of the bounds may be NULL. */
 static bool
 spell_texts(const Constant *low, const Constant *high, int count,
 			Spelling *values)
@@ -145,12 +181,9 @@ spell_texts(const Constant *low, const Constant *high, int count,
 	static const char *const joints[] = {"", " ", "\x01"};
 	int width = (int) strlen(psprintf("%d", count));
 
-	/* Quoted dates are probably meant for a date column. */
-	if ((low || high) && (low == NULL || low->number) &&
-		(high == NULL || high->number) &&
-		spell_between(KIND_INSTANT, low ? low->number : NULL,
-					  high ? high->number : NULL, count, values) &&
-		texts_fit(low, high, count, values))
+	/* Quoted dates and numbers are probably meant for such a column. */
+	if (spell_texts_as(KIND_INSTANT, low, high, count, values) ||
+		spell_texts_as(KIND_NUMBER, low, high, count, values))
 		return true;
 	for (size_t j = 0; j < lengthof(joints); j++)
 	{

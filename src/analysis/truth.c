@@ -192,7 +192,7 @@ open_boolean(const Model *model, const Store *store, Term term)
 	const Family *family;
 	int column;
 
-	if (!model->realistic || TERM_IS_FIXED(term) || term >= model->nslots ||
+	if (TERM_IS_FIXED(term) || term >= model->nslots ||
 		!symbol_is_variable(store->cells[term]))
 		return NULL;
 	column = model->number_of_field[model->vocabulary->slots.items[term].field];

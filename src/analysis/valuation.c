@@ -173,12 +173,18 @@ sort_classes(Valuation *valuation, int *order)
 	return count == nclasses ? count : -1;
 }
 
-/* The open ends have the roundest values. */
+/*
+ * The open ends have the roundest values.  Above a constant of another kind,
+ * such as 'NaN' among numbers, there are only values of that other kind.
+ */
 static int
 choose_gap(const Valuation *valuation, const Item *item)
 {
 	const Family *family = &valuation->scale->families[item->family];
+	int top = family->first + family->nnative;
 
+	if (item->lowest_gap <= top && top <= item->highest_gap)
+		return top;
 	if (item->highest_gap == family->first + family->count)
 		return item->highest_gap;
 	for (int gap = item->lowest_gap;
@@ -269,9 +275,8 @@ spell_classes(Valuation *valuation, const int *order, int nclasses)
 	return true;
 }
 
-/* Booleans have no gaps.  The search has chosen those that matter. */
-static void
-settle_booleans(Valuation *valuation)
+void
+valuation_settle_booleans(Valuation *valuation)
 {
 	for (int i = valuation->first_unknown; i < (int) valuation->items.count;
 		 i++)
@@ -291,7 +296,7 @@ valuation_solve(Valuation *valuation)
 	int *order = budget_array(valuation->budget, int, valuation->items.count);
 	int count;
 
-	settle_booleans(valuation);
+	valuation_settle_booleans(valuation);
 	if (valuation->contradictory || !link_classes(valuation) ||
 		(count = sort_classes(valuation, order)) < 0)
 		return false;

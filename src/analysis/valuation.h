@@ -33,6 +33,9 @@ extern int valuation_class(Valuation *valuation, int item);
 /* Whether any requirement has named the item. */
 extern bool valuation_is_bound(const Valuation *valuation, int item);
 
+/* Makes the open booleans false.  The search has chosen those that matter. */
+extern void valuation_settle_booleans(Valuation *valuation);
+
 /*
  * Gives unknowns different values, not NULL, unless they are required to be
  * otherwise.  Returns false if that cannot be done with real values.

@@ -10,8 +10,8 @@
 
 PG_FUNCTION_INFO_V1(rrdpq_graph_dot);
 
-static void
-pg_attribute_noreturn() refuse(const char *detail)
+__attribute__((noreturn)) static void
+refuse(const char *detail)
 {
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("JSON value is not a counterexample"),
