@@ -180,6 +180,12 @@ SELECT pairs('strings', 'mixed', '_', columns => '{"id": "plain"}'),
 SELECT pairs('strings', 'mixed', '_');
 SELECT pairs('mixed', NULL, '_', columns => '{"source": "document", "target": "document"}');
 
+-- An index that ignores case does not make duplicates of ids that heed it.
+CREATE TABLE cased (id) AS VALUES ('a'), ('A');
+CREATE INDEX ON cased (id COLLATE caseless);
+CREATE TABLE raises AS SELECT 'a' AS source, 'A' AS target;
+SELECT pairs('raises', 'cased', '_', '{a, A}');
+
 -- The bigint forms point to the text forms.
 SELECT * FROM rrdpq_eval('strings', NULL, '_');
 SELECT rrdpq_count('decimals', NULL, '_');

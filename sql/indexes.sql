@@ -50,6 +50,12 @@ CREATE UNIQUE INDEX CONCURRENTLY broken ON edges (source);
 SELECT pairs('edges', 'nodes', 'a a', '{10}');
 DROP INDEX broken;
 
+-- An index may take two ids for one: these have the same hash code.  They are no duplicates.
+CREATE TABLE twins AS SELECT unnest('{1, 4294967296, 5}'::bigint[]) AS id;
+CREATE TABLE fork AS SELECT 5 AS source, id AS target FROM twins WHERE id <> 5;
+CREATE INDEX ON twins USING hash (id);
+SELECT hashint8(1) = hashint8(4294967296), pairs('fork', 'twins', '_', '{5}');
+
 -- A small search reads a few rows; one that grows changes to a scan by itself.
 CREATE INDEX ON edges (source, label);
 SELECT analyzed($$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a{3} [cur > first]', '{1}')$$, 'Read|rows');

@@ -5,8 +5,7 @@
  * There are two ways.  A traversal for each seed costs what that seed reaches,
  * which is best where seeds reach little, as in a taxonomy.  Bit lanes cost the
  * whole graph for every 512 seeds, which is best where they reach much of it.
- * Seeds are traversed until the work per seed shows that lanes would be
- *cheaper.
+ * Seeds are traversed until the work per seed shows that lanes would cost less.
  */
 #include "postgres.h"
 

@@ -4,10 +4,9 @@
  *
  * Visibility, HOT chains and predicate locks are all left to heapam.  Addresses
  * are collected and sorted first, as in a bitmap heap scan, and that is safe
- *for the same reason: a tuple that takes a vacuumed one's place meanwhile is
- *too new for the snapshot.  Knowing them in advance also lets pages be
- *prefetched into the processor's cache, whose misses are most of a fetch's
- *time.
+ * for the same reason: a tuple that takes a vacuumed one's place meanwhile is
+ * too new for the snapshot.  Knowing them in advance also lets pages be
+ * prefetched into the CPU's cache, whose misses are most of a fetch's time.
  */
 #include "postgres.h"
 
@@ -103,6 +102,19 @@ heap_rows_add(HeapRows *rows, ItemPointer tid)
 								ItemPointerGetOffsetNumber(tid);
 }
 
+static bool
+passes_recheck(const HeapRows *rows, HeapTuple tuple)
+{
+	ScanKey key = rows->recheck;
+	bool is_null;
+	Datum value = heap_getattr(tuple, rows->recheck_column,
+							   RelationGetDescr(rows->table), &is_null);
+
+	return !is_null &&
+		   DatumGetBool(FunctionCall2Coll(&key->sk_func, key->sk_collation,
+										  value, key->sk_argument));
+}
+
 static void
 fetch_group(HeapRows *rows, const uint64 *tids, int count)
 {
@@ -140,7 +152,7 @@ fetch_group(HeapRows *rows, const uint64 *tids, int count)
 		visible = heap_hot_search_buffer(&tid, rows->table, buffers[i],
 										 snapshot, &tuple, NULL, true);
 		LockBuffer(buffers[i], BUFFER_LOCK_UNLOCK);
-		if (visible)
+		if (visible && (rows->recheck == NULL || passes_recheck(rows, &tuple)))
 			deliver(rows, &tuple);
 		ReleaseBuffer(buffers[i]);
 	}

@@ -2,6 +2,8 @@
 #ifndef RRDPQ_HEAP_ROWS_H
 #define RRDPQ_HEAP_ROWS_H
 
+#include "access/skey.h"
+
 #include "tables/reader.h"
 
 typedef struct HeapRows
@@ -13,6 +15,10 @@ typedef struct HeapRows
 
 	int ncolumns; /* up to the last that is wanted */
 	TupleTableSlot *slot;
+
+	/* If set, a row asked for by address must pass it, on that column. */
+	ScanKey recheck;
+	AttrNumber recheck_column;
 
 	int ntids;
 	int capacity;

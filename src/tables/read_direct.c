@@ -109,7 +109,7 @@ equality_of(const Column *column)
 	return lookup_type_cache(column->type.oid, TYPECACHE_EQ_OPR)->eq_opr;
 }
 
-/* Whether the index can find the column's equal values at that position. */
+/* Whether the index has the column at that position, with its own equality. */
 static bool
 index_has_key(Relation index, int at, const Column *column)
 {
@@ -120,7 +120,8 @@ index_has_key(Relation index, int at, const Column *column)
 		return false;
 	return op_in_opfamily(equality_of(column), index->rd_opfamily[at]) &&
 		   (index->rd_indcollation[at] == collation ||
-			type_is_exact(column->type.oid, collation));
+			(type_is_exact(column->type.oid, collation) &&
+			 type_is_exact(column->type.oid, index->rd_indcollation[at])));
 }
 
 static int
@@ -259,6 +260,8 @@ index_run(Probe *base, Datum *keys, int nkeys)
 			if (!(probe->choice.covers && deliver_from_index(probe, tid)))
 				heap_rows_add(probe->heap, tid);
 		}
+		if (probe->heap->recheck)
+			heap_rows_flush(probe->heap);
 	}
 	heap_rows_flush(probe->heap);
 	probe->keys_done += nkeys;
@@ -305,6 +308,13 @@ direct_probe(Reader *reader, const RowRequest *request, const Column *key,
 	probe->heap = heap_rows_create(reader->relation, request);
 	probe->nlabels = 1;
 	init_key(probe, choice.key_at, key);
+
+	/* Two keys with one hash code would each find the other's rows too. */
+	if (choice.index->rd_rel->relam == HASH_AM_OID)
+	{
+		probe->heap->recheck = &probe->keys[choice.key_at];
+		probe->heap->recheck_column = key->number;
+	}
 	if (choice.label_at != NOWHERE)
 	{
 		init_key(probe, choice.label_at, &request->label);

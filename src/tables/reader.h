@@ -30,7 +30,7 @@ typedef struct Probe
 	/* What looking up so many keys would cost, as a fraction of a scan. */
 	double (*share)(struct Probe *probe, double nkeys);
 
-	/* May deliver rows with other keys as well. */
+	/* Delivers no row twice, but may deliver rows with other keys as well. */
 	void (*run)(struct Probe *probe, Datum *keys, int nkeys);
 	void (*close)(struct Probe *probe);
 } Probe;
