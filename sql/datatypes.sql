@@ -180,6 +180,10 @@ SELECT pairs('strings', 'mixed', '_', columns => '{"id": "plain"}'),
 SELECT pairs('strings', 'mixed', '_');
 SELECT pairs('mixed', NULL, '_', columns => '{"source": "document", "target": "document"}');
 
+-- An id is found by the text that it prints as.
+CREATE TABLE doubles AS SELECT 0.1::real::float8 AS source, 0.5::float8 AS target;
+SELECT * FROM rrdpq_eval_text('doubles', 'mixed', '_', columns => '{"id": "single"}') WHERE source = '0.1';
+
 -- An index that ignores case does not make duplicates of ids that heed it.
 CREATE TABLE cased (id) AS VALUES ('a'), ('A');
 CREATE INDEX ON cased (id COLLATE caseless);

@@ -240,6 +240,13 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 			return false;
 		value = read_value(type, text);
 	}
+	else if (type == FLOAT8OID && ids->roles[ROLE_ID].type.oid == FLOAT4OID)
+	{
+		/* The node prints as a real, and 0.1 is another number as a double. */
+		if (!try_read_value(FLOAT4OID, text, &value))
+			return false;
+		value = Float8GetDatum(DatumGetFloat4(value));
+	}
 	else if (!try_read_value(type, text, &value))
 		return false;
 	*id = encode(ids, value);
