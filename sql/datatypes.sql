@@ -164,6 +164,16 @@ SET LOCAL timezone = 'Etc/GMT-1';
 SELECT holds('cur.day = cur.instant'), holds($$cur.instant = '2024-02-01'$$);
 COMMIT;
 
+-- 02:45 is skipped that night and stands for 03:45, so the better bound is 03:15.
+CREATE TABLE clocks (id int, wall timestamp, instant timestamptz);
+INSERT INTO clocks VALUES (1, NULL, NULL), (2, '2024-03-10 02:45', NULL), (3, '2024-03-10 03:15', NULL),
+                          (4, NULL, NULL), (5, NULL, '2024-03-10 03:30-04');
+CREATE TABLE diamond (source, target) AS VALUES (1, 2), (1, 3), (2, 4), (3, 4), (4, 5);
+SET timezone = 'America/New_York';
+SELECT pairs('diamond', 'clocks', '_{3} [pred^2.wall < cur.instant]', '{1}'),
+       pairs('diamond', 'clocks', '_{3} [pred^2.wall > cur.instant]', '{1}');
+SET timezone = 'UTC';
+
 -- The id columns may differ as a join allows.  2^32 + 1 is not 1.
 CREATE TABLE wide (source bigint, target smallint);
 CREATE INDEX ON wide (source);

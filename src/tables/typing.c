@@ -89,6 +89,12 @@ schema_of_type(Oid type)
 	return schema;
 }
 
+static bool
+is_local_time(Oid type)
+{
+	return type == DATEOID || type == TIMESTAMPOID;
+}
+
 bool
 operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 			  OperatorPlan *plan)
@@ -106,10 +112,22 @@ operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 						 schema_of_type(right->oid)};
 		Oid declared[2];
 
+		/*
+		 * The search compares the values of one side with each other, and must
+		 * order them as the operator does.  One that takes a local time for an
+		 * instant puts 02:45 after 03:15 on a night when clocks go forward.  So
+		 * that conversion is made a cast.
+		 */
+		for (int side = 0; side < 2; side++)
+		{
+			if (is_local_time(types[side]->oid) &&
+				types[!side]->oid == TIMESTAMPTZOID)
+				plan->inputs[side] = TIMESTAMPTZOID;
+		}
 		found = InvalidOid;
 		for (size_t i = 0; i < lengthof(schemas) && !OidIsValid(found); i++)
-			found =
-				operator_in_schema(schemas[i], left->oid, right->oid, ordered);
+			found = operator_in_schema(schemas[i], plan->inputs[0],
+									   plan->inputs[1], ordered);
 		if (!OidIsValid(found))
 			return false;
 		op_input_types(found, &declared[0], &declared[1]);
