@@ -58,6 +58,15 @@ SELECT failure($$SELECT rrdpq_accepts('a*', array_fill(1, '{100001}'), array_fil
 RESET rrdpq.memory_limit;
 SELECT outcome('a+');
 
+-- Unknown ids do not pile up over the rescans of a nested loop.
+CREATE TABLE words AS SELECT i::text AS source, (i + 1)::text AS target FROM generate_series(1, 3) i;
+SET rrdpq.memory_limit = '256kB';
+SELECT array_agg(target) FROM generate_series(-20000, 3) i,
+    LATERAL rrdpq_eval('edges', NULL, 'a', ARRAY[i]);
+SELECT array_agg(target) FROM generate_series(-20000, 3) i,
+    LATERAL rrdpq_eval_text('words', NULL, '_', ARRAY[i::text]);
+RESET rrdpq.memory_limit;
+
 -- A large graph in the cache does not count against a small search.
 BEGIN ISOLATION LEVEL REPEATABLE READ;
 SELECT outcome('a+');

@@ -137,7 +137,8 @@ start(PathScan *scan)
 	ResetExprContext(scan->base.ss.ps.ps_ExprContext);
 	for (int i = 0; i < nargs; i++)
 		args[i] = evaluate(scan, i);
-	if (scan->call && !call_serves(scan->call, args))
+	if (scan->call &&
+		(source_retire(scan->call->source) || !call_serves(scan->call, args)))
 		end_scan(&scan->base);
 	if (scan->call == NULL)
 		open_call(scan, args);

@@ -11,6 +11,9 @@
 #include "tables/source.h"
 #include "tables/statistics.h"
 
+/* Roughly what a node, or a value in the pool, takes besides its own bytes. */
+#define KEY_BYTES 64
+
 static void
 add_column(RowRequest *request, const Column *column)
 {
@@ -234,9 +237,12 @@ static NodeId
 node_of(Source *source, Scalar id)
 {
 	Graph *graph = source->view.graph;
+	NodeId node = graph_find_node(graph, id);
 
-	return graph->nodes_complete ? graph_find_node(graph, id)
-								 : graph_node(graph, id);
+	if (node != NO_NODE || graph->nodes_complete)
+		return node;
+	source->key_bytes += KEY_BYTES;
+	return graph_add_node(graph, id);
 }
 
 NodeId
@@ -250,11 +256,27 @@ source_node_of_integer(Source *source, int64 id)
 NodeId
 source_node_of_text(Source *source, const char *text)
 {
+	const Interner *pool = &source->view.graph->pool;
+	uint32 pooled;
 	Scalar id;
 
 	/* With only edges, an id's spelling is the first met: let that be a
 	 * table's. */
 	if (source->nodes.reader == NULL && !source->binding->ids.exact)
 		source_loader.load_all_nodes(&source->view);
-	return ids_parse(&source->ids, text, &id) ? node_of(source, id) : NO_NODE;
+	pooled = interner_count(pool);
+	if (!ids_parse(&source->ids, text, &id))
+		return NO_NODE;
+	if (interner_count(pool) > pooled)
+		source->key_bytes += KEY_BYTES + (int64) strlen(text);
+	return node_of(source, id);
+}
+
+bool
+source_retire(Source *source)
+{
+	if (source->key_bytes < source->view.budget->root->limit / 4)
+		return false;
+	source->kept->entry->stale = true;
+	return true;
 }

@@ -67,6 +67,8 @@ typedef struct Source
 	/* Where a node's id is, spelled as in its own row. */
 	const NodeColumn *spellings;
 
+	int64 key_bytes; /* roughly what ids from the caller added to the graph */
+
 	/* The rest is for load.c and rows.c. */
 	Lookup edge_lookups[NPORTS];
 	Lookup end_lookups[2];
@@ -112,6 +114,13 @@ extern const GraphShape *source_shape(Source *source);
 /* The node with that id, which may prove absent; or NO_NODE. */
 extern NodeId source_node_of_integer(Source *source, int64 id);
 extern NodeId source_node_of_text(Source *source, const char *id);
+
+/*
+ * An id that was asked for stays in the graph, even if no row has it.  Once
+ * such ids take a good part of the memory limit, this keeps the graph out of
+ * the cache and returns true: the source should be closed and opened anew.
+ */
+extern bool source_retire(Source *source);
 
 /* A node's id, of the type binding->roles[ROLE_ID].type. */
 static inline Datum
