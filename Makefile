@@ -27,6 +27,9 @@ PGXS := $(shell $(PG_CONFIG) --pgxs)
 ifeq ($(wildcard $(PGXS)),)
 $(error PostgreSQL's server headers are missing; "make demo" installs them)
 endif
+ifneq ($(filter 14.%,$(shell $(PG_CONFIG) --version)),)
+REGRESS := $(filter-out since15,$(REGRESS))
+endif
 include $(PGXS)
 
 $(OBJS): $(wildcard src/*/*.h)

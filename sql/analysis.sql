@@ -123,6 +123,12 @@ SET rrdpq.analysis_limit = 1000000;
 SET rrdpq.memory_limit = '64MB';
 SELECT q2, rrdpq_contains('_* @p _* @q _* @r _* @s (_|^_)* [@p < @q and @q < @r and @r < @s and @s < @p]', q2)
 FROM unnest(ARRAY['a{200}', '(a [cur > pred]){200}']) q2;
+
+-- So it does a join, which would try every way to place 14 linked variables on 13 linked nodes.
+CREATE FUNCTION pg_temp.clique(size int) RETURNS text LANGUAGE sql AS $$
+    SELECT 'Ans() <- ' || string_agg(format('(x%s, a, x%s), (x%2$s, a, x%1$s)', i, j), ', ')
+    FROM generate_series(1, size) i, generate_series(i + 1, size) j $$;
+SELECT rrdpq_contains(pg_temp.clique(14), pg_temp.clique(13)) IS NULL AS undecided;
 RESET rrdpq.memory_limit;
 RESET rrdpq.analysis_limit;
 

@@ -87,6 +87,5 @@ SELECT outcome('a+');
 -- Settings are checked.
 SELECT left(failure('SET rrdpq.memory_limit = 0'), 72);
 SET rrdpq.debug_strategy = 'fastest';
-SET rrdpq.memory = '1GB';
 
 DROP SCHEMA scratch CASCADE;

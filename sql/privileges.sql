@@ -51,9 +51,6 @@ SELECT as_user($$pairs('shown', NULL, 'a+')$$);
 SELECT as_user($$target FROM well_paid$$);
 CREATE FUNCTION well_paid() RETURNS bigint LANGUAGE sql SECURITY DEFINER RETURN (SELECT target FROM well_paid);
 SELECT as_user($$well_paid()$$);
-ALTER VIEW shown SET (security_invoker);
-REVOKE SELECT ON hidden.edges FROM regress_rrdpq_user;
-SELECT as_user($$pairs('shown', NULL, 'a+')$$);
 DROP SCHEMA hidden CASCADE;
 
 -- A parent's privileges serve for its partitions, and not the reverse.

@@ -124,9 +124,6 @@ SELECT count(*) FROM (SELECT rrdpq_eval('edges', 'nodes', 'a') LIMIT 2) q;
 BEGIN;
 UPDATE nodes SET name = 'reached' FROM :reach WHERE source = 3 AND id = target RETURNING id;
 DELETE FROM nodes USING :reach WHERE source = 7 AND id = target RETURNING id;
-MERGE INTO keys USING (SELECT * FROM :reach WHERE source = 6 OR source = 3) r ON k = target
-WHEN MATCHED THEN DELETE;
-SELECT count(*) FROM keys;
 
 -- A subquery of its own brings the pushdown back.
 SELECT analyzed(format('DELETE FROM nodes WHERE id = ANY (ARRAY(SELECT target FROM %s WHERE source = 1))', :'reach'),
@@ -159,6 +156,14 @@ SELECT figure(:'three', 'Edges Read by Index') < 20, figure(:'three', 'Edges Rea
 SELECT figure($$SELECT * FROM rrdpq_eval('line', NULL, 'line+') LIMIT 3$$, 'Configurations') < 100000;
 SELECT analyzed(format('SELECT (SELECT count(*) FROM %s WHERE source = i %% 3 + 1) FROM generate_series(1, 60) i',
                        :'reach'), 'Custom|Edges Read');
+
+-- A range of integer ids restricts the search, and stays as a filter.
+SELECT try_reach('SELECT * FROM REACH WHERE source < 3');
+SELECT try_reach('SELECT * FROM REACH WHERE 4::smallint >= target AND target > 2');
+SELECT try_reach('SELECT * FROM REACH WHERE source = 1 AND target >= 4');
+SELECT try_reach('SELECT * FROM REACH WHERE source > 9223372036854775807');
+SELECT try_reach('SELECT * FROM REACH WHERE source <= (SELECT NULL::int)');
+SELECT figure(format('SELECT * FROM %s WHERE source BETWEEN 2 AND 3', :'reach'), 'Configurations');
 
 -- Row estimates follow the statistics, to within a factor of three.
 SELECT statement, figure(statement, 'Plan Rows') / figure(statement, 'Actual Rows') BETWEEN 1.0 / 3 AND 3

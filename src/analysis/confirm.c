@@ -12,9 +12,15 @@
 #include "graph/sketch.h"
 #include "search/answers.h"
 
+#define FREE_WORK 10000
 #define STEPS_PER_RUN 500
 #define STEPS_PER_CONFIGURATION 4
-#define STEPS_PER_BYTE 2
+
+/*
+ * With registers or many atoms, the evaluator's work can dwarf the specimen.
+ * Its allowance is reckoned at the worst rate, which bounds its memory too.
+ */
+#define MOST_STEPS_PER_CONFIGURATION 200
 
 typedef struct RankComparator
 {
@@ -135,8 +141,8 @@ draw(Trial *trial, const Program *program, Budget *budget)
 	return &sketch->view;
 }
 
-static bool
-evaluate(Trial *trial, const Program *program, Budget *budget)
+bool
+trial_has_answer(Trial *trial, const Program *program, Budget *budget)
 {
 	const Specimen *specimen = trial->specimen;
 	Domain **domains =
@@ -148,6 +154,9 @@ evaluate(Trial *trial, const Program *program, Budget *budget)
 	bool found;
 
 	evaluation_init(&evaluation, draw(trial, program, budget), forced);
+	evaluation.max_work =
+		FREE_WORK + Max(trial->effort->limit - trial->effort->spent, 0) /
+						MOST_STEPS_PER_CONFIGURATION;
 	for (int h = 0; h < specimen->nanswer; h++)
 	{
 		Domain **domain = &domains[list_nth_int(program->query->head, h)];
@@ -163,45 +172,16 @@ evaluate(Trial *trial, const Program *program, Budget *budget)
 	answers_init(&answers, &evaluation, GOAL_EXISTS);
 	answers_start(&answers, domains);
 	found = answers_next(&answers, &run) && run.count > 0;
-	effort_spend(trial->effort,
-				 STEPS_PER_RUN * program->natoms +
-					 20 * (int64) program->vocabulary.fields.count +
-					 STEPS_PER_CONFIGURATION *
-						 (int64) evaluation.configurations);
-	return found;
-}
-
-/*
- * The evaluator counts no steps as it goes, and with registers it may visit
- * vastly more configurations than the specimen has nodes.  So it gets only as
- * much memory as the steps that are left could fill.  It holds nothing but that
- * memory, so its error can be caught without a subtransaction.
- */
-bool
-trial_has_answer(Trial *trial, const Program *program, Budget *budget)
-{
-	Effort *effort = trial->effort;
-	int64 allowance =
-		FREE_BYTES + Max(effort->limit - effort->spent, 0) / STEPS_PER_BYTE;
-	volatile bool found = false;
-	Budget bounded;
-
-	if (allowance >= budget_room(budget))
-		return evaluate(trial, program, budget);
-	budget_init(&bounded, budget->context, allowance);
-	PG_TRY();
+	effort_spend(
+		trial->effort,
+		STEPS_PER_RUN * program->natoms +
+			20 * (int64) program->vocabulary.fields.count +
+			STEPS_PER_CONFIGURATION *
+				(int64) (evaluation.configurations + evaluation.join_steps));
+	if (evaluation.gave_up)
 	{
-		found = evaluate(trial, program, &bounded);
-	}
-	PG_CATCH();
-	{
-		MemoryContextSwitchTo(budget->context);
-		if (geterrcode() != ERRCODE_CONFIGURATION_LIMIT_EXCEEDED)
-			PG_RE_THROW();
-		FlushErrorState();
-		effort_give_up(effort);
+		effort_give_up(trial->effort);
 		trial->abandoned = true;
 	}
-	PG_END_TRY();
-	return found;
+	return found && !evaluation.gave_up;
 }

@@ -46,6 +46,12 @@ typedef struct Evaluation
 
 	uint32 used; /* of Strategy */
 	uint64 configurations;
+	uint64 join_steps;
+
+	/* Once work passes "max_work", searches end early and answers mean nothing.
+	 */
+	uint64 max_work;
+	bool gave_up;
 } Evaluation;
 
 /* Answers that differ in one variable only. */
@@ -71,7 +77,18 @@ evaluation_init(Evaluation *evaluation, GraphView *view, uint32 forced)
 		.view = view,
 		.budget = view->budget,
 		.space = {view->budget, view->graph, (forced & STRATEGY_SPARSE) != 0},
-		.forced = forced};
+		.forced = forced,
+		.max_work = PG_UINT64_MAX};
+}
+
+/* "queued" is for configurations that are not counted yet. */
+static inline bool
+evaluation_may_go_on(Evaluation *evaluation, uint64 queued)
+{
+	evaluation->gave_up |=
+		evaluation->configurations + evaluation->join_steps + queued >
+		evaluation->max_work;
+	return !evaluation->gave_up;
 }
 
 /* The domain itself or, for NULL, a list of every node. */

@@ -28,6 +28,9 @@
 
 #define NONE (-1)
 
+/* Going over so many atoms is about as much work as one configuration. */
+#define ATOMS_PER_STEP 16
+
 /* An atom taken in one direction: it cuts down the end that it points to. */
 #define ARC(atom, direction) (2 * (atom) + (direction))
 
@@ -277,6 +280,9 @@ simplify(Join *join, Level *level)
 		bool retiring;
 
 		CHECK_FOR_INTERRUPTS();
+		join->evaluation->join_steps += 1 + join->natoms / ATOMS_PER_STEP;
+		if (!evaluation_may_go_on(join->evaluation, 0))
+			return false;
 		count_degrees(join, level);
 		for (int arc = 0; arc < 2 * join->natoms; arc++)
 		{

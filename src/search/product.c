@@ -23,6 +23,8 @@
 /* More than this is not worth holding: searching seed by seed needs none. */
 #define MAX_PRODUCT_BYTES (INT64CONST(1) << 30)
 
+#define MIN_SEEDS_PER_CONTROL 4
+
 #define NO_VERTEX PG_UINT32_MAX
 
 typedef struct Product
@@ -59,8 +61,7 @@ typedef struct Descent
 bool
 product_is_shared(const Automaton *automaton)
 {
-	return !automaton->looks_ahead && !automaton->reads_first &&
-		   !automaton->has_registers && !automaton->has_bounds;
+	return !automaton->looks_ahead && !automaton->has_bounds;
 }
 
 static inline uint32
@@ -165,6 +166,20 @@ sow(Product *product, const NodeId *seeds, uint32 nseeds, uint32 *of_seed)
 		vector_push(product->budget, product->edges.starts,
 					product->edges.items.count);
 	}
+}
+
+/*
+ * Seeds that begin by remembering different values never meet.  That is no
+ * matter if the value is a country, but it is if it is an id.
+ */
+static bool
+seeds_overlap(const Product *product, uint32 nseeds)
+{
+	const Machine *machine = product->machine;
+
+	return machine->controls.count <= (uint32) machine->automaton->nstates +
+										  nseeds / MIN_SEEDS_PER_CONTROL ||
+		   (machine->evaluation->forced & (STRATEGY_CONDENSE | STRATEGY_LANES));
 }
 
 static bool
@@ -335,7 +350,7 @@ product_condense(Evaluation *evaluation, const Automaton *automaton,
 	vector_push(product.budget, product.edges.starts, 0);
 	sow(&product, seeds, nseeds, result->of_seed);
 
-	if (explore(&product, room))
+	if (seeds_overlap(&product, nseeds) && explore(&product, room))
 	{
 		tarjan.order =
 			budget_array(product.budget, uint32, product.vertices.count);

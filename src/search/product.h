@@ -27,12 +27,12 @@ typedef struct Condensation
 	uint32 *of_seed; /* by index in the seeds; may be NO_COMPONENT */
 } Condensation;
 
-/* Whether seeds can share one product graph of reasonable size. */
+/* Whether the automaton can do without pruning, as a shared product must. */
 extern bool product_is_shared(const Automaton *automaton);
 
 /*
  * Lives in "budget".  Only ends among "targets" count.  Returns NULL, having
- * wasted some of the budget, if it would take too much memory.
+ * wasted some of the budget, if it would take too much memory or save nothing.
  */
 extern Condensation *product_condense(Evaluation *evaluation,
 									  const Automaton *automaton,

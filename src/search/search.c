@@ -483,6 +483,9 @@ bool
 search_advance(Search *search)
 {
 	CHECK_FOR_INTERRUPTS();
+	if (!evaluation_may_go_on(search->evaluation,
+							  search->entries.count - search->arrived))
+		return false;
 	if (!search->level_closed && search->arrived > search->expanded &&
 		search->arrived == search->entries.count)
 	{

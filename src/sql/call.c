@@ -130,7 +130,10 @@ call_next_run(Call *call)
 	bool found;
 
 	if (!call->started)
+	{
+		call_apply_ranges(call);
 		answers_start(&call->answers, call->domains);
+	}
 	call->started = true;
 	found = answers_next(&call->answers, &call->run);
 	call->next = 0;

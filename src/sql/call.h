@@ -2,6 +2,8 @@
 #ifndef RRDPQ_CALL_H
 #define RRDPQ_CALL_H
 
+#include "access/stratnum.h"
+
 #include "search/answers.h"
 #include "tables/source.h"
 
@@ -50,6 +52,14 @@ typedef struct OutputColumn
 	Cast cast;
 } OutputColumn;
 
+/* Inclusive bounds on a variable's ids. */
+typedef struct IdRange
+{
+	int variable;
+	int64 low;
+	int64 high;
+} IdRange;
+
 typedef struct Call
 {
 	const Signature *signature;
@@ -61,6 +71,7 @@ typedef struct Call
 
 	Budget *restrictions;
 	Domain **domains; /* by variable */
+	List *ranges;	  /* of IdRange */
 	bool started;
 
 	int ncolumns;
@@ -94,8 +105,16 @@ extern bool call_next_run(Call *call);
 /* Starts again, with the sources, targets or bindings among the arguments. */
 extern void call_restart(Call *call, const NullableDatum *args);
 
-/* Further restricts a column to a key, or to the keys in an array. */
-extern void call_restrict(Call *call, int column, Oid type, NullableDatum keys);
+/*
+ * Further restricts a column to a key, or to the keys in an array.  Any
+ * strategy but equality takes one integer, and is a hint: the caller must
+ * filter too.
+ */
+extern void call_restrict(Call *call, int column, StrategyNumber strategy,
+						  Oid type, NullableDatum keys);
+
+/* Turns those hints into domains, if that helps.  For call_next_run(). */
+extern void call_apply_ranges(Call *call);
 
 /* output.c */
 

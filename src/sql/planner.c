@@ -5,6 +5,7 @@
  * A function scan stores every row and filters afterwards.  The custom scan
  * takes each "column = key" and "column = ANY (keys)" into the search instead,
  * whether the key is a constant, a parameter or a column of another relation.
+ * It takes ranges of integers too.
  */
 #include "postgres.h"
 
@@ -32,6 +33,7 @@ typedef struct Key
 {
 	int column; /* from 0 */
 	Node *value;
+	StrategyNumber strategy; /* of B-trees: how the column compares with it */
 	bool exact; /* the search enforces it fully, so no filter need */
 } Key;
 
@@ -66,20 +68,23 @@ id_column(const RelOptInfo *rel, const Signature *signature, Node *expression)
 
 /*
  * Text is only a spelling of an id: '042' finds node 42, whose text is not
- * '042'.  So a condition on text stays as a filter too.
+ * '042'.  So a condition on text stays as a filter too.  A range does as well,
+ * since a call uses it only when it has nothing better.
  */
 static bool
-is_equality(Oid operator, Oid collation, bool *exact)
+classify_operator(Oid operator, Oid collation, Key *key)
 {
 	Oid function = get_opcode(operator);
 
-	*exact = function != F_TEXTEQ;
-	if (function == F_TEXTEQ)
-		return OidIsValid(collation) &&
-			   get_collation_isdeterministic(collation);
-	return function == F_UUID_EQ ||
-		   get_op_opfamily_strategy(operator, INTEGER_BTREE_FAM_OID) ==
-			   BTEqualStrategyNumber;
+	if (function == F_TEXTEQ &&
+		!(OidIsValid(collation) && get_collation_isdeterministic(collation)))
+		return false;
+	key->strategy =
+		function == F_TEXTEQ || function == F_UUID_EQ
+			? BTEqualStrategyNumber
+			: get_op_opfamily_strategy(operator, INTEGER_BTREE_FAM_OID);
+	key->exact = function != F_TEXTEQ && key->strategy == BTEqualStrategyNumber;
+	return key->strategy != InvalidStrategy;
 }
 
 static bool
@@ -92,9 +97,14 @@ find_key(PlannerInfo *root, const RelOptInfo *rel, const Signature *signature,
 	List *args;
 
 	if (condition->pseudoconstant || !(is_any || IsA(operator, OpExpr)) ||
-		!(is_any ? is_equality(any->opno, any->inputcollid, &key->exact)
-				 : is_equality(operator->opno, operator->inputcollid,
-							   &key->exact)))
+		!(is_any
+			  ? classify_operator(any->opno, any->inputcollid, key)
+			  : classify_operator(operator->opno, operator->inputcollid, key)))
+		return false;
+
+	/* A range that a join supplies would go over every node at each rescan. */
+	if (key->strategy != BTEqualStrategyNumber &&
+		(is_any || !bms_equal(condition->clause_relids, rel->relids)))
 		return false;
 	args = is_any ? any->args : operator->args;
 	for (int side = 0; side < (is_any ? 1 : 2); side++)
@@ -105,6 +115,7 @@ find_key(PlannerInfo *root, const RelOptInfo *rel, const Signature *signature,
 			!bms_is_member((int) rel->relid, pull_varnos(root, key->value)) &&
 			!contain_volatile_functions(key->value))
 			return true;
+		key->strategy = BTMaxStrategyNumber + 1 - key->strategy;
 	}
 	return false;
 }
@@ -159,6 +170,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 	const Signature *signature = signature_of(function->funcid);
 	CustomScan *scan = makeNode(CustomScan);
 	List *key_columns = NIL;
+	List *strategies = NIL;
 	List *wanted = NIL;
 	ListCell *cell;
 
@@ -174,6 +186,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 		if (is_key)
 		{
 			key_columns = lappend_int(key_columns, key.column);
+			strategies = lappend_int(strategies, key.strategy);
 			scan->custom_exprs =
 				lappend(scan->custom_exprs, copyObject(key.value));
 		}
@@ -188,8 +201,9 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 			scan->custom_scan_tlist,
 			makeTargetEntry(lfirst(cell), list_length(wanted), NULL, false));
 	}
-	scan->custom_private = lappend(
-		lappend(describe_columns(entry, rel->relid), wanted), key_columns);
+	scan->custom_private =
+		list_concat(describe_columns(entry, rel->relid),
+					list_make3(wanted, key_columns, strategies));
 	record_plan_function_dependency(root, function->funcid);
 	return &scan->scan.plan;
 }
@@ -210,7 +224,8 @@ add_scan_path(PlannerInfo *root, RelOptInfo *rel, const Signature *signature,
 	{
 		Key key;
 
-		if (find_key(root, rel, signature, lfirst(cell), &key))
+		if (find_key(root, rel, signature, lfirst(cell), &key) &&
+			key.strategy == BTEqualStrategyNumber)
 			forecast_restrict(&forecast, root, key.column, key.value);
 		else
 			filters = lappend(filters, lfirst(cell));

@@ -53,15 +53,20 @@ add_text(const Restriction *restriction, char *id)
 	pfree(id);
 }
 
+static int64
+integer_of(Oid type, Datum key)
+{
+	if (type == INT8OID)
+		return DatumGetInt64(key);
+	return type == INT4OID ? DatumGetInt32(key) : DatumGetInt16(key);
+}
+
 static void
 add_key(const Restriction *restriction, Oid type, Datum key)
 {
 	if (type_is_integer(type))
-		add_node(restriction, source_node_of_integer(
-								  restriction->call->source,
-								  type == INT8OID	? DatumGetInt64(key)
-								  : type == INT4OID ? DatumGetInt32(key)
-													: DatumGetInt16(key)));
+		add_node(restriction, source_node_of_integer(restriction->call->source,
+													 integer_of(type, key)));
 	else if (type == UUIDOID)
 		add_text(restriction,
 				 DatumGetCString(DirectFunctionCall1(uuid_out, key)));
@@ -69,12 +74,10 @@ add_key(const Restriction *restriction, Oid type, Datum key)
 		add_text(restriction, TextDatumGetCString(key));
 }
 
-void
-call_restrict(Call *call, int column, Oid type, NullableDatum keys)
+static void
+restrict_to_keys(Call *call, int variable, Oid type, NullableDatum keys)
 {
-	MemoryContext caller = MemoryContextSwitchTo(call->restrictions->context);
-	Restriction restriction = begin_restriction(
-		call, list_nth_int(call->request.program->query->head, column));
+	Restriction restriction = begin_restriction(call, variable);
 
 	if (!keys.isnull &&
 		(type_is_integer(type) || type_is_text(type) || type == UUIDOID))
@@ -91,7 +94,68 @@ call_restrict(Call *call, int column, Oid type, NullableDatum keys)
 				add_key(&restriction, element, keys.value);
 		}
 	}
+}
+
+static void
+note_range(Call *call, int variable, StrategyNumber strategy, int64 bound)
+{
+	IdRange *range = palloc(sizeof(IdRange));
+
+	*range = (IdRange){variable, PG_INT64_MIN, PG_INT64_MAX};
+	if (strategy < BTEqualStrategyNumber)
+		range->high =
+			bound - (strategy == BTLessStrategyNumber && bound > PG_INT64_MIN);
+	else
+		range->low = bound + (strategy == BTGreaterStrategyNumber &&
+							  bound < PG_INT64_MAX);
+	call->ranges = lappend(call->ranges, range);
+}
+
+void
+call_restrict(Call *call, int column, StrategyNumber strategy, Oid type,
+			  NullableDatum keys)
+{
+	MemoryContext caller = MemoryContextSwitchTo(call->restrictions->context);
+	int variable = list_nth_int(call->request.program->query->head, column);
+
+	if (strategy == BTEqualStrategyNumber || keys.isnull)
+		restrict_to_keys(call, variable, type, keys);
+	else
+		note_range(call, variable, strategy, integer_of(type, keys.value));
 	MemoryContextSwitchTo(caller);
+}
+
+/* Listing the nodes in a range reads them all, which a bound search need not.
+ */
+void
+call_apply_ranges(Call *call)
+{
+	bool bound = false;
+	ListCell *cell;
+
+	for (int v = 0; call->ranges != NIL && v < call->answers.nvariables; v++)
+		bound |= call->domains[v] != NULL;
+	foreach(cell, call->ranges)
+	{
+		const IdRange *range = lfirst(cell);
+		Domain *old = call->domains[range->variable];
+		Domain *new;
+
+		if (old == NULL && bound)
+			continue;
+		old = evaluation_enumerate(&call->evaluation, old);
+		new = begin_restriction(call, range->variable).new;
+		for (uint32 i = 0; i < old->nodes.count; i++)
+		{
+			int64 id = DatumGetInt64(scalar_decode(
+				&call->source->view.graph->pool,
+				&call->source->binding->ids.type,
+				call->source->view.graph->ids.values[old->nodes.items[i]]));
+
+			if (id >= range->low && id <= range->high)
+				domain_append(new, old->nodes.items[i]);
+		}
+	}
 }
 
 static void
@@ -185,6 +249,7 @@ call_restart(Call *call, const NullableDatum *args)
 
 	budget_reset(call->restrictions);
 	memset(call->domains, 0, call->answers.nvariables * sizeof(Domain *));
+	call->ranges = NIL;
 	call->started = false;
 	call->next = call->run.count = 0;
 
@@ -210,7 +275,7 @@ call_restart(Call *call, const NullableDatum *args)
 					"sources and targets need a query with two head variables, not %d",
 					width),
 				errhint("Use rrdpq_match with bindings."));
-		call_restrict(call, arg - ARG_SOURCES,
+		call_restrict(call, arg - ARG_SOURCES, BTEqualStrategyNumber,
 					  signature->ids == IDS_TEXT ? TEXTARRAYOID : INT8ARRAYOID,
 					  args[arg]);
 	}

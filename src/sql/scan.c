@@ -145,9 +145,11 @@ start(PathScan *scan)
 	if (scan->call)
 		call_restart(scan->call, args);
 	for (int k = 0; scan->call && k < list_length(key_columns); k++)
-		call_restrict(scan->call, list_nth_int(key_columns, k),
-					  getBaseType(exprType(list_nth(expressions, nargs + k))),
-					  evaluate(scan, nargs + k));
+		call_restrict(
+			scan->call, list_nth_int(key_columns, k),
+			list_nth_int(private_list(scan, PRIVATE_KEY_STRATEGIES), k),
+			getBaseType(exprType(list_nth(expressions, nargs + k))),
+			evaluate(scan, nargs + k));
 	scan->started = true;
 	MemoryContextSwitchTo(caller);
 }
@@ -245,13 +247,17 @@ explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
 	initStringInfo(&conditions);
 	for (int k = 0; k < list_length(key_columns); k++)
 	{
+		static const char *const operators[] = {
+			NULL, "<", "<=", "=", ">=", ">"};
 		Node *key = list_nth(expressions, nargs + k);
 		bool is_array = type_is_array_domain(exprType(key));
 
 		appendStringInfo(
-			&conditions, "%s(%s = %s%s%s)", k > 0 ? " AND " : "",
+			&conditions, "%s(%s %s %s%s%s)", k > 0 ? " AND " : "",
 			quote_identifier(strVal(list_nth(private_list(scan, PRIVATE_NAMES),
 											 list_nth_int(key_columns, k)))),
+			operators[list_nth_int(private_list(scan, PRIVATE_KEY_STRATEGIES),
+								   k)],
 			is_array ? "ANY (" : "", deparse(scan, key, ancestors, explain),
 			is_array ? ")" : "");
 	}

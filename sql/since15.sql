@@ -1,0 +1,31 @@
+-- What PostgreSQL 14 does not have.
+\set ECHO none
+\i sql/helpers.sql
+\set ECHO all
+
+CREATE TABLE edges (source int, target int);
+INSERT INTO edges VALUES (1, 2), (2, 3);
+
+-- MERGE with a call as its source.
+CREATE TABLE keys AS SELECT generate_series(1, 4) AS k;
+MERGE INTO keys USING (SELECT * FROM rrdpq_eval('edges', NULL, '_+') WHERE source = 1) r ON k = target
+WHEN MATCHED THEN DELETE;
+SELECT * FROM keys ORDER BY k;
+
+-- A view that checks its user's privileges.
+CREATE ROLE regress_rrdpq_invoker;
+CREATE VIEW shown AS TABLE edges;
+GRANT SELECT ON shown TO regress_rrdpq_invoker;
+SET ROLE regress_rrdpq_invoker;
+SELECT pairs('shown', NULL, '_+');
+RESET ROLE;
+ALTER VIEW shown SET (security_invoker);
+SET ROLE regress_rrdpq_invoker;
+SELECT pairs('shown', NULL, '_+');
+RESET ROLE;
+
+-- A misspelled setting.
+SET rrdpq.memory = '1GB';
+
+DROP SCHEMA scratch CASCADE;
+DROP ROLE regress_rrdpq_invoker;
