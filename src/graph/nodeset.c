@@ -61,7 +61,8 @@ densify(NodeSet *set, const NodeSpace *space, int width)
 	Size new_size = span * width / 8;
 
 	if (space->sparse ||
-		(Size) ++set->added * DENSE_BITS_PER_MEMBER < 8 * (new_size - old_size))
+		((Size) ++set->added + space->expected) * DENSE_BITS_PER_MEMBER <
+			8 * (new_size - old_size))
 		return false;
 	set->dense = budget_realloc(space->budget, set->dense, old_size, new_size);
 	memset((char *) set->dense + old_size, 0, new_size - old_size);

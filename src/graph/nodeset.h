@@ -31,7 +31,8 @@ typedef struct NodeSpace
 {
 	Budget *budget;
 	const Graph *graph;
-	bool sparse; /* never use the dense form; for testing */
+	uint32 expected; /* so many members are taken for granted */
+	bool sparse;	 /* never use the dense form; for testing */
 } NodeSpace;
 
 extern uint32 nodeset_sparse_get(const NodeSet *set, NodeId node);

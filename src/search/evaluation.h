@@ -73,12 +73,13 @@ report_too_many_answers(void)
 static inline void
 evaluation_init(Evaluation *evaluation, GraphView *view, uint32 forced)
 {
-	*evaluation = (Evaluation){
-		.view = view,
-		.budget = view->budget,
-		.space = {view->budget, view->graph, (forced & STRATEGY_SPARSE) != 0},
-		.forced = forced,
-		.max_work = PG_UINT64_MAX};
+	*evaluation =
+		(Evaluation){.view = view,
+					 .budget = view->budget,
+					 .space = {view->budget, view->graph,
+							   .sparse = (forced & STRATEGY_SPARSE) != 0},
+					 .forced = forced,
+					 .max_work = PG_UINT64_MAX};
 }
 
 /* "queued" is for configurations that are not counted yet. */

@@ -50,6 +50,15 @@ typedef struct Assignment
 
 typedef VECTOR(Assignment) Assignments;
 
+/* Where a guard finds an operand. */
+typedef struct GuardOperand
+{
+	const NodeColumn *column; /* if it is of a node */
+	bool at_far_end;
+	int cell;		 /* if it is of the edge; else NO_CELL */
+	Scalar constant; /* if it is neither */
+} GuardOperand;
+
 /* How to cross one letter from one state. */
 typedef struct Move
 {
@@ -64,6 +73,14 @@ typedef struct Move
 	bool certain;	/* there is always the one outcome "sole" */
 	ControlId sole; /* the only possible outcome, or NO_CONTROL */
 	uint32 reaches; /* a bit for each state below 32 that an outcome may have */
+
+	/*
+	 * If not NULL, the outcome is "sole" exactly when this one comparison
+	 * holds, and it reads only the edge and its ends.  Then no frame need be
+	 * made.
+	 */
+	const Formula *guard;
+	GuardOperand guard_operands[2];
 } Move;
 
 typedef struct StateInfo
@@ -206,6 +223,26 @@ extern bool machine_keeps_promises(Machine *machine);
  */
 extern void machine_rewind(Machine *machine, const Move *move,
 						   const Scalar *cells, NodeId node, Scalar *values);
+
+static inline bool
+move_passes_guard(const GraphView *view, const Move *move, NodeId from,
+				  const Scalar *cells, NodeId to)
+{
+	Scalar values[2];
+
+	for (int side = 0; side < 2; side++)
+	{
+		const GuardOperand *operand = &move->guard_operands[side];
+
+		if (operand->column)
+			values[side] =
+				operand->column->values[operand->at_far_end ? to : from];
+		else
+			values[side] = operand->cell != NO_CELL ? cells[operand->cell]
+													: operand->constant;
+	}
+	return operands_satisfy(view, move->guard, values[0], values[1]);
+}
 
 static inline bool
 machine_accepts(Machine *machine, Configuration configuration, Scalar extra)

@@ -143,6 +143,51 @@ plan_slot(Machine *machine, Move *move, int number)
 					(Assignment){number, slot->field});
 }
 
+/* In a plain automaton, whatever a test reads is on the edge or at its ends. */
+static GuardOperand
+locate_operand(const Machine *machine, int operand, Letter letter)
+{
+	const GraphView *view = machine->view;
+	const Slot *slots = machine->vocabulary->slots.items;
+	int field;
+
+	if (OPERAND_IS_LITERAL(operand))
+		return (GuardOperand){.cell = NO_CELL,
+							  .constant =
+								  view->constants[OPERAND_FIELD(operand)]};
+	field = slots[operand].field;
+	Assert(slots[operand].kind == SLOT_HERE ||
+		   slots[slot_across(machine->vocabulary, operand, letter)].kind ==
+			   SLOT_HERE);
+	return (GuardOperand){view->column_of_field[field],
+						  slots[operand].kind == SLOT_HERE,
+						  view->cell_of_field[field]};
+}
+
+static void
+find_guard(const Machine *machine, Move *move)
+{
+	const State *states = machine->automaton->states;
+	const State *target;
+	const Formula *formula;
+
+	if (!machine->automaton->plain || move->sole == NO_CONTROL ||
+		move->targets.count != 1)
+		return;
+	target = &states[move->targets.items[0]];
+	if (state_is_recorded(target) || target->nstays != 1 ||
+		target->stays->kind != TRANSITION_TEST ||
+		!state_is_recorded(&states[target->stays->target]))
+		return;
+	formula = &machine->vocabulary->formulas.items[target->stays->on];
+	if (!formula_has_operands(formula))
+		return;
+	move->guard = formula;
+	for (int side = 0; side < 2; side++)
+		move->guard_operands[side] =
+			locate_operand(machine, formula->operands[side], move->letter);
+}
+
 static Move *
 make_move(Machine *machine, const State *state, Letter letter)
 {
@@ -188,6 +233,7 @@ make_move(Machine *machine, const State *state, Letter letter)
 		machine_info(machine, only)->carried.count == 0)
 		move->sole = machine_bare_control(machine, machine_info(machine, only));
 	move->certain = move->blind && move->sole != NO_CONTROL;
+	find_guard(machine, move);
 	return move;
 }
 

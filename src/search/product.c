@@ -101,10 +101,11 @@ link_successors(Product *product, Configuration from)
 	Machine *machine = product->machine;
 	const GraphView *view = machine->view;
 	StateInfo *info = machine_control(machine, from.control)->info;
+	bool loaded = info->state->defers;
 
-	machine_load(machine, from, 0);
 	if (info->state->defers)
 	{
+		machine_load(machine, from, 0);
 		machine_settle(machine);
 		link_outcomes(product, from.node);
 	}
@@ -120,13 +121,18 @@ link_successors(Product *product, Configuration from)
 			const Move *move = machine_move(machine, info, port, cells);
 
 			CHECK_FOR_INTERRUPTS();
-			if (move->certain)
-				link_to(product, adjacency->ends[edge], move->sole);
-			else
+			if (!move->certain && move->guard == NULL)
 			{
+				if (!loaded)
+					machine_load(machine, from, 0);
+				loaded = true;
 				machine_cross(machine, move, cells, adjacency->ends[edge]);
 				link_outcomes(product, adjacency->ends[edge]);
 			}
+			else if (move->certain ||
+					 move_passes_guard(view, move, from.node, cells,
+									   adjacency->ends[edge]))
+				link_to(product, adjacency->ends[edge], move->sole);
 		}
 	}
 }
@@ -288,6 +294,25 @@ finish_component(Tarjan *tarjan, uint32 root)
 	}
 }
 
+/* Most seeds are no end, and have one finished successor or none. */
+static inline bool
+finish_trivially(Tarjan *tarjan, uint32 vertex)
+{
+	const Lists *edges = &tarjan->product->edges;
+	uint32 first = edges->starts.items[vertex];
+	uint32 degree = edges->starts.items[vertex + 1] - first;
+
+	if (degree > 1 ||
+		(degree == 1 && tarjan->order[edges->items.items[first]] != FINISHED) ||
+		is_end(tarjan->product, tarjan->product->vertices.items[vertex]))
+		return false;
+	tarjan->order[vertex] = FINISHED;
+	tarjan->component[vertex] =
+		degree == 1 ? tarjan->component[edges->items.items[first]]
+					: NO_COMPONENT;
+	return true;
+}
+
 static void
 find_components(Tarjan *tarjan)
 {
@@ -296,10 +321,13 @@ find_components(Tarjan *tarjan)
 	VECTOR(Descent) path = {0};
 	uint32 reached = 0;
 
-	for (uint32 root = 0; root < tarjan->product->vertices.count; root++)
+	/* From the last one found, most vertices' successors are finished first. */
+	for (uint32 root = tarjan->product->vertices.count; root-- > 0;)
 	{
 		uint32 next = tarjan->order[root] == 0 ? root : NO_VERTEX;
 
+		if (next != NO_VERTEX && finish_trivially(tarjan, root))
+			continue;
 		while (next != NO_VERTEX || path.count > 0)
 		{
 			Descent *top;
@@ -345,8 +373,12 @@ product_condense(Evaluation *evaluation, const Automaton *automaton,
 	product.budget = budget_child(budget);
 	product.machine =
 		machine_create(evaluation, automaton, product.budget, false);
+	if (automaton->plain)
+		product.machine->space.expected = nseeds / automaton->nstates;
 	tarjan.result = result = budget_array(budget, Condensation, 1);
 	result->of_seed = budget_array(budget, uint32, nseeds);
+	vector_reserve(product.budget, product.vertices, nseeds);
+	vector_reserve(product.budget, product.edges.starts, nseeds);
 	vector_push(product.budget, product.edges.starts, 0);
 	sow(&product, seeds, nseeds, result->of_seed);
 

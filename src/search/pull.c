@@ -17,7 +17,7 @@
 #define BLOCK 128
 
 /* A pushed edge lands at random, while pulled ones are read in order. */
-#define PUSH_PENALTY 1.5
+#define PUSH_PENALTY 2
 
 /* Whether the frontier's way out by a port can be taken backwards. */
 static bool
@@ -78,12 +78,19 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 	for (Span *span = &candidate.span; seek_frontier(span, adjacency, frontier);
 		 span->begin++)
 	{
-		machine_load(machine,
-					 (Configuration){adjacency->ends[span->begin], from}, 0);
-		machine_cross(machine, move,
-					  adjacency->cells +
-						  (Size) span->begin * machine->view->ncells,
-					  candidate.node);
+		NodeId node = adjacency->ends[span->begin];
+		const Scalar *cells =
+			adjacency->cells + (Size) span->begin * machine->view->ncells;
+
+		if (move->guard)
+		{
+			if (move_passes_guard(machine->view, move, node, cells,
+								  candidate.node))
+				return true;
+			continue;
+		}
+		machine_load(machine, (Configuration){node, from}, 0);
+		machine_cross(machine, move, cells, candidate.node);
 		if (machine->outcomes.count > 0)
 			return true;
 	}
@@ -106,6 +113,7 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 	{
 		const NodeSet *visited = &machine_control(machine, move->sole)->visited;
 		Candidate candidates[BLOCK];
+		int unvisited = 0;
 		int count = 0;
 
 		CHECK_FOR_INTERRUPTS();
@@ -113,11 +121,16 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 		{
 			Span span = adjacency->spans[node];
 
-			if (nodeset_has(visited, node) ||
-				!seek_frontier(&span, adjacency, frontier))
+			/* Neither test can be predicted, so neither is a branch. */
+			candidates[unvisited] = (Candidate){node, span};
+			unvisited += !nodeset_has(visited, node) & (span.begin < span.end);
+		}
+		for (int i = 0; i < unvisited; i++)
+		{
+			if (!seek_frontier(&candidates[i].span, adjacency, frontier))
 				continue;
-			view_prefetch_node(view, adjacency->ends[span.begin]);
-			candidates[count++] = (Candidate){node, span};
+			view_prefetch_node(view, adjacency->ends[candidates[i].span.begin]);
+			candidates[count++] = candidates[i];
 		}
 		for (int i = 0; i < count; i++)
 		{

@@ -332,6 +332,7 @@ cross_each(Search *search, StateInfo *info, const Adjacency *adjacency,
 		   Span span, uint32 parent, int port)
 {
 	Machine *machine = search->machine;
+	NodeId from = search->entries.items[parent].node;
 
 	for (Size edge = span.begin; edge < span.end; edge++)
 	{
@@ -343,8 +344,13 @@ cross_each(Search *search, StateInfo *info, const Adjacency *adjacency,
 		if (move->sole != NO_CONTROL &&
 			nodeset_has(&machine_control(machine, move->sole)->visited, node))
 			continue;
-		machine_cross(machine, move, cells, node);
-		visit_outcomes(search, node, parent, port, cells);
+		if (move->guard == NULL)
+		{
+			machine_cross(machine, move, cells, node);
+			visit_outcomes(search, node, parent, port, cells);
+		}
+		else if (move_passes_guard(machine->view, move, from, cells, node))
+			visit(search, (Outcome){move->sole}, node, parent, port, cells);
 	}
 }
 
@@ -407,7 +413,8 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 			visit_span(search, (Outcome){move->sole}, adjacency, span, i, port);
 			continue;
 		}
-		machine_load(machine, *entry, extra_of(search, i));
+		if (move == NULL || move->guard == NULL)
+			machine_load(machine, *entry, extra_of(search, i));
 		if (move == NULL || !move->blind)
 		{
 			cross_each(search, info, adjacency, span, i, port);
