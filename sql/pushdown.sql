@@ -47,7 +47,7 @@ RETURN try(replace(statement, 'REACH', :'reach'));
 EXPLAIN (COSTS OFF) SELECT * FROM :reach WHERE source = 1 AND target <> 3;
 EXPLAIN (COSTS OFF) SELECT * FROM rrdpq_eval('edges', 'nodes', 'a', '{1,2}', '{3}');
 EXPLAIN (COSTS OFF) SELECT name FROM keys JOIN :reach ON source = k JOIN nodes ON id = target WHERE query = '^a+';
-SELECT regexp_replace(analyzed(format('SELECT * FROM %s WHERE target = 4', :'reach'), ''),
+SELECT regexp_replace(analyzed(format('SELECT * FROM %s WHERE target = 4', :'reach'), '^(?! *Buffers)'),
                       '(Memory|Configurations): \d+', '\1: N', 'g');
 
 -- Constants and lists
