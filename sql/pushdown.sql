@@ -165,6 +165,17 @@ SELECT try_reach('SELECT * FROM REACH WHERE source > 9223372036854775807');
 SELECT try_reach('SELECT * FROM REACH WHERE source <= (SELECT NULL::int)');
 SELECT figure(format('SELECT * FROM %s WHERE source BETWEEN 2 AND 3', :'reach'), 'Configurations');
 
+-- Text that is rounded, or made by a user's cast, does not lead back to its id; it only filters.
+CREATE TABLE thirds AS SELECT 1 / 3.0::float8 AS source, 2 / 3.0::float8 AS target;
+SET extra_float_digits = -12;
+SELECT * FROM rrdpq_eval_text('thirds', NULL, '_') WHERE source = '0.333';
+RESET extra_float_digits;
+CREATE TYPE side AS ENUM ('l', 'r');
+CREATE FUNCTION spelled(side) RETURNS text LANGUAGE sql RETURN CASE $1 WHEN 'l' THEN 'left' ELSE 'right' END;
+CREATE CAST (side AS text) WITH FUNCTION spelled AS ASSIGNMENT;
+CREATE TABLE sides AS SELECT 'l'::side AS source, 'r'::side AS target;
+SELECT * FROM rrdpq_eval_text('sides', NULL, '_') WHERE target IN ('right', 'up');
+
 -- Row estimates follow the statistics, to within a factor of three.
 SELECT statement, figure(statement, 'Plan Rows') / figure(statement, 'Actual Rows') BETWEEN 1.0 / 3 AND 3
 FROM unnest(ARRAY[$$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a')$$,

@@ -145,11 +145,22 @@ start(PathScan *scan)
 	if (scan->call)
 		call_restart(scan->call, args);
 	for (int k = 0; scan->call && k < list_length(key_columns); k++)
+	{
+		Oid type = getBaseType(exprType(list_nth(expressions, nargs + k)));
+
+		/* A key in text is a filter too, and must be only that if it may
+		 * mislead. */
+		if (type_is_text(type_is_array(type)
+							 ? getBaseType(get_element_type(type))
+							 : type) &&
+			!ids_survive_text(
+				scan->call->source->binding->roles[ROLE_ID].type.oid))
+			continue;
 		call_restrict(
 			scan->call, list_nth_int(key_columns, k),
-			list_nth_int(private_list(scan, PRIVATE_KEY_STRATEGIES), k),
-			getBaseType(exprType(list_nth(expressions, nargs + k))),
+			list_nth_int(private_list(scan, PRIVATE_KEY_STRATEGIES), k), type,
 			evaluate(scan, nargs + k));
+	}
 	scan->started = true;
 	MemoryContextSwitchTo(caller);
 }

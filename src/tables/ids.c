@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
+#include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/resowner.h"
 #include "utils/typcache.h"
@@ -251,6 +252,23 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 		return false;
 	*id = encode(ids, value);
 	return true;
+}
+
+bool
+ids_survive_text(Oid type)
+{
+	Oid function;
+
+	if (type_is_integer(type) || type == UUIDOID ||
+		IsBinaryCoercible(type, TEXTOID))
+		return true;
+
+	/* Settings can round floats and blur time zones, in arrays and rows too. */
+	if (extra_float_digits <= 0 || DateStyle != USE_ISO_DATES)
+		return false;
+	return find_coercion_pathway(TEXTOID, type, COERCION_EXPLICIT, &function) !=
+			   COERCION_PATH_FUNC ||
+		   function < FirstNormalObjectId;
 }
 
 bool

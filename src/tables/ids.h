@@ -46,6 +46,9 @@ ids_encode(Ids *ids, Role role, Datum datum)
 /* The id that has this text; false if no value of the type has it. */
 extern bool ids_parse(Ids *ids, const char *text, Scalar *id);
 
+/* Whether parsing the text of any id of the type is sure to give that id. */
+extern bool ids_survive_text(Oid type);
+
 /* A node's id as a key for the column; false if the column cannot hold it. */
 extern bool ids_probe_key(const Ids *ids, Role role, NodeId node, Datum *key);
 
