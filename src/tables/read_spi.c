@@ -2,18 +2,21 @@
  * read_spi.c
  *	  Reading any relation with SELECT.
  *
- * The statements are made of quoted names from the catalog and quoted labels;
- * keys are a parameter.  Rows go straight from the executor to the sink.
- * Whether there is a usable index, under whatever views and policies, is for
- * the planner to say: a lookup is worthwhile if it is planned to cost clearly
- * less than a scan.
+ * The statements are made of quoted names from the catalog and nothing else;
+ * keys and labels are parameters.  Rows go straight from the executor to the
+ * sink.  Whether there is a usable index, under whatever views and policies,
+ * is for the planner to say: a lookup is worthwhile if it is planned to cost
+ * clearly less than a scan.
  */
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/pg_collation_d.h"
 #include "catalog/pg_operator.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "parser/parse_node.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -36,7 +39,8 @@ typedef struct Statement
 {
 	SPIPlanPtr plan;
 	MemoryContextCallback on_reset;
-	ParamListInfo parameters; /* the keys */
+	ParamListInfo parameters; /* $1: the keys */
+	Datum labels;			  /* $2 */
 	double rows;
 	double cost;
 } Statement;
@@ -84,23 +88,6 @@ append_key_condition(StringInfo sql, Reader *reader, const Column *key)
 	ReleaseSysCache(tuple);
 }
 
-/* As constants, so that the planner can count them and prune partitions. */
-static void
-append_label_condition(StringInfo sql, Reader *reader,
-					   const RowRequest *request)
-{
-	ListCell *cell;
-
-	appendStringInfo(
-		sql, " AND %s::pg_catalog.text OPERATOR(pg_catalog.=) ANY (ARRAY[",
-		column_name(reader, &request->label));
-	foreach(cell, request->labels)
-		appendStringInfo(sql, "%s%s",
-						 foreach_current_index(cell) > 0 ? ", " : "",
-						 quote_literal_cstr(lfirst(cell)));
-	appendStringInfoString(sql, "]::pg_catalog.text[])");
-}
-
 static char *
 select_text(Reader *reader, const RowRequest *request, const Column *key)
 {
@@ -117,7 +104,9 @@ select_text(Reader *reader, const RowRequest *request, const Column *key)
 			get_namespace_name(RelationGetNamespace(reader->relation)),
 			RelationGetRelationName(reader->relation)));
 	if (request->labels != NIL)
-		append_label_condition(&sql, reader, request);
+		appendStringInfo(
+			&sql, " AND %s::pg_catalog.text OPERATOR(pg_catalog.=) ANY ($2)",
+			column_name(reader, &request->label));
 	if (key)
 		append_key_condition(&sql, reader, key);
 	return sql.data;
@@ -172,6 +161,36 @@ inspect_plan(Reader *reader, Statement *statement)
 	ReleaseCachedPlan(cached, CurrentResourceOwner);
 }
 
+/*
+ * The labels never change, so their parameter is parsed into a constant.  The
+ * planner can then count them, prune partitions and use partial indexes.
+ */
+static Node *
+resolve_parameter(ParseState *state, ParamRef *reference)
+{
+	const Statement *statement = state->p_ref_hook_state;
+	Param *keys;
+
+	if (reference->number == 2)
+		return (Node *) makeConst(TEXTARRAYOID, -1, DEFAULT_COLLATION_OID, -1,
+								  statement->labels, false, false);
+	keys = makeNode(Param);
+	keys->paramkind = PARAM_EXTERN;
+	keys->paramid = 1;
+	keys->paramtype = statement->parameters->params[0].ptype;
+	keys->paramtypmod = -1;
+	keys->paramcollid = get_typcollation(keys->paramtype);
+	keys->location = reference->location;
+	return (Node *) keys;
+}
+
+static void
+set_up_parser(ParseState *state, void *statement)
+{
+	state->p_paramref_hook = resolve_parameter;
+	state->p_ref_hook_state = statement;
+}
+
 /* Lives as long as the reader. */
 static Statement *
 prepare(Reader *reader, const RowRequest *request, const Column *key)
@@ -179,13 +198,21 @@ prepare(Reader *reader, const RowRequest *request, const Column *key)
 	MemoryContext caller = MemoryContextSwitchTo(reader->context);
 	Statement *statement = palloc0(sizeof(Statement));
 	Oid type = key ? get_array_type(key->type.oid) : TEXTARRAYOID;
+	Datum *labels = palloc(list_length(request->labels) * sizeof(Datum));
+	SPIPrepareOptions options = {.parserSetup = set_up_parser,
+								 .parserSetupArg = statement,
+								 .cursorOptions = CURSOR_OPT_GENERIC_PLAN};
 
+	for (int i = 0; i < list_length(request->labels); i++)
+		labels[i] = CStringGetTextDatum(list_nth(request->labels, i));
+	statement->labels =
+		make_array(labels, list_length(request->labels), TEXTOID);
 	statement->parameters = makeParamList(1);
 	statement->parameters->params[0] = (ParamExternData){.ptype = type};
 
 	connect_as_opener(reader);
-	statement->plan = SPI_prepare_cursor(select_text(reader, request, key), 1,
-										 &type, CURSOR_OPT_GENERIC_PLAN);
+	statement->plan =
+		SPI_prepare_extended(select_text(reader, request, key), &options);
 	if (statement->plan == NULL || SPI_keepplan(statement->plan) != 0)
 		elog(ERROR, "could not prepare to read \"%s\"",
 			 RelationGetRelationName(reader->relation));
