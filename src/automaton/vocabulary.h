@@ -95,13 +95,6 @@ extern int vocabulary_add_test(Vocabulary *vocabulary, const Test *test);
 extern int vocabulary_add_register(Vocabulary *vocabulary, const char *name);
 
 static inline bool
-formula_is_junction(const Formula *formula)
-{
-	return formula->kind == TEST_AND || formula->kind == TEST_OR ||
-		   formula->kind == TEST_NOT;
-}
-
-static inline bool
 formula_has_operands(const Formula *formula)
 {
 	return formula->kind >= TEST_DEFINED;

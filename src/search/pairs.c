@@ -119,7 +119,6 @@ search_next_seed(Pairs *pairs)
 		seed < EARLY_SEEDS ? 0 : pairs->seeds->nodes.count - pairs->next_seed;
 	pairs->searching = true;
 	pairs->checked = pairs->matched = 0;
-	pairs->searcher.evaluation->used |= STRATEGY_SINGLE;
 }
 
 /* Searches on for some answers; the more have been taken, the more it gets. */

@@ -16,10 +16,9 @@
 #define ARG_BINDINGS 3
 #define MAX_ARGS 6
 
-/* The further columns of rrdpq_paths(), after source and target. */
+/* The arrays of rrdpq_paths() follow source and target; "backward" is last. */
 #define COLUMN_NODES 2
 #define COLUMN_LABELS 3
-#define COLUMN_BACKWARD 4
 
 typedef enum IdForm
 {

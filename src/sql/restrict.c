@@ -147,10 +147,8 @@ call_apply_ranges(Call *call)
 		new = begin_restriction(call, range->variable).new;
 		for (uint32 i = 0; i < old->nodes.count; i++)
 		{
-			int64 id = DatumGetInt64(scalar_decode(
-				&call->source->view.graph->pool,
-				&call->source->binding->ids.type,
-				call->source->view.graph->ids.values[old->nodes.items[i]]));
+			int64 id =
+				DatumGetInt64(source_id_of(call->source, old->nodes.items[i]));
 
 			if (id >= range->low && id <= range->high)
 				domain_append(new, old->nodes.items[i]);

@@ -47,12 +47,6 @@ common_type(const ValueType *a, const ValueType *b)
 		plan.collation);
 }
 
-static Oid
-equality_of(Oid type)
-{
-	return lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
-}
-
 void
 ids_plan(IdPlan *plan, Column *roles)
 {
@@ -81,7 +75,7 @@ ids_plan(IdPlan *plan, Column *roles)
 		plan->casts[role] = cast_plan(own, type.oid, -1, COERCION_IMPLICIT);
 		plan->can_probe[role] =
 			plan->casts[role] == NULL &&
-			equality_of(own->oid) == equality_of(type.oid) &&
+			type_equality(own->oid) == type_equality(type.oid) &&
 			(own->collation == type.collation ||
 			 (plan->exact && type_is_exact(own->oid, own->collation)));
 	}
@@ -144,16 +138,6 @@ ids_encode_any(Ids *ids, Role role, Datum datum)
 	return encode(ids, cast_apply(&ids->casts[role], datum));
 }
 
-static Datum
-read_value(Oid type, const char *text)
-{
-	Oid function;
-	Oid parameter;
-
-	getTypeInputInfo(type, &function, &parameter);
-	return OidInputFunctionCall(function, pstrdup(text), parameter, -1);
-}
-
 /*
  * An input function reports bad text by an error, which takes a subtransaction
  * to clean up after.  None may begin beside a parallel plan, but the input
@@ -170,7 +154,7 @@ try_read_value(Oid type, const char *text, Datum *value)
 
 	if (!nested && type >= FirstGenbkiObjectId && !type_is_enum(type))
 	{
-		*value = read_value(type, text);
+		*value = value_from_string(type, text);
 		return true;
 	}
 	if (nested)
@@ -178,7 +162,7 @@ try_read_value(Oid type, const char *text, Datum *value)
 	MemoryContextSwitchTo(caller);
 	PG_TRY();
 	{
-		*value = read_value(type, text);
+		*value = value_from_string(type, text);
 		if (nested)
 			ReleaseCurrentSubTransaction();
 	}
@@ -239,7 +223,7 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 	{
 		if (!is_uuid(text))
 			return false;
-		value = read_value(type, text);
+		value = value_from_string(type, text);
 	}
 	else if (type == FLOAT8OID && ids->roles[ROLE_ID].type.oid == FLOAT4OID)
 	{

@@ -21,7 +21,6 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
-#include "utils/typcache.h"
 
 #include "base/compat.h"
 #include "tables/heap_rows.h"
@@ -103,12 +102,6 @@ index_is_usable(Relation index)
 				TransactionXmin));
 }
 
-static Oid
-equality_of(const Column *column)
-{
-	return lookup_type_cache(column->type.oid, TYPECACHE_EQ_OPR)->eq_opr;
-}
-
 /* Whether the index has the column at that position, with its own equality. */
 static bool
 index_has_key(Relation index, int at, const Column *column)
@@ -118,7 +111,8 @@ index_has_key(Relation index, int at, const Column *column)
 	if (at >= IndexRelationGetNumberOfKeyAttributes(index) ||
 		index->rd_index->indkey.values[at] != column->number)
 		return false;
-	return op_in_opfamily(equality_of(column), index->rd_opfamily[at]) &&
+	return op_in_opfamily(type_equality(column->type.oid),
+						  index->rd_opfamily[at]) &&
 		   (index->rd_indcollation[at] == collation ||
 			(type_is_exact(column->type.oid, collation) &&
 			 type_is_exact(column->type.oid, index->rd_indcollation[at])));
@@ -284,7 +278,7 @@ static void
 init_key(IndexProbe *probe, int at, const Column *column)
 {
 	Relation index = probe->choice.index;
-	Oid equality = equality_of(column);
+	Oid equality = type_equality(column->type.oid);
 
 	ScanKeyEntryInitialize(
 		&probe->keys[at], 0, at + 1,

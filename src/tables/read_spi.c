@@ -22,7 +22,6 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
-#include "utils/typcache.h"
 
 #include "tables/reader.h"
 
@@ -69,7 +68,7 @@ column_name(Reader *reader, const Column *column)
 static void
 append_key_condition(StringInfo sql, Reader *reader, const Column *key)
 {
-	Oid equality = lookup_type_cache(key->type.oid, TYPECACHE_EQ_OPR)->eq_opr;
+	Oid equality = type_equality(key->type.oid);
 	HeapTuple tuple = SearchSysCache1(OPEROID, ObjectIdGetDatum(equality));
 	Form_pg_operator form;
 	Oid type;

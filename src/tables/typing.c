@@ -328,17 +328,13 @@ typing_install(const Typing *typing, GraphView *view)
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		const Field *field = &vocabulary->fields.items[f];
-		Oid input;
-		Oid parameter;
 
 		if (field->kind != FIELD_LITERAL)
 			continue;
 		CHECK_FOR_INTERRUPTS();
-		getTypeInputInfo(typing->types[f].oid, &input, &parameter);
 		view->constants[f] = scalar_encode(
 			&view->graph->pool, &typing->types[f],
-			OidInputFunctionCall(input, pstrdup(field->literal.text), parameter,
-								 -1));
+			value_from_string(typing->types[f].oid, field->literal.text));
 	}
 
 	scratch = AllocSetContextCreate(CurrentMemoryContext, "rrdpq comparison",

@@ -15,6 +15,7 @@
 #include "parser/parse_collate.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "tables/values.h"
 
@@ -44,6 +45,22 @@ type_is_exact(Oid type, Oid collation)
 		return get_collation_isdeterministic(collation);
 	return type_is_ordinal(type) || type == UUIDOID || type == BYTEAOID ||
 		   type == OIDOID || type_is_enum(type);
+}
+
+Oid
+type_equality(Oid type)
+{
+	return lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+}
+
+Datum
+value_from_string(Oid type, const char *text)
+{
+	Oid function;
+	Oid parameter;
+
+	getTypeInputInfo(type, &function, &parameter);
+	return OidInputFunctionCall(function, pstrdup(text), parameter, -1);
 }
 
 Oid

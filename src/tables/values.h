@@ -35,6 +35,12 @@ extern bool type_is_ordinal(Oid type);
 /* Whether only identical values of the type are equal. */
 extern bool type_is_exact(Oid type, Oid collation);
 
+/* The type's own "=", or InvalidOid. */
+extern Oid type_equality(Oid type);
+
+/* Calls the type's input function. */
+extern Datum value_from_string(Oid type, const char *text);
+
 /* The collation under which SQL would compare the two; an error if none. */
 extern Oid collation_of_both(Oid a, Oid b);
 
