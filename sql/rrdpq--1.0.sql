@@ -160,6 +160,10 @@ CREATE FUNCTION rrdpq_satisfiable(test text) RETURNS boolean
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
 COMMENT ON FUNCTION rrdpq_satisfiable IS 'whether the test holds at some position of some walk';
 
+CREATE FUNCTION rrdpq_simplify(q text) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_simplify IS 'an equivalent query that is no larger';
+
 CREATE FUNCTION rrdpq_graph_dot(counterexample jsonb) RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION rrdpq_graph_dot IS 'a counterexample as Graphviz source';

@@ -17,6 +17,9 @@ typedef struct Effort
 	int64 spent;
 	int64 limit;
 	bool prunes; /* false only to measure what pruning gains */
+
+	/* Proofs must also hold if two quoted literals are one value. */
+	bool spellings_may_coincide;
 } Effort;
 
 static inline bool

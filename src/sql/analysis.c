@@ -14,8 +14,9 @@
 #include "analysis/analysis.h"
 #include "analysis/describe.h"
 #include "query/parser.h"
-#include "search/evaluation.h"
-#include "sql/settings.h"
+#include "simplify/simplify.h"
+#include "sql/inquiry.h"
+#include "sql/type.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_contains);
 PG_FUNCTION_INFO_V1(rrdpq_contained);
@@ -26,34 +27,7 @@ PG_FUNCTION_INFO_V1(rrdpq_check);
 PG_FUNCTION_INFO_V1(rrdpq_includes);
 PG_FUNCTION_INFO_V1(rrdpq_is_empty);
 PG_FUNCTION_INFO_V1(rrdpq_satisfiable);
-
-extern PGDLLEXPORT Datum rrdpq_to_text(PG_FUNCTION_ARGS);
-
-typedef struct Inquiry
-{
-	MemoryContext caller;
-	Budget *budget;
-	Effort effort;
-} Inquiry;
-
-/* Switches to the inquiry's own memory. */
-static Inquiry
-inquiry_begin(void)
-{
-	Budget *budget = settings_call_budget(CurrentMemoryContext);
-
-	return (Inquiry){MemoryContextSwitchTo(budget->context),
-					 budget,
-					 {.limit = rrdpq_analysis_limit,
-					  .prunes = !(rrdpq_strategies & STRATEGY_NO_PRUNING)}};
-}
-
-static void
-inquiry_end(Inquiry *inquiry)
-{
-	MemoryContextSwitchTo(inquiry->caller);
-	MemoryContextDelete(inquiry->budget->context);
-}
+PG_FUNCTION_INFO_V1(rrdpq_simplify);
 
 /* Ends the inquiry, and returns "if_proved", its opposite, or NULL. */
 static Datum
@@ -64,12 +38,6 @@ conclude(FunctionCallInfo fcinfo, Inquiry *inquiry, Verdict verdict,
 	if (!verdict_is_decided(verdict))
 		PG_RETURN_NULL();
 	PG_RETURN_BOOL(verdict_is_proof(verdict) == if_proved);
-}
-
-static PathQuery *
-query_argument(FunctionCallInfo fcinfo, int number)
-{
-	return parse_query(text_to_cstring(PG_GETARG_TEXT_PP(number)));
 }
 
 /* Whether the argument "wide" contains the other one. */
@@ -111,8 +79,7 @@ compare_values(FunctionCallInfo fcinfo, int wide)
 	Finding finding;
 
 	for (int i = 0; i < 2; i++)
-		queries[i] = parse_query(TextDatumGetCString(
-			DirectFunctionCall1(rrdpq_to_text, PG_GETARG_DATUM(i))));
+		queries[i] = parse_query(value_to_text(PG_GETARG_DATUM(i)));
 	finding = analysis_contains(queries[wide], queries[!wide], inquiry.budget,
 								&inquiry.effort);
 	return conclude(fcinfo, &inquiry, finding.verdict, true);
@@ -208,4 +175,14 @@ rrdpq_satisfiable(PG_FUNCTION_ARGS)
 		analysis_never_holds(test, inquiry.budget, &inquiry.effort);
 
 	return conclude(fcinfo, &inquiry, finding.verdict, false);
+}
+
+Datum
+rrdpq_simplify(PG_FUNCTION_ARGS)
+{
+	Inquiry inquiry = inquiry_begin();
+
+	return inquiry_return_query(
+		&inquiry, simplify_query(query_argument(fcinfo, 0), inquiry.budget,
+								 &inquiry.effort));
 }

@@ -16,6 +16,7 @@
 #include "base/compat.h"
 #include "query/parser.h"
 #include "query/printer.h"
+#include "sql/type.h"
 
 #define FORMAT_VERSION 1
 
@@ -35,7 +36,7 @@ check_version(int version, int sqlstate)
 				errhint("The value may come from a later release of rrdpq."));
 }
 
-static Datum
+Datum
 value_from_text(const char *query)
 {
 	MemoryContext trees = AllocSetContextCreate(
@@ -57,7 +58,7 @@ value_from_text(const char *query)
 	return PointerGetDatum(value);
 }
 
-static char *
+char *
 value_to_text(Datum datum)
 {
 	struct varlena *value = PG_DETOAST_DATUM_PACKED(datum);

@@ -1,0 +1,15 @@
+/* simplify.h: shorter queries with the same answers. */
+#ifndef RRDPQ_SIMPLIFY_H
+#define RRDPQ_SIMPLIFY_H
+
+#include "analysis/effort.h"
+#include "query/tree.h"
+
+/*
+ * An equivalent query that is no larger: the best found before the effort runs
+ * out.  Allocates in the budget, whose context must be the current one.
+ */
+extern const PathQuery *simplify_query(const PathQuery *query, Budget *budget,
+									   Effort *effort);
+
+#endif

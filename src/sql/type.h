@@ -1,0 +1,10 @@
+/* type.h: values of the type rrdpq, in CurrentMemoryContext. */
+#ifndef RRDPQ_TYPE_H
+#define RRDPQ_TYPE_H
+
+/* Raises the query's syntax error, if it has one. */
+extern Datum value_from_text(const char *query);
+
+extern char *value_to_text(Datum datum);
+
+#endif
