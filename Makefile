@@ -19,7 +19,8 @@ override with_llvm = no
 
 # The targets below install PostgreSQL where it is missing, so they must work
 # without PGXS.
-SCRIPTED = test demo psql bench lint
+SCRIPTS = test demo bench lint fuzz sanitize dist deb
+SCRIPTED = $(SCRIPTS) psql
 
 ifneq ($(filter-out $(SCRIPTED),$(or $(MAKECMDGOALS),all)),)
 PG_CONFIG ?= pg_config
@@ -36,7 +37,7 @@ $(OBJS): $(wildcard src/*/*.h)
 endif
 
 .PHONY: $(SCRIPTED)
-test demo bench lint:
+$(SCRIPTS):
 	@scripts/$@.sh
 psql:
 	@scripts/demo.sh --prompt
