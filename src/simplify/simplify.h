@@ -12,4 +12,11 @@
 extern const PathQuery *simplify_query(const PathQuery *query, Budget *budget,
 									   Effort *effort);
 
+/*
+ * The same for a path query, whose very walks are kept.  The query must be
+ * within the parser's limits.  Running out of effort is no failure.
+ */
+extern const PathQuery *simplify_walks(const PathQuery *query, Budget *budget,
+									   Effort *effort);
+
 #endif

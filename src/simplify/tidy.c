@@ -1,0 +1,357 @@
+/*
+ * tidy.c
+ *	  Leaves and repetitions, and the rebuilding of whole trees.
+ *
+ * A pattern relates (position, registers) to (position, registers) on a fixed
+ * walk, and a test is a part of the identity.  So the laws of Kleene algebra
+ * with tests (Kozen, 1997) hold, and they are the only ones used.
+ */
+#include "postgres.h"
+
+#include "simplify/shape.h"
+
+const Pattern *
+tidy_empty(Tidy *tidy)
+{
+	return shape_pattern(tidy, (Pattern){.kind = PATTERN_EMPTY});
+}
+
+const Pattern *
+tidy_nothing(Tidy *tidy)
+{
+	return tidy_check(tidy, tidy_truth(tidy, false));
+}
+
+bool
+tidy_is_nothing(const Pattern *pattern)
+{
+	return pattern->kind == PATTERN_TEST && pattern->test->kind == TEST_FALSE;
+}
+
+const Pattern *
+tidy_check(Tidy *tidy, const Test *test)
+{
+	if (test->kind == TEST_TRUE)
+		return tidy_empty(tidy);
+	return shape_pattern(tidy, (Pattern){.kind = PATTERN_TEST, .test = test});
+}
+
+const Pattern *
+tidy_store(Tidy *tidy, const char *register_name)
+{
+	return shape_pattern(
+		tidy, (Pattern){.kind = PATTERN_STORE, .register_name = register_name});
+}
+
+static List *
+add_edge(Tidy *tidy, List *edges, EdgeForm form)
+{
+	EdgeForm *copy = palloc(sizeof(EdgeForm));
+
+	*copy = form;
+	return list_add(edges, shape_pattern(tidy, (Pattern){.kind = PATTERN_EDGE,
+														 .edge = copy}));
+}
+
+const Pattern *
+tidy_edge(Tidy *tidy, const EdgeForm *form)
+{
+	EdgeForm negated = {0};
+	List *edges = NIL;
+
+	for (int d = FORWARD; d <= BACKWARD; d++)
+	{
+		const LabelSet *side = &form->sides[d];
+		EdgeForm single = {0};
+		ListCell *cell;
+
+		if (!side->cofinite)
+		{
+			foreach(cell, side->labels)
+			{
+				single.sides[d].labels = list_make1(lfirst(cell));
+				edges = add_edge(tidy, edges, single);
+			}
+		}
+		else if (side->labels == NIL)
+		{
+			single.sides[d].cofinite = true;
+			edges = add_edge(tidy, edges, single);
+		}
+		else
+			negated.sides[d] = *side;
+	}
+	if (negated.sides[FORWARD].cofinite || negated.sides[BACKWARD].cofinite)
+		edges = add_edge(tidy, edges, negated);
+	return shape_list(tidy, PATTERN_CHOICE, edges);
+}
+
+/*
+ * Adds alternatives whose star is the star of the pattern.  Under a star, "e+"
+ * and "e?" are "e", "e* f*" is "e | f", and a lone test is needless.
+ */
+static List *
+add_starred(Tidy *tidy, List *alternatives, const Pattern *pattern)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	effort_spend(tidy->effort, 4);
+	if (pattern->kind == PATTERN_TEST || pattern->kind == PATTERN_EMPTY)
+		return alternatives;
+	if (pattern->kind == PATTERN_REPEAT && pattern->min <= 1)
+		return add_starred(tidy, alternatives, pattern->body);
+	if (pattern->kind != PATTERN_CHOICE && !shape_of(pattern)->nullable)
+		return list_add(alternatives, pattern);
+	foreach(cell, pattern->parts)
+		alternatives = add_starred(tidy, alternatives, lfirst(cell));
+	return alternatives;
+}
+
+static const Pattern *
+star_body(Tidy *tidy, const Pattern *body)
+{
+	List *alternatives;
+
+	if (body->parts == NIL || !shape_affords(tidy, 1) ||
+		tidy_size(body) > MAX_QUERY_BYTES)
+		return body;
+	alternatives = add_starred(tidy, NIL, body);
+	if (list_length(alternatives) == 1 && linitial(alternatives) == body)
+		return body;
+	tidy->law_depth++;
+	body = tidy_choice(tidy, alternatives);
+	tidy->law_depth--;
+	return body;
+}
+
+/* (e+ | f)+ is (e | f)+. */
+static const Pattern *
+plus_body(Tidy *tidy, const Pattern *body)
+{
+	List *alternatives = NIL;
+	bool changed = false;
+	ListCell *cell;
+
+	if (body->kind != PATTERN_CHOICE || !shape_affords(tidy, 1))
+		return body;
+	foreach(cell, body->parts)
+	{
+		const Pattern *part = lfirst(cell);
+		bool opens = part->kind == PATTERN_REPEAT && part->min == 1;
+
+		alternatives = list_add(alternatives, opens ? part->body : part);
+		changed |= opens;
+	}
+	tidy->law_depth++;
+	body = changed ? tidy_choice(tidy, alternatives) : body;
+	tidy->law_depth--;
+	return body;
+}
+
+/* Whether (e{a,b}){min,max} takes e every number of times in its range. */
+static bool
+counts_multiply(const Pattern *inner, int64 min, int64 max)
+{
+	if (min * inner->min > MAX_STATES || max * inner->max > MAX_STATES)
+		return false;
+	if (min == max)
+		return true;
+	if (min == 0)
+		return inner->min <= 1;
+	return inner->max == UNBOUNDED ||
+		   (min + 1) * inner->min <= min * inner->max + 1;
+}
+
+const Pattern *
+tidy_repeat(Tidy *tidy, const Pattern *body, int min, int max)
+{
+	check_stack_depth();
+	if (max == 0)
+		return tidy_empty(tidy);
+	if (shape_of(body)->nullable)
+	{
+		if (max == 1)
+			return body;
+		min = 0;
+	}
+	if (min == 1 && max == 1)
+		return body;
+	if (max == UNBOUNDED)
+		body = min == 0 ? star_body(tidy, body) : plus_body(tidy, body);
+
+	if (body->kind == PATTERN_EMPTY || body->kind == PATTERN_TEST)
+		return min == 0 ? tidy_empty(tidy) : body;
+	if (body->kind == PATTERN_STORE && max != 1)
+		return tidy_repeat(tidy, body, Min(min, 1), 1);
+	if (body->kind == PATTERN_REPEAT && counts_multiply(body, min, max))
+		return tidy_repeat(tidy, body->body, min * body->min,
+						   max == UNBOUNDED || body->max == UNBOUNDED
+							   ? UNBOUNDED
+							   : max * body->max);
+	return shape_pattern(tidy, (Pattern){.kind = PATTERN_REPEAT,
+										 .body = body,
+										 .min = min,
+										 .max = max});
+}
+
+/* The names of the registers that are stored, and of those that are read. */
+typedef struct Registers
+{
+	Interner stored;
+	Interner read;
+} Registers;
+
+static bool
+has_name(const Interner *names, const char *name)
+{
+	return interner_find(names, name, strlen(name)) != NOT_INTERNED;
+}
+
+static bool
+is_never_stored(const Registers *registers, const Operand *operand)
+{
+	return registers && operand && operand->kind == OPERAND_REGISTER &&
+		   !has_name(&registers->stored, operand->register_name);
+}
+
+static const Test *
+rebuild_test(Tidy *tidy, const Test *test, const Registers *registers)
+{
+	List *args = NIL;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (is_never_stored(registers, test->left) ||
+		is_never_stored(registers, test->right))
+		return tidy_truth(tidy, false);
+	if (test->left || test->args == NIL)
+		return shape_comparison(tidy, test);
+	foreach(cell, test->args)
+		args = list_add(args, rebuild_test(tidy, lfirst(cell), registers));
+	return test->kind == TEST_NOT ? tidy_not(tidy, linitial(args))
+								  : tidy_junction(tidy, test->kind, args);
+}
+
+/* With "registers", the pattern is a shape, and loses their idle uses. */
+static const Pattern *
+rebuild(Tidy *tidy, const Pattern *pattern, const Registers *registers)
+{
+	List *parts = NIL;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (registers && !tidy_has_registers(pattern))
+		return pattern;
+	foreach(cell, pattern->parts)
+		parts = list_add(parts, rebuild(tidy, lfirst(cell), registers));
+	switch (pattern->kind)
+	{
+		case PATTERN_EMPTY:
+			return tidy_empty(tidy);
+		case PATTERN_EDGE:
+			return tidy_edge(tidy, pattern->edge);
+		case PATTERN_TEST:
+			return tidy_check(tidy,
+							  rebuild_test(tidy, pattern->test, registers));
+		case PATTERN_STORE:
+			if (registers &&
+				!has_name(&registers->read, pattern->register_name))
+				return tidy_empty(tidy);
+			return tidy_store(tidy, pattern->register_name);
+		case PATTERN_SEQUENCE:
+			return tidy_sequence(tidy, parts);
+		case PATTERN_CHOICE:
+			return tidy_choice(tidy, parts);
+		case PATTERN_REPEAT:
+			return tidy_repeat(tidy, rebuild(tidy, pattern->body, registers),
+							   pattern->min, pattern->max);
+		case PATTERN_INVERSE:
+			break;
+	}
+	elog(ERROR, "pattern is not normalized");
+}
+
+const Test *
+tidy_test(Tidy *tidy, const Test *test)
+{
+	return rebuild_test(tidy, test, NULL);
+}
+
+const Pattern *
+tidy_pattern(Tidy *tidy, const Pattern *pattern)
+{
+	return rebuild(tidy, pattern, NULL);
+}
+
+static void
+find_reads(Interner *read, const Test *test)
+{
+	const Operand *operands[] = {test->left, test->right};
+	ListCell *cell;
+
+	check_stack_depth();
+	for (int i = 0; i < 2; i++)
+	{
+		if (operands[i] && operands[i]->kind == OPERAND_REGISTER)
+			interner_add(read, operands[i]->register_name,
+						 strlen(operands[i]->register_name));
+	}
+	foreach(cell, test->left ? NIL : test->args)
+		find_reads(read, lfirst(cell));
+}
+
+static void
+find_registers(Tidy *tidy, Registers *registers, const Pattern *pattern)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	effort_spend(tidy->effort, 8);
+	if (!tidy_has_registers(pattern))
+		return;
+	if (pattern->kind == PATTERN_STORE)
+		interner_add(&registers->stored, pattern->register_name,
+					 strlen(pattern->register_name));
+	if (pattern->test)
+		find_reads(&registers->read, pattern->test);
+	if (pattern->body)
+		find_registers(tidy, registers, pattern->body);
+	foreach(cell, pattern->parts)
+		find_registers(tidy, registers, lfirst(cell));
+}
+
+static bool
+has_all_names(const Interner *names, const Interner *wanted)
+{
+	for (uint32 i = 0; i < interner_count(wanted); i++)
+	{
+		if (!has_name(names, interner_get(wanted, i)))
+			return false;
+	}
+	return true;
+}
+
+const Pattern *
+tidy_registers(Tidy *tidy, const Pattern *pattern)
+{
+	/* Dropping a comparison may drop stores with it, and so on. */
+	while (tidy_has_registers(pattern))
+	{
+		Budget *scratch = budget_child(tidy->budget);
+		Registers registers;
+		bool settled;
+
+		interner_init(&registers.stored, scratch);
+		interner_init(&registers.read, scratch);
+		find_registers(tidy, &registers, pattern);
+		settled = has_all_names(&registers.stored, &registers.read) &&
+				  has_all_names(&registers.read, &registers.stored);
+		if (!settled)
+			pattern = rebuild(tidy, pattern, &registers);
+		budget_delete(scratch);
+		if (settled)
+			break;
+	}
+	return pattern;
+}

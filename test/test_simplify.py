@@ -1,0 +1,88 @@
+"""rrdpq_simplify keeps the answers, by the oracle, and never makes a query longer."""
+from dataclasses import replace
+
+from oracle import Features, answers, parse, random_conjunctive, random_graph, random_path, random_test
+from support import DatabaseTest, rounds
+from test_analysis import neighbour
+
+ALL = Features(labels=("a", "b"), spellings=False)
+ONE_WAY = replace(ALL, inverses=False, reversal=False)
+LABELS = Features.only("loops", "counted", "wildcards", labels=("a", "b"))
+
+# Shapes in which parts that are alike meet, as they seldom do by chance.
+PATH_SHAPES = ["{e} | {f}", "{e} {g} | {f} {g}", "{g} {e} | {g} {f} | {g}", "{e}* {f}*", "{e} {e}* {f}?",
+               "({e} | {f})*", "({e}* {g})* {e}*", "{e}* ({g} {f}*)*", "{e} ({g} {e})* {g}", "{e} {g} {e} {g} {f}",
+               "({e}+ | {g})+", "() | {e} {f}*", "{e} | {g} | ({e} | {g}) {f}", "{e}{{2,3}} | {e} | {f}{{4}}",
+               "({e}{{2,3}}){{1,2}}", "({e}{{2}})* {e}?", "({e}? {g}*)+", "{e} | {g} | ({e} | {g})+"]
+TEST_SHAPES = ["{p} and {q}", "{p} or {q}", "{p} and {r} or {q} and {r}", "({p} or {r}) and ({q} or not {r})",
+               "not ({p} and not {r}) or {q}", "{p} or {r} and not {p}", "{p} and {r} or {p} and not {r}",
+               "not (not {p} or not {r})", "{p}] [{q}", "{p}] {edge} [{q}", "{p}] {edge} | {edge} [not {q}"]
+
+
+def redundant_path(rng, features):
+    e, g = (random_path(rng, features, rng.randint(0, 2)) for _ in range(2))
+    return rng.choice(PATH_SHAPES).format(e=f"({e})", f=f"({neighbour(rng, e)})", g=f"({g})")
+
+
+def redundant_test(rng, features):
+    p, r = (random_test(rng, features, rng.randint(0, 1)) for _ in range(2))
+    q = neighbour(rng, f"[{p}]").strip("?")
+    test = rng.choice(TEST_SHAPES).format(p=f"({p})", q=f"({q[1:-1] or r})", r=f"({r})", edge=rng.choice("ab_"))
+    return f"{rng.choice(['', 'a', 'a*', 'b a'])} [{test}] {rng.choice(['', 'b', 'b*', 'a b'])}"
+
+
+class SimplifyTest(DatabaseTest):
+    def setUp(self):
+        super().setUp()
+        self.cursor.execute("SET rrdpq.analysis_limit = 5000000")
+
+    def simplify(self, query):
+        """The result, after checking that it is canonical, no longer, and the same a second time."""
+        [(before, after, again, reread)] = self.rows("""
+            SELECT %(q)s::rrdpq::text, s::text, rrdpq_simplify(%(q)s)::text, s::text::rrdpq::text
+            FROM rrdpq_simplify(%(q)s) AS s""", q=query)
+        self.assertLessEqual(len(after), len(before), f"\n{before}\n{after}")
+        self.assertEqual((again, reread), (after, after), before)
+        return before, after
+
+    def assert_same_answers(self, before, after, graph):
+        """What the oracle finds for one query, it finds for the other, unless it gave up on that one."""
+        found = [answers(parse(query), graph, 8, 400) for query in (before, after)]
+        for one, other in (found, found[::-1]):
+            if other.complete:
+                self.assertLessEqual(one.rows, other.rows, f"\n{before}\n{after}\n{graph}")
+
+
+class RandomQueries(SimplifyTest):
+    def check(self, name, count, make, share):
+        """At least this share of the queries must get shorter, so that doing nothing fails."""
+        shortened = []
+        for rng in rounds(name, count):
+            before, after = self.simplify(make(rng))
+            shortened.append(before != after)
+            for acyclic in (True, True, False) * (before != after):
+                graph = random_graph(rng, 5 if acyclic else 3, 8 if acyclic else 4, acyclic=acyclic, labels=("a", "b"))
+                self.assert_same_answers(before, after, graph)
+        self.assertGreaterEqual(sum(shortened), share * len(shortened))
+
+    def test_labels(self):
+        self.check("labels", 120, lambda rng: redundant_path(rng, LABELS), 0.6)
+
+    def test_one_way(self):
+        self.check("one way", 60, lambda rng: redundant_path(rng, ONE_WAY), 0.6)
+
+    def test_tests(self):
+        self.check("tests", 120, lambda rng: redundant_test(rng, ONE_WAY), 0.4)
+
+    def test_whole_language(self):
+        self.check("all", 60, lambda rng: random_path(rng, ALL), 0.2)
+
+    def test_conjunctive(self):
+        self.check("conjunctive", 60, lambda rng: random_conjunctive(rng, ALL, 1), 0)
+
+    def test_walks_are_kept_without_inverses(self):
+        """Here equivalence is always decided, so long walks are covered too."""
+        for rng in rounds("decided", 500):
+            before, after = self.simplify(redundant_path(rng, LABELS))
+            self.assertIs(self.value("SELECT rrdpq_equivalent(%(a)s, %(b)s)", a=before, b=after), True,
+                          f"\n{before}\n{after}")
