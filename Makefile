@@ -14,13 +14,16 @@ PG_CFLAGS = -fno-semantic-interposition
 SHLIB_LINK = -Wl,--version-script=src/exports.map
 endif
 
+ifdef RRDPQ_INSTRUMENT
+include test/instrument/build.mk
+endif
+
 # Nothing here gains from JIT inlining, so build no bitcode.
 override with_llvm = no
 
 # The targets below install PostgreSQL where it is missing, so they must work
 # without PGXS.
-SCRIPTS = test demo bench lint fuzz sanitize dist deb
-SCRIPTED = $(SCRIPTS) psql
+SCRIPTED = test demo psql bench lint fuzz sanitize dist deb distcheck
 
 ifneq ($(filter-out $(SCRIPTED),$(or $(MAKECMDGOALS),all)),)
 PG_CONFIG ?= pg_config
@@ -37,7 +40,7 @@ $(OBJS): $(wildcard src/*/*.h)
 endif
 
 .PHONY: $(SCRIPTED)
-$(SCRIPTS):
+$(filter-out psql,$(SCRIPTED)):
 	@scripts/$@.sh
 psql:
 	@scripts/demo.sh --prompt
