@@ -8,6 +8,8 @@
 # nothing is installed system-wide.
 #
 #   RRDPQ_SETTINGS   further server settings, separated by ";"
+#   RRDPQ_STAGE      a root (DESTDIR) where rrdpq is already installed, to use instead of building
+#   RRDPQ_WRAPPER    a command that the server is run under, such as valgrind
 #   PG_CONFIG        the PostgreSQL installation to use
 set -euo pipefail
 
@@ -46,8 +48,12 @@ build() {
 	MAKEFLAGS='' flock "$root" make -s -C "$root" PG_CONFIG="$pg_config" with_llvm=no "$@" >&2
 }
 
-build -j"$(nproc)"
-build install DESTDIR="$dir/stage"
+if [[ -n ${RRDPQ_STAGE:-} ]]; then
+	cp -R "$RRDPQ_STAGE" "$dir/stage"
+else
+	build -j"$(nproc)"
+	build install DESTDIR="$dir/stage"
+fi
 
 # A server finds extensions relative to its own binary. So run a copy of it, among
 # links to the rest of its installation.
@@ -55,7 +61,13 @@ for part in "$("$pg_config" --sharedir)" "$("$pg_config" --pkglibdir)"; do
 	(cd "$part" && find . ! -type d ! -path './bitcode/*' ! -path './pgxs/*' ! -path './man/*' ! -name 'rrdpq*' \
 		-printf "$part/%P\0") | xargs -0 cp -s --parents -t "$dir/stage"
 done
-install -D "$bindir/postgres" "$dir/stage$bindir/postgres"
+server=$dir/stage$bindir/postgres
+install -D "$bindir/postgres" "$server"
+if [[ -n ${RRDPQ_WRAPPER:-} ]]; then
+	mv "$server" "$server.real"
+	printf '#!/bin/sh\nexec %s %s.real "$@"\n' "$RRDPQ_WRAPPER" "$server" >"$server"
+	chmod 755 "$server"
+fi
 if ((EUID == 0)); then
 	chown -hR postgres: "$dir"
 fi
@@ -73,7 +85,7 @@ fsync = off
 ${settings//;/$'\n'}
 CONF
 
-if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -p "$dir/stage$bindir/postgres" -l "$dir/server.log" start; then
+if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -p "$server" -l "$dir/server.log" start; then
 	cat "$dir/server.log" >&2
 	exit 1
 fi
