@@ -133,11 +133,10 @@ model_fill(const Model *model, Store *store, int slot)
 }
 
 static Symbol
-add_proper_variable(Store *store, Mark mark)
+add_proper_variable(Store *store)
 {
 	Symbol variable = store_add_variable(store, NO_SYMBOL);
 
-	store_mark(store, variable, mark);
 	store_assume(store, variable, SYMBOL_UNDEFINED, IS_UNEQUAL);
 	store_assume(store, variable, SYMBOL_NULL, IS_UNEQUAL);
 	return variable;
@@ -149,8 +148,10 @@ add_loose_constant(const Model *model, Store *store, int number)
 	const Constant *constant = &model->scale->constants.items[number];
 	const Family *family = &model->scale->families[constant->family];
 	const Term *terms = model->term_of_constant;
-	Symbol variable = add_proper_variable(store, MARK_LITERAL);
+	Symbol variable = add_proper_variable(store);
 
+	if (constant->kind != KIND_TEXT || !model->scale->spellings_coincide)
+		store_mark(store, variable, MARK_LITERAL);
 	store->cells[terms[number]] = variable;
 	for (int k = family->first; k < number && TERM_IS_FIXED(terms[k]); k++)
 	{
@@ -170,7 +171,10 @@ model_start(const Model *model)
 	Store *store = store_create(model->ncells, nconstants, model->effort);
 
 	if (model->unused_ids != NO_SLOT)
-		store->cells[model->unused_ids] = add_proper_variable(store, MARK_ID);
+	{
+		store->cells[model->unused_ids] = add_proper_variable(store);
+		store_mark(store, store->cells[model->unused_ids], MARK_ID);
+	}
 	for (int k = 0; k < nconstants && effort_spend(model->effort, 1); k++)
 	{
 		if (!TERM_IS_FIXED(model->term_of_constant[k]))

@@ -12,6 +12,7 @@
  */
 #include "postgres.h"
 
+#include "analysis/decidable.h"
 #include "analysis/paths.h"
 
 #define MAX_ATTEMPTS 200

@@ -6,7 +6,6 @@
 #include "postgres.h"
 
 #include "analysis/confirm.h"
-#include "analysis/letters.h"
 #include "analysis/problem.h"
 #include "analysis/weaken.h"
 #include "query/parser.h"
@@ -94,6 +93,7 @@ problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 {
 	Problem *problem = budget_array(budget, Problem, 1);
 	List *all = NIL;
+	Scale *scale;
 	ListCell *cell;
 
 	*problem = (Problem){as_path_if_possible(wide), as_path_if_possible(narrow),
@@ -106,7 +106,9 @@ problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 	alphabet_finish(&problem->vocabulary.alphabet);
 	foreach(cell, all)
 		automaton_analyze(lfirst(cell));
-	problem->scale = scale_create(&problem->vocabulary);
+	problem->scale = scale = scale_create(&problem->vocabulary);
+	if (effort->spellings_may_coincide)
+		scale_loosen(scale);
 	return problem;
 }
 
@@ -190,63 +192,4 @@ problem_try(Problem *problem, Line *const *lines, int options)
 	else
 		budget_delete(budget);
 	return objection == 0;
-}
-
-/* Whether a letter of one set is the inverse of a letter of the other. */
-static bool
-sets_oppose(const Alphabet *alphabet, int set, int other, Effort *effort)
-{
-	LetterScan scan = {alphabet, set};
-	Letter letter;
-
-	while (letters_next(&scan, &letter))
-	{
-		effort_spend(effort, 2);
-		if (alphabet_set_has(
-				alphabet, other,
-				LETTER(LETTER_CLASS(letter), !LETTER_DIRECTION(letter))))
-			return true;
-	}
-	return false;
-}
-
-bool
-automaton_turns(const Automaton *automaton, Effort *effort)
-{
-	const Alphabet *alphabet = &automaton->vocabulary->alphabet;
-	int *stack = palloc(automaton->nstates * sizeof(int));
-
-	/* The set of the last edge that led to each state, plus one. */
-	int *reached_by = palloc0(automaton->nstates * sizeof(int));
-
-	for (int s = 0; s < automaton->nstates; s++)
-	{
-		const State *from = &automaton->states[s];
-
-		for (const Transition *in = from->edges; in < from->stays; in++)
-		{
-			int top = 0;
-
-			if (reached_by[in->target] != in->on + 1)
-				reached_by[stack[top++] = in->target] = in->on + 1;
-			while (top > 0)
-			{
-				const State *state = &automaton->states[stack[--top]];
-
-				if (!effort_spend(effort, 1 + state->nstays))
-					return true;
-				for (const Transition *t = state->edges;
-					 t < state->stays + state->nstays; t++)
-				{
-					if (t < state->stays &&
-						sets_oppose(alphabet, in->on, t->on, effort))
-						return true;
-					if (t >= state->stays &&
-						reached_by[t->target] != in->on + 1)
-						reached_by[stack[top++] = t->target] = in->on + 1;
-				}
-			}
-		}
-	}
-	return false;
 }

@@ -59,7 +59,4 @@ extern bool problem_proves(Problem *problem, const Automaton *wide,
  */
 extern bool problem_try(Problem *problem, Line *const *lines, int options);
 
-/* Whether the automaton can cross an edge and at once cross it back. */
-extern bool automaton_turns(const Automaton *automaton, Effort *effort);
-
 #endif

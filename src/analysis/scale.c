@@ -350,6 +350,20 @@ scale_create(const Vocabulary *vocabulary)
 	return scale;
 }
 
+void
+scale_loosen(Scale *scale)
+{
+	scale->spellings_coincide = true;
+	for (uint32 k = 0; k < scale->constants.count; k++)
+	{
+		Constant *constant = &scale->constants.items[k];
+		Family *family = &scale->families[constant->family];
+
+		if (constant->kind == KIND_TEXT && family->count > 1)
+			constant->loose = family->has_loose = scale->has_loose = true;
+	}
+}
+
 static int
 find_constant(const Scale *scale, const Field *column, const Literal *literal)
 {

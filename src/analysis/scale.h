@@ -57,10 +57,14 @@ typedef struct Scale
 	Family *families; /* each is numbered like one of its columns */
 	int id_column;	  /* or NO_COLUMN */
 	bool has_loose;
+	bool spellings_coincide; /* see scale_loosen() */
 } Scale;
 
 /* Lives in the vocabulary's budget, whose context must be the current one. */
 extern Scale *scale_create(const Vocabulary *vocabulary);
+
+/* Lets any two quoted literals be one value, as they may be in citext. */
+extern void scale_loosen(Scale *scale);
 
 /*
  * For each field, the number of its column or constant.  The vocabulary must

@@ -164,3 +164,31 @@ alphabet_set_meets(const Alphabet *alphabet, int set, int other, bool inside)
 	}
 	return false;
 }
+
+static bool
+class_sets_equal(const ClassSet *a, const ClassSet *b)
+{
+	return a->cofinite == b->cofinite && a->count == b->count &&
+		   memcmp(a->members, b->members, a->count * sizeof(int)) == 0;
+}
+
+int
+alphabet_invert(Alphabet *alphabet, int set)
+{
+	LetterSet inverse;
+
+	if (set == ALL_LETTERS)
+		return set;
+	for (int d = FORWARD; d <= BACKWARD; d++)
+		inverse.sides[d] = alphabet->sets.items[set].sides[!d];
+	for (uint32 i = 0; i < alphabet->sets.count; i++)
+	{
+		const ClassSet *sides = alphabet->sets.items[i].sides;
+
+		if (class_sets_equal(&sides[FORWARD], &inverse.sides[FORWARD]) &&
+			class_sets_equal(&sides[BACKWARD], &inverse.sides[BACKWARD]))
+			return (int) i;
+	}
+	vector_push(alphabet->budget, alphabet->sets, inverse);
+	return (int) alphabet->sets.count - 1;
+}

@@ -52,6 +52,9 @@ extern void alphabet_finish(Alphabet *alphabet);
 extern int alphabet_classify(const Alphabet *alphabet, const char *label,
 							 Size length);
 
+/* The number of the set of the same edges crossed the other way. */
+extern int alphabet_invert(Alphabet *alphabet, int set);
+
 extern bool alphabet_set_has(const Alphabet *alphabet, int set, Letter letter);
 
 /* Whether some letter of "set" is in "other" (or, if not "inside", is not). */

@@ -65,8 +65,8 @@ add_operand_field(Vocabulary *vocabulary, const Operand *operand, int meets)
 		0);
 }
 
-static int
-add_slot(Vocabulary *vocabulary, Slot slot)
+int
+vocabulary_add_slot(Vocabulary *vocabulary, Slot slot)
 {
 	int number;
 
@@ -99,15 +99,16 @@ add_term(Vocabulary *vocabulary, const Operand *operand, Slot end)
 		end.register_number =
 			vocabulary_add_register(vocabulary, operand->register_name);
 	}
-	slot = add_slot(vocabulary, end);
+	slot = vocabulary_add_slot(vocabulary, end);
 	for (int i = list_length(operand->steps) - 1; i >= 0; i--)
 	{
 		const Step *step = list_nth(operand->steps, i);
 		int letters = alphabet_add(&vocabulary->alphabet, step->subscript);
 
 		for (int r = 0; r < step->repeat; r++)
-			slot = add_slot(vocabulary, (Slot){kinds[step->kind], end.field,
-											   slot, letters});
+			slot = vocabulary_add_slot(
+				vocabulary,
+				(Slot){kinds[step->kind], end.field, slot, letters});
 	}
 	return slot;
 }
@@ -132,12 +133,13 @@ add_existence(Vocabulary *vocabulary, const Operand *operand)
 		strcmp(operand->column, VALUE_COLUMN) != 0)
 		add_operand_field(vocabulary, operand, 0);
 	if (operand->kind == OPERAND_EDGE)
-		end = (Slot){SLOT_PRED, field, add_slot(vocabulary, end), ALL_LETTERS};
+		end = (Slot){SLOT_PRED, field, vocabulary_add_slot(vocabulary, end),
+					 ALL_LETTERS};
 	return add_term(vocabulary, operand, end);
 }
 
-static int
-add_formula(Vocabulary *vocabulary, Formula formula)
+int
+vocabulary_add_formula(Vocabulary *vocabulary, Formula formula)
 {
 	StringInfoData key;
 	int head[] = {formula.kind, formula.operands[0], formula.operands[1],
@@ -180,7 +182,7 @@ add_comparison(Vocabulary *vocabulary, TestKind kind, const Operand *left,
 	NUMBER(vocabulary, comparison_keys, comparisons, key, sizeof(key),
 		   comparison);
 	formula.comparison = number;
-	return add_formula(vocabulary, formula);
+	return vocabulary_add_formula(vocabulary, formula);
 }
 
 int
@@ -218,5 +220,5 @@ vocabulary_add_test(Vocabulary *vocabulary, const Test *test)
 			test->kind == TEST_IN
 				? add_comparison(vocabulary, TEST_EQ, left, lfirst(cell))
 				: vocabulary_add_test(vocabulary, lfirst(cell));
-	return add_formula(vocabulary, formula);
+	return vocabulary_add_formula(vocabulary, formula);
 }

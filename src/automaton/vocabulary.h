@@ -93,6 +93,10 @@ extern void vocabulary_init(Vocabulary *vocabulary, Budget *budget);
 /* These return a number; equal arguments get equal numbers. */
 extern int vocabulary_add_test(Vocabulary *vocabulary, const Test *test);
 extern int vocabulary_add_register(Vocabulary *vocabulary, const char *name);
+extern int vocabulary_add_slot(Vocabulary *vocabulary, Slot slot);
+
+/* Borrows the formula's arguments. */
+extern int vocabulary_add_formula(Vocabulary *vocabulary, Formula formula);
 
 static inline bool
 formula_has_operands(const Formula *formula)

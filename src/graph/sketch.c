@@ -16,7 +16,7 @@ sketch_create(const Program *program, Budget *budget)
 	Graph *graph = graph_create(budget->context);
 
 	graph->budget.root = budget->root;
-	view_init(view, graph, program, budget, false);
+	view_init(view, graph, program, budget, true);
 	for (int s = 0; s < view->nsets; s++)
 		view->sets[s] = graph_edge_set(graph, &s, sizeof(s), view->ncells);
 	for (int f = 0; f < (int) vocabulary->fields.count; f++)
@@ -54,6 +54,7 @@ sketch_add_crossing(Sketch *sketch, NodeId from, NodeId to, const char *label,
 		label ? alphabet_classify(&vocabulary->alphabet, label, strlen(label))
 			  : OTHER_LABELS;
 	int set = view->set_of_class[class];
+	Scalar number = sketch->ncrossings++;
 	BufferedEdge *edge;
 
 	if (set == NO_SET)
@@ -62,6 +63,7 @@ sketch_add_crossing(Sketch *sketch, NodeId from, NodeId to, const char *label,
 						   view->sets[set]);
 	edge->ends[direction] = from;
 	edge->ends[!direction] = to;
+	edge->cells[view->label_cell] = number;
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (view->cell_of_field[f] != NO_CELL)

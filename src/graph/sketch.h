@@ -10,6 +10,7 @@ typedef struct Sketch
 {
 	GraphView view;
 	EdgeBuffer buffers[NPORTS];
+	uint32 ncrossings;
 } Sketch;
 
 /* Lives in the budget, and counts against it. */
@@ -21,6 +22,7 @@ extern NodeId sketch_add_node(Sketch *sketch, const Scalar *values);
 /*
  * Lets walks go from one node to another by an edge with that label, which may
  * be NULL, crossed in that direction.  An ordinary edge takes two calls.
+ * A walk reports the number of the call, from 0, in place of the label.
  */
 extern void sketch_add_crossing(Sketch *sketch, NodeId from, NodeId to,
 								const char *label, Direction direction,
