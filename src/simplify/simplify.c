@@ -1,30 +1,224 @@
 /*
  * simplify.c
  *	  The way into simplification.
+ *
+ * Algebra comes first, and then proved edits, the cheapest scope first, until
+ * none is left or the effort runs out.  The query is equivalent to the given
+ * one after every step, so the work may end anywhere.  The result is short but
+ * need not be the shortest: finding that is PSPACE-hard without any tests.
  */
 #include "postgres.h"
 
 #include "query/parser.h"
 #include "query/printer.h"
+#include "simplify/atoms.h"
+#include "simplify/shape.h"
+#include "simplify/shorten.h"
 #include "simplify/simplify.h"
-#include "simplify/tidy.h"
 
-const PathQuery *
-simplify_walks(const PathQuery *query, Budget *budget, Effort *effort)
+/* The laws that are nearly linear run even under the least of limits. */
+#define FREE_ALGEBRA_STEPS 20000000
+
+static bool
+goes_backward(const Pattern *pattern)
 {
-	Tidy *tidy = tidy_create(budget, effort);
-	const Atom *atom = linitial(query->atoms);
-	const Pattern *pattern =
-		tidy_registers(tidy, tidy_pattern(tidy, atom->pattern));
+	ListCell *cell;
 
-	if (!tidy_fits(pattern) ||
-		tidy_size(pattern) >= (int64) strlen(print_query(query)))
+	check_stack_depth();
+	if (pattern->edge)
+		return pattern->edge->sides[BACKWARD].cofinite ||
+			   pattern->edge->sides[BACKWARD].labels != NIL;
+	foreach(cell, pattern->parts)
+	{
+		if (goes_backward(lfirst(cell)))
+			return true;
+	}
+	return pattern->body && goes_backward(pattern->body);
+}
+
+/* A copy with atoms of its own, whose patterns are results of the Tidy. */
+static PathQuery
+tidy_query(Tidy *tidy, const PathQuery *given)
+{
+	Effort *effort = tidy->effort;
+	Effort ample = {.limit =
+						Max(effort->limit - effort->spent, FREE_ALGEBRA_STEPS)};
+	PathQuery query = *given;
+	ListCell *cell;
+
+	tidy->effort = &ample;
+	query.atoms = NIL;
+	foreach(cell, given->atoms)
+	{
+		Atom *atom = palloc(sizeof(Atom));
+
+		*atom = *(Atom *) lfirst(cell);
+		atom->pattern = tidy_registers(tidy, tidy_pattern(tidy, atom->pattern));
+		atom->has_registers = tidy_has_registers(atom->pattern);
+		query.atoms = lappend(query.atoms, atom);
+	}
+	tidy->effort = effort;
+	effort_spend(effort, ample.spent);
+	return query;
+}
+
+static bool
+head_is_named(const PathQuery *query, int place, const char *name)
+{
+	return strcmp(list_nth(query->variables, list_nth_int(query->head, place)),
+				  name) == 0;
+}
+
+/* Other names than x and y stay, since bindings may refer to them. */
+static void
+drop_head_if_implied(Tidy *tidy, PathQuery *query)
+{
+	const Atom *atom = linitial(query->atoms);
+	const Pattern *pattern;
+	bool mirror;
+
+	if (list_length(query->atoms) != 1 || list_length(query->head) != 2 ||
+		!head_is_named(query, 0, "x") || !head_is_named(query, 1, "y"))
+		return;
+	mirror = atom->source != linitial_int(query->head);
+	if (mirror && atom->has_registers)
+		return;
+	pattern = mirror
+				  ? tidy_pattern(tidy, pattern_normalize(atom->pattern, true))
+				  : atom->pattern;
+	if (tidy_size(pattern) < (int64) strlen(print_query(query)))
+		*query = *query_from_pattern(pattern, atom->has_registers);
+}
+
+static bool
+shorten_atoms(Prover *prover, PathQuery *query, Scope scope)
+{
+	bool changed = false;
+
+	for (int a = 0; a < list_length(query->atoms); a++)
+		changed |= shorten_atom(prover, query, a, scope);
+	return changed;
+}
+
+/* Makes some change, by the cheapest means that can; false if there is none. */
+static bool
+improve(Prover *prover, PathQuery *query, bool of_walks)
+{
+	if (query->conjunctive)
+	{
+		while (atoms_tidy(prover->tidy, query))
+			continue;
+		drop_head_if_implied(prover->tidy, query);
+	}
+	if (shorten_atoms(prover, query, SCOPE_NEARBY) ||
+		shorten_atoms(prover, query, SCOPE_ATOM))
+		return true;
+	if (query->conjunctive)
+		return atoms_drop_implied(prover, query) ||
+			   shorten_atoms(prover, query, SCOPE_QUERY);
+
+	/* For a path that cannot turn around, answers and walks are all one. */
+	return !of_walks &&
+		   goes_backward(((Atom *) linitial(query->atoms))->pattern) &&
+		   shorten_atoms(prover, query, SCOPE_QUERY);
+}
+
+/*
+ * The laws prefer "[p and q]" to "[p] [q]", and "(e | f)?" to "e? | f", though
+ * they can be longer.  This is the other spelling, and no result of the Tidy.
+ */
+static const Pattern *
+respell(const Pattern *pattern, bool is_root)
+{
+	Pattern *copy = pattern_make(pattern->kind);
+	ListCell *cell;
+
+	check_stack_depth();
+	*copy = *pattern;
+	if (is_root && pattern->body && pattern->max == 1 &&
+		pattern->body->kind == PATTERN_CHOICE)
+	{
+		Pattern *choice = (Pattern *) respell(pattern->body, false);
+
+		foreach(cell, choice->parts)
+		{
+			copy->body = lfirst(cell);
+			if (copy->body->edge)
+			{
+				lfirst(cell) = copy;
+				return choice;
+			}
+		}
+	}
+	copy->parts = NIL;
+	if (pattern->body)
+		copy->body = respell(pattern->body, false);
+	foreach(cell, pattern->parts)
+		copy->parts = list_add(copy->parts, respell(lfirst(cell), false));
+	if (pattern->test && pattern->test->kind == TEST_AND)
+	{
+		*copy = (Pattern){.kind = PATTERN_SEQUENCE};
+		foreach(cell, pattern->test->args)
+		{
+			Pattern *check = pattern_make(PATTERN_TEST);
+
+			check->test = lfirst(cell);
+			copy->parts = lappend(copy->parts, check);
+		}
+	}
+	return copy;
+}
+
+/* Whether the parser would take the query, and it is shorter than "length". */
+static bool
+is_better(const PathQuery *query, size_t length)
+{
+	int64 states = 0;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
+	return states <= MAX_STATES && strlen(print_query(query)) < length;
+}
+
+static const PathQuery *
+simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
+{
+	size_t length = strlen(print_query(given));
+	PathQuery *query = palloc(sizeof(PathQuery));
+	Prover prover;
+	ListCell *cell;
+
+	prover_init(&prover, budget, effort);
+	*query = tidy_query(prover.tidy, given);
+	while (improve(&prover, query, of_walks) || prover_deepen(&prover))
+		continue;
+
+	foreach(cell, query->atoms)
+	{
+		if (!tidy_fits(((Atom *) lfirst(cell))->pattern))
+			return given;
+	}
+	if (is_better(query, length))
 		return query;
-	return query_from_pattern(pattern, tidy_has_registers(pattern));
+	foreach(cell, query->atoms)
+	{
+		Atom *atom = lfirst(cell);
+
+		atom->pattern = pattern_normalize(respell(atom->pattern, true), false);
+	}
+	return is_better(query, length) ? query : given;
 }
 
 const PathQuery *
 simplify_query(const PathQuery *query, Budget *budget, Effort *effort)
 {
-	return query->conjunctive ? query : simplify_walks(query, budget, effort);
+	return simplify(query, false, budget, effort);
+}
+
+const PathQuery *
+simplify_walks(const PathQuery *query, Budget *budget, Effort *effort)
+{
+	Assert(!query->conjunctive);
+	return simplify(query, true, budget, effort);
 }

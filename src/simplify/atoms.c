@@ -1,0 +1,179 @@
+/*
+ * atoms.c
+ *	  Takes atoms out of a conjunctive query.
+ *
+ * Two atoms are never joined into one path: that would change what their terms
+ * see, and which walk their registers belong to.
+ */
+#include "postgres.h"
+
+#include "simplify/atoms.h"
+#include "simplify/edits.h"
+#include "simplify/shape.h"
+
+/* "numbers" holds each old variable's new number, plus one. */
+static int
+renumber(const PathQuery *old, PathQuery *query, int *numbers, int variable)
+{
+	if (numbers[variable] == 0)
+	{
+		query->variables =
+			lappend(query->variables, list_nth(old->variables, variable));
+		numbers[variable] = list_length(query->variables);
+	}
+	return numbers[variable] - 1;
+}
+
+/*
+ * Makes the query of copies of these atoms and their variables alone; false if
+ * they lack one of the head.
+ */
+static bool
+query_with_atoms(Tidy *tidy, const PathQuery *old, List *atoms,
+				 PathQuery *result)
+{
+	int *numbers = palloc0(list_length(old->variables) * sizeof(int));
+	PathQuery query = {.conjunctive = true};
+	ListCell *cell;
+
+	effort_spend(tidy->effort, 100 * list_length(atoms));
+	foreach(cell, atoms)
+	{
+		Atom *atom = palloc(sizeof(Atom));
+
+		*atom = *(Atom *) lfirst(cell);
+		atom->source = renumber(old, &query, numbers, atom->source);
+		atom->target = renumber(old, &query, numbers, atom->target);
+		query.atoms = lappend(query.atoms, atom);
+	}
+	foreach(cell, old->head)
+	{
+		if (numbers[lfirst_int(cell)] == 0)
+			return false;
+		query.head = lappend_int(query.head, numbers[lfirst_int(cell)] - 1);
+	}
+	pfree(numbers);
+	*result = query;
+	return true;
+}
+
+static bool
+query_without_atom(Tidy *tidy, const PathQuery *old, int number,
+				   PathQuery *result)
+{
+	return list_length(old->atoms) > 1 &&
+		   query_with_atoms(tidy, old,
+							list_delete_nth_cell(list_copy(old->atoms), number),
+							result);
+}
+
+/* A query without answers needs only enough atoms to name its head. */
+static bool
+collapse(Tidy *tidy, PathQuery *query)
+{
+	List *names = list_concat_unique_int(NIL, query->head);
+	List *atoms = NIL;
+
+	if (names == NIL)
+		names = list_make1_int(0);
+	for (int i = 0; i < list_length(names); i += 2)
+	{
+		Atom *atom = palloc(sizeof(Atom));
+
+		*atom = (Atom){list_nth_int(names, i),
+					   list_nth_int(names, Min(i + 1, list_length(names) - 1)),
+					   i == 0 ? tidy_nothing(tidy) : tidy_empty(tidy)};
+		atoms = lappend(atoms, atom);
+	}
+	return list_length(atoms) < list_length(query->atoms) &&
+		   query_with_atoms(tidy, query, atoms, query);
+}
+
+/* (x, (), z) makes z another name for x, unless the head has them both. */
+static void
+identify_ends(PathQuery *query, const Atom *empty)
+{
+	int kept = empty->source;
+	int gone = empty->target;
+	ListCell *cell;
+
+	if (list_member_int(query->head, gone))
+	{
+		kept = empty->target;
+		gone = empty->source;
+	}
+	if (list_member_int(query->head, gone))
+		return;
+	foreach(cell, query->atoms)
+	{
+		Atom *atom = lfirst(cell);
+
+		atom->source = atom->source == gone ? kept : atom->source;
+		atom->target = atom->target == gone ? kept : atom->target;
+	}
+}
+
+static bool
+is_needless(const PathQuery *query, int number)
+{
+	const Atom *atom = list_nth(query->atoms, number);
+
+	if (atom->source == atom->target && shape_of(atom->pattern)->nullable)
+		return true;
+	for (int i = 0; i < number; i++)
+	{
+		const Atom *other = list_nth(query->atoms, i);
+
+		if (other->source == atom->source && other->target == atom->target &&
+			other->pattern == atom->pattern)
+			return true;
+	}
+	return false;
+}
+
+bool
+atoms_tidy(Tidy *tidy, PathQuery *query)
+{
+	bool changed = false;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+	{
+		if (tidy_is_nothing(((Atom *) lfirst(cell))->pattern))
+			return collapse(tidy, query);
+	}
+	for (int i = list_length(query->atoms) - 1; i >= 0; i--)
+	{
+		const Atom *atom = list_nth(query->atoms, i);
+
+		effort_spend(tidy->effort, i);
+		if (atom->pattern->kind == PATTERN_EMPTY)
+			identify_ends(query, atom);
+		if (is_needless(query, i))
+			changed |= query_without_atom(tidy, query, i, query);
+	}
+
+	/* A variable may have lost its last use while its atom had to stay. */
+	query_with_atoms(tidy, query, query->atoms, query);
+	return changed;
+}
+
+bool
+atoms_drop_implied(Prover *prover, PathQuery *query)
+{
+	bool changed = false;
+
+	for (int i = list_length(query->atoms) - 1;
+		 i >= 0 && !effort_exhausted(prover->effort); i--)
+	{
+		PathQuery rest;
+
+		if (query_without_atom(prover->tidy, query, i, &rest) &&
+			prove_same_answers(prover, query, &rest, MAY_GAIN))
+		{
+			*query = rest;
+			changed = true;
+		}
+	}
+	return changed;
+}

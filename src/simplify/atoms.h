@@ -1,0 +1,20 @@
+/* atoms.h: takes atoms out of a conjunctive query. */
+#ifndef RRDPQ_ATOMS_H
+#define RRDPQ_ATOMS_H
+
+#include "simplify/prover.h"
+
+/*
+ * These change the query in place, and return whether they did.  Its patterns
+ * must be results of the Tidy, and its atoms its own.  The head keeps its
+ * names.
+ */
+
+/* Without proofs: repeated atoms, "()", and all that stands beside "[false]".
+ */
+extern bool atoms_tidy(Tidy *tidy, PathQuery *query);
+
+/* The atoms that the others imply. */
+extern bool atoms_drop_implied(Prover *prover, PathQuery *query);
+
+#endif

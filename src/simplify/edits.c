@@ -1,0 +1,367 @@
+/*
+ * edits.c
+ *	  Guesses at what could stand for a part of a query.
+ *
+ * A guess need not be right, but its risks must be: an edit that is said only
+ * to lose walks is never checked for gaining any.  Dropping an alternative or a
+ * conjunct is the edit of that part to "[false]" or "true".
+ */
+#include "postgres.h"
+
+#include "simplify/edits.h"
+#include "simplify/shape.h"
+
+/* Bounds on the guesses for one part. */
+#define MAX_MODELS 4
+#define MAX_SURVEYED_BYTES 4000
+#define MAX_PAIRED_ARGS 16
+
+static bool
+offer(const Editor *editor, const void *old, const void *replacement, int risks)
+{
+	return shape_of(replacement)->size < shape_of(old)->size &&
+		   editor->judge(editor->arg, replacement, risks);
+}
+
+/* The edges of a pattern, and the bodies of its outermost few loops. */
+typedef struct Survey
+{
+	List *edges;
+	List *loops;
+} Survey;
+
+static void
+survey_pattern(Tidy *tidy, Survey *survey, const Pattern *pattern)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	effort_spend(tidy->effort, 16);
+	if (pattern->edge)
+		survey->edges = list_add(survey->edges, pattern);
+	if (pattern->body && pattern->max == UNBOUNDED &&
+		list_length(survey->loops) < MAX_MODELS)
+		survey->loops =
+			list_append_unique_ptr(survey->loops, (Pattern *) pattern->body);
+	if (pattern->body)
+		survey_pattern(tidy, survey, pattern->body);
+	foreach(cell, pattern->parts)
+		survey_pattern(tidy, survey, lfirst(cell));
+}
+
+/* A tangle of loops often is one loop: over all its edges, or one it has. */
+static bool
+offer_loops(const Editor *editor, const Pattern *pattern)
+{
+	Tidy *tidy = editor->tidy;
+	int min = shape_of(pattern)->nullable ? 0 : 1;
+	Survey survey = {0};
+	ListCell *cell;
+
+	if (tidy_size(pattern) > MAX_SURVEYED_BYTES || tidy_has_registers(pattern))
+		return false;
+	survey_pattern(tidy, &survey, pattern);
+	if (survey.loops == NIL)
+		return false;
+	survey.loops =
+		lcons((Pattern *) tidy_choice(tidy, survey.edges), survey.loops);
+	foreach(cell, survey.loops)
+	{
+		if (offer(editor, pattern,
+				  tidy_repeat(tidy, lfirst(cell), min, UNBOUNDED), MAY_DIFFER))
+			return true;
+	}
+	return false;
+}
+
+static bool
+offer_counts(const Editor *editor, const Pattern *repeat)
+{
+	const int counts[][2] = {{1, 1},
+							 {0, UNBOUNDED},
+							 {1, UNBOUNDED},
+							 {0, 1},
+							 {repeat->min, repeat->min},
+							 {repeat->min, UNBOUNDED}};
+
+	for (size_t i = 0; i < lengthof(counts); i++)
+	{
+		int min = counts[i][0];
+		int max = counts[i][1];
+
+		/* Without their sign, the upper bounds have UNBOUNDED last. */
+		bool loses = min > repeat->min || (uint32) max < (uint32) repeat->max;
+		bool gains = min < repeat->min || (uint32) max > (uint32) repeat->max;
+
+		if (offer(editor, repeat,
+				  tidy_repeat(editor->tidy, repeat->body, min, max),
+				  (loses ? MAY_LOSE : 0) | (gains ? MAY_GAIN : 0)))
+			return true;
+	}
+	return false;
+}
+
+/* "_" for "!a". */
+static bool
+offer_wildcard(const Editor *editor, const Pattern *edge)
+{
+	EdgeForm wider = *edge->edge;
+
+	for (int d = FORWARD; d <= BACKWARD; d++)
+	{
+		if (wider.sides[d].cofinite)
+			wider.sides[d].labels = NIL;
+	}
+	return offer(editor, edge, tidy_edge(editor->tidy, &wider), MAY_GAIN);
+}
+
+/* Drops two neighbours at once, as in a step there and back. */
+static bool
+offer_shortcuts(const Editor *editor, const Pattern *sequence)
+{
+	Tidy *tidy = editor->tidy;
+	List *parts = sequence->parts;
+
+	for (int i = 0; i + 2 <= list_length(parts) && shape_affords(tidy, 1); i++)
+	{
+		List *rest =
+			list_concat(list_slice(parts, 0, i), list_copy_tail(parts, i + 2));
+
+		if (offer(editor, sequence, tidy_sequence(tidy, rest), MAY_DIFFER))
+			return true;
+	}
+	return false;
+}
+
+bool
+edits_of_pattern(const Editor *editor, const Pattern *pattern)
+{
+	Tidy *tidy = editor->tidy;
+	bool nullable = shape_of(pattern)->nullable;
+
+	/* A test's own edits cover these. */
+	if (pattern->kind == PATTERN_TEST)
+		return false;
+	if (editor->judge(editor->arg, tidy_nothing(tidy), MAY_LOSE))
+		return true;
+	if (pattern->kind != PATTERN_EMPTY &&
+		(nullable || editor->folds || !shape_of(pattern)->moves) &&
+		editor->judge(editor->arg, tidy_empty(tidy),
+					  nullable ? MAY_LOSE : MAY_DIFFER))
+		return true;
+	if (pattern->edge)
+		return offer_wildcard(editor, pattern);
+	if (pattern->body && offer_counts(editor, pattern))
+		return true;
+	if (pattern->kind == PATTERN_SEQUENCE && editor->folds &&
+		offer_shortcuts(editor, pattern))
+		return true;
+	return offer_loops(editor, pattern);
+}
+
+static bool
+is_order(TestKind kind)
+{
+	return kind == TEST_LT || kind == TEST_LE || kind == TEST_GT ||
+		   kind == TEST_GE;
+}
+
+/* Adds the first few comparisons of a test. */
+static List *
+add_comparisons(List *comparisons, const Test *test)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	if (test->left)
+		return list_append_unique_ptr(comparisons, (Test *) test);
+	foreach(cell, test->args)
+	{
+		if (list_length(comparisons) < MAX_MODELS)
+			comparisons = add_comparisons(comparisons, lfirst(cell));
+	}
+	return comparisons;
+}
+
+/*
+ * Adds the other comparisons of the model's operands.  An order is asked of a
+ * type only if the model asks for one.
+ */
+static List *
+add_variants(Tidy *tidy, List *variants, const Test *model)
+{
+	static const TestKind binary[] = {TEST_EQ,		  TEST_NE, TEST_SAME,
+									  TEST_DIFFERENT, TEST_LT, TEST_GT,
+									  TEST_LE,		  TEST_GE};
+	static const TestKind unary[] = {TEST_IS_NULL, TEST_DEFINED, TEST_NOT_NULL};
+	const Operand *operands[] = {model->left, model->right};
+
+	for (size_t k = 0; model->right && k < lengthof(binary); k++)
+	{
+		if (is_order(model->kind) || !is_order(binary[k]))
+			variants = list_add(
+				variants,
+				shape_test(tidy, (Test){binary[k], model->left, model->right}));
+	}
+	for (size_t i = 0; i < lengthof(operands) * lengthof(unary); i++)
+	{
+		const Operand *operand = operands[i % 2];
+
+		if (operand && operand->kind != OPERAND_LITERAL)
+			variants = list_add(
+				variants, shape_test(tidy, (Test){unary[i / 2], operand}));
+	}
+	return variants;
+}
+
+/* The single comparisons that a compound test might amount to. */
+static List *
+variants_of(Tidy *tidy, const Test *test)
+{
+	List *variants = NIL;
+	ListCell *cell;
+
+	foreach(cell, add_comparisons(NIL, test))
+		variants = add_variants(tidy, variants, lfirst(cell));
+	return shape_distinct(tidy, variants);
+}
+
+/* The same for any two comparisons of the same two operands; else NULL. */
+static const Test *
+operands_key(Tidy *tidy, const Test *test)
+{
+	if (test->kind == TEST_NOT)
+		test = linitial(test->args);
+	if (test->right == NULL)
+		return NULL;
+	return shape_test(tidy, (Test){TEST_SAME, test->left, test->right});
+}
+
+/* Puts one comparison for the arguments "i" and "j" of a junction. */
+static bool
+offer_for_pair(const Editor *editor, const Test *junction, int i, int j)
+{
+	Tidy *tidy = editor->tidy;
+	const Test *a = list_nth(junction->args, i);
+	const Test *b = list_nth(junction->args, j);
+	const Test *key = operands_key(tidy, a);
+	List *args;
+	ListCell *cell;
+
+	if (key == NULL || key != operands_key(tidy, b))
+		return false;
+	args = list_delete_nth_cell(list_copy(junction->args), j);
+	foreach(cell, shape_distinct(tidy, list_concat(variants_of(tidy, a),
+												   variants_of(tidy, b))))
+	{
+		lfirst(list_nth_cell(args, i)) = lfirst(cell);
+		if (offer(editor, junction, tidy_junction(tidy, junction->kind, args),
+				  MAY_DIFFER))
+			return true;
+	}
+	return false;
+}
+
+/* "x <= y" for "x < y or x = y". */
+static bool
+offer_comparisons(const Editor *editor, const Test *test)
+{
+	int count = list_length(test->args);
+	ListCell *cell;
+
+	foreach(cell, variants_of(editor->tidy, test))
+	{
+		if (offer(editor, test, lfirst(cell), MAY_DIFFER))
+			return true;
+	}
+	for (int j = 1; count > 2 && count <= MAX_PAIRED_ARGS && j < count; j++)
+	{
+		for (int i = 0; i < j; i++)
+		{
+			if (offer_for_pair(editor, test, i, j))
+				return true;
+		}
+	}
+	return false;
+}
+
+static bool
+offer_shorter_lists(const Editor *editor, const Test *test)
+{
+	Tidy *tidy = editor->tidy;
+	bool stopped = false;
+
+	for (int i = list_length(test->args) - 1;
+		 i >= 0 && !stopped && shape_affords(tidy, 1); i--)
+	{
+		Test shorter = *test;
+
+		shorter.args = list_delete_nth_cell(list_copy(test->args), i);
+		stopped =
+			offer(editor, test, shape_comparison(tidy, &shorter), MAY_LOSE);
+		list_free(shorter.args);
+	}
+	return stopped;
+}
+
+static bool
+offer_term(const Editor *editor, const Test *test, bool right, List *steps)
+{
+	Test changed = *test;
+	const Operand **side = right ? &changed.right : &changed.left;
+	Operand *operand = palloc(sizeof(Operand));
+	ListCell *cell;
+
+	*operand = **side;
+	operand->steps = NIL;
+	foreach(cell, steps)
+		operand->steps = steps_append(operand->steps, *(Step *) lfirst(cell));
+	*side = operand;
+	return offer(editor, test, shape_comparison(editor->tidy, &changed),
+				 MAY_DIFFER);
+}
+
+/* Drops one or two steps of a nested term, or one subscript. */
+static bool
+offer_shorter_terms(const Editor *editor, const Test *test, bool right)
+{
+	List *steps = (right ? test->right : test->left)->steps;
+	int count = list_length(steps);
+
+	for (int i = 0; i < count && shape_affords(editor->tidy, 64 * count); i++)
+	{
+		Step plain = *(Step *) list_nth(steps, i);
+		List *edited;
+
+		for (int end = Min(i + 2, count); count > 1 && end > i; end--)
+		{
+			if (offer_term(editor, test, right,
+						   list_concat(list_slice(steps, 0, i),
+									   list_copy_tail(steps, end))))
+				return true;
+		}
+		if (plain.subscript == NULL)
+			continue;
+		plain.subscript = NULL;
+		edited = list_copy(steps);
+		lfirst(list_nth_cell(edited, i)) = &plain;
+		if (offer_term(editor, test, right, edited))
+			return true;
+	}
+	return false;
+}
+
+bool
+edits_of_test(const Editor *editor, const Test *test)
+{
+	if (test->kind == TEST_TRUE || test->kind == TEST_FALSE)
+		return false;
+	if (offer(editor, test, tidy_truth(editor->tidy, true), MAY_GAIN) ||
+		editor->judge(editor->arg, tidy_truth(editor->tidy, false), MAY_LOSE))
+		return true;
+	if (test->left == NULL)
+		return offer_comparisons(editor, test);
+	return (test->kind == TEST_IN && offer_shorter_lists(editor, test)) ||
+		   offer_shorter_terms(editor, test, false) ||
+		   (test->right && offer_shorter_terms(editor, test, true));
+}

@@ -1,0 +1,269 @@
+/*
+ * prover.c
+ *	  Many small proofs out of one effort.
+ *
+ * Each attempt has a share of the steps and a memory context of its own.  The
+ * share starts small and grows only once all easy rewrites are done, so that a
+ * hard one starves none of them.  Outcomes are remembered, since a search asks
+ * the same again after every change elsewhere.
+ */
+#include "postgres.h"
+
+#include "analysis/analysis.h"
+#include "query/parser.h"
+#include "query/printer.h"
+#include "simplify/edits.h"
+#include "simplify/prover.h"
+#include "simplify/shape.h"
+
+#define FIRST_SHARE_DIVISOR 512
+#define MIN_SHARE 20000
+#define SHARE_GROWTH 8
+
+/* Analysis does not count the building of its automata. */
+#define STEPS_PER_ATTEMPT 8000
+#define STEPS_PER_BYTE 40
+#define STEPS_PER_STATE 100
+
+/* An outcome is one of these, or the share that was too small. */
+#define PROVED (-1)
+#define NEVER_PROVED PG_INT64_MAX
+
+typedef enum Claim
+{
+	CLAIM_CONTAINS,
+	CLAIM_INCLUDES,
+	CLAIM_EMPTY,
+	CLAIM_NEVER_HOLDS
+} Claim;
+
+void
+prover_init(Prover *prover, Budget *budget, Effort *effort)
+{
+	*prover = (Prover){
+		budget, effort, tidy_create(budget, effort),
+		Max((effort->limit - effort->spent) / FIRST_SHARE_DIVISOR, MIN_SHARE)};
+	interner_init(&prover->claims, budget);
+}
+
+bool
+prover_deepen(Prover *prover)
+{
+	if (!prover->starved || effort_exhausted(prover->effort))
+		return false;
+	prover->starved = false;
+	prover->share *= SHARE_GROWTH;
+	return true;
+}
+
+/* Writes the query down, and pays for compiling it. */
+static void
+add_query(Prover *prover, StringInfo text, const PathQuery *query)
+{
+	const char *printed = print_query(query);
+	ListCell *cell;
+
+	appendBinaryStringInfo(text, printed, (int) strlen(printed) + 1);
+	effort_spend(prover->effort, STEPS_PER_BYTE * (int64) strlen(printed));
+	foreach(cell, query->atoms)
+		effort_spend(prover->effort,
+					 STEPS_PER_STATE *
+						 pattern_states(((Atom *) lfirst(cell))->pattern));
+}
+
+static int64
+attempt(Prover *prover, Claim claim, const PathQuery *wide,
+		const PathQuery *narrow, Budget *budget)
+{
+	Effort *whole = prover->effort;
+	Effort effort = *whole;
+	Finding finding;
+
+	/* An earlier attempt's memory must not count against this one. */
+	int64 start = Max(budget->root->peak - FREE_BYTES, 0);
+
+	if (!effort_spend(whole, STEPS_PER_ATTEMPT))
+		return 0;
+	effort.spent = start;
+	effort.limit = start + Min(prover->share, whole->limit - whole->spent);
+	effort.spellings_may_coincide = true;
+	if (claim == CLAIM_CONTAINS)
+		finding = analysis_contains(wide, narrow, budget, &effort);
+	else if (claim == CLAIM_INCLUDES)
+		finding = analysis_includes(wide, narrow, budget, &effort);
+	else if (claim == CLAIM_EMPTY)
+		finding = analysis_is_empty(narrow, budget, &effort);
+	else
+		finding = analysis_never_holds(narrow, budget, &effort);
+	effort_spend(whole, effort.spent - start);
+	if (verdict_is_proof(finding.verdict))
+		return PROVED;
+	return finding.verdict == UNDECIDED_LIMIT ? prover->share : NEVER_PROVED;
+}
+
+static bool
+prove(Prover *prover, Claim claim, const PathQuery *wide,
+	  const PathQuery *narrow)
+{
+	Budget *scratch;
+	MemoryContext caller;
+	StringInfoData text;
+	uint32 number;
+	int64 *outcome;
+
+	/* The best so far is a better end than an error for want of memory. */
+	if (budget_room(prover->budget) < budget_used(prover->budget))
+		effort_give_up(prover->effort);
+	if (effort_exhausted(prover->effort))
+		return false;
+
+	scratch = budget_child(prover->budget);
+	caller = MemoryContextSwitchTo(scratch->context);
+	initStringInfo(&text);
+	appendStringInfoChar(&text, (char) claim);
+	add_query(prover, &text, narrow);
+	if (wide)
+		add_query(prover, &text, wide);
+	number = interner_add(&prover->claims, text.data, text.len);
+	if (number == prover->outcomes.count)
+		vector_push(prover->budget, prover->outcomes, 0);
+	outcome = &prover->outcomes.items[number];
+	if (*outcome != PROVED && *outcome < prover->share)
+		*outcome = attempt(prover, claim, wide, narrow, scratch);
+	MemoryContextSwitchTo(caller);
+	budget_delete(scratch);
+
+	prover->starved |= *outcome == prover->share;
+	return *outcome == PROVED;
+}
+
+static bool
+prove_same(Prover *prover, Claim claim, const PathQuery *before,
+		   const PathQuery *after, int risks)
+{
+	return (!(risks & MAY_LOSE) || prove(prover, claim, after, before)) &&
+		   (!(risks & MAY_GAIN) || prove(prover, claim, before, after));
+}
+
+static const PathQuery *
+query_of(const Pattern *pattern)
+{
+	return query_from_pattern(pattern, tidy_has_registers(pattern));
+}
+
+bool
+prove_same_answers(Prover *prover, const PathQuery *before,
+				   const PathQuery *after, int risks)
+{
+	return prove_same(prover, CLAIM_CONTAINS, before, after, risks);
+}
+
+bool
+prove_same_walks(Prover *prover, const Pattern *before, const Pattern *after,
+				 int risks)
+{
+	if (tidy_is_nothing(after))
+		return prove_no_walk(prover, before);
+	return prove_same(prover, CLAIM_INCLUDES, query_of(before), query_of(after),
+					  risks);
+}
+
+bool
+prove_no_walk(Prover *prover, const Pattern *pattern)
+{
+	return tidy_is_nothing(pattern) ||
+		   prove(prover, CLAIM_EMPTY, NULL, query_of(pattern));
+}
+
+/* Gives each comparison a column of its own, and so takes away its meaning. */
+static Test *
+opaque_test(const Test *test)
+{
+	Test *copy = test_make(test->left ? TEST_IS_NULL : test->kind);
+	ListCell *cell;
+
+	check_stack_depth();
+	if (test->left)
+	{
+		Operand *column = palloc(sizeof(Operand));
+
+		*column = (Operand){.kind = OPERAND_NODE,
+							.column = psprintf("c%u", shape_of(test)->number)};
+		copy->left = column;
+		return copy;
+	}
+	foreach(cell, test->args)
+		copy->args = lappend(copy->args, opaque_test(lfirst(cell)));
+	return copy;
+}
+
+/* A store would change what comparisons mean, so it sets "stores". */
+static Pattern *
+opaque_pattern(const Pattern *pattern, bool *stores)
+{
+	Pattern *copy = pattern_make(pattern->kind);
+	ListCell *cell;
+
+	check_stack_depth();
+	*copy = *pattern;
+	*stores |= pattern->kind == PATTERN_STORE;
+	copy->parts = NIL;
+	if (pattern->test)
+		copy->test = opaque_test(pattern->test);
+	if (pattern->body)
+		copy->body = opaque_pattern(pattern->body, stores);
+	foreach(cell, pattern->parts)
+		copy->parts =
+			lappend(copy->parts, opaque_pattern(lfirst(cell), stores));
+	return copy;
+}
+
+/*
+ * Terms see the whole walk, so a part alone says little about them.  But in any
+ * context each comparison is true or false at each position, and what holds for
+ * all such choices holds there.
+ */
+bool
+prove_same_anywhere(Prover *prover, const Pattern *before, const Pattern *after,
+					int risks)
+{
+	bool stores = false;
+
+	effort_spend(prover->effort,
+				 STEPS_PER_BYTE * (tidy_size(before) + tidy_size(after)));
+	before = opaque_pattern(before, &stores);
+	after = opaque_pattern(after, &stores);
+	return !stores &&
+		   prove_same(prover, CLAIM_INCLUDES, query_from_pattern(before, false),
+					  query_from_pattern(after, false), risks);
+}
+
+static const Test *
+test_of_loss(Tidy *tidy, const Test *before, const Test *after)
+{
+	return tidy_junction(
+		tidy, TEST_AND, list_add(list_add(NIL, before), tidy_not(tidy, after)));
+}
+
+const Test *
+test_of_difference(Tidy *tidy, const Test *before, const Test *after, int risks)
+{
+	List *ways = NIL;
+
+	if (risks & MAY_LOSE)
+		ways = list_add(ways, test_of_loss(tidy, before, after));
+	if (risks & MAY_GAIN)
+		ways = list_add(ways, test_of_loss(tidy, after, before));
+	return tidy_junction(tidy, TEST_OR, ways);
+}
+
+bool
+prove_same_test(Prover *prover, const Test *before, const Test *after,
+				int risks)
+{
+	const Pattern *difference = tidy_check(
+		prover->tidy, test_of_difference(prover->tidy, before, after, risks));
+
+	return difference->test &&
+		   prove(prover, CLAIM_NEVER_HOLDS, NULL, query_of(difference));
+}
