@@ -21,7 +21,8 @@ SELECT * FROM pg_temp.simplified(
     'a [cur ~ pred] | a [cur !~ pred]', '[cur ~ pred] a | b', 'a [defined(pred)] b', 'a [cur ~ cur]',
     'a [cur > 5] b [pred > 3]', 'a [cur ~ pred] b [cur ~ pred] [cur ~ first]', 'a [cur < pred] [cur > pred]',
     '(a [cur > pred])+ [cur > first]', 'a [cur ~ suc_b] | c', 'a [cur ~ pred_a] b*', 'a [cur ~ pred(suc)] b',
-    'a [not cur ~ pred]', 'a [cur is null] b | a [cur is not null] b', '[cur > 1]* a');
+    'a [not cur ~ pred]', 'a [cur is null] b | a [cur is not null] b', '[cur > 1]* a',
+    'a* [cur ~ pred or cur !~ pred]', '[not cur ~ pred] a');
 
 -- Redundant parts of tests.
 SELECT * FROM pg_temp.simplified(
@@ -44,12 +45,11 @@ SELECT * FROM pg_temp.simplified(
     'a* @x b [cur ~ pred] [cur ~ @x] c [cur > @x]', 'a* @x (b | b [cur ~ @x] | _ c)* c [cur ~ @x]');
 
 -- These only look redundant.
-SELECT query FROM pg_temp.simplified(
-    'a ^a a', '(a a)*', '(a{2,3})?', 'a [cur < pred or cur >= pred]', 'a* [cur ~ pred or cur !~ pred] | b c',
-    'a [cur = cur]', 'a [cur > 1 and cur < 2]', '[not cur ~ pred] a | b [cur ~ pred]', 'a? | b', '[cur > 1] [cur.k > 1]',
+SELECT * FROM pg_temp.simplified(
+    'a ^a a', '(a a)*', '(a{2,3})?', 'a [cur < pred or cur >= pred]',
+    'a [cur = cur]', 'a [cur > 1 and cur < 2]', 'a? | b', '[cur > 1] [cur.k > 1]',
     'Ans(x, y) <- (x, a, z), (z, b [cur ~ first], y)', 'Ans(x, y) <- (x, a, z), (z, b, y)',
-    'Ans(x, y) <- (x, (), y), (x, a, z)', 'a* @x a+ [cur ~ @x]')
-WHERE short::text = query::rrdpq::text;
+    'Ans(x, y) <- (x, (), y), (x, a, z)', 'a* @x a+ [cur ~ @x]');
 
 -- Two spellings may be one value.
 SELECT * FROM pg_temp.simplified(

@@ -1,7 +1,8 @@
 """rrdpq_simplify keeps the answers, by the oracle, and never makes a query longer."""
+import re
 from dataclasses import replace
 
-from oracle import Features, answers, parse, random_conjunctive, random_graph, random_path, random_test
+from oracle import Edge, Features, Graph, answers, parse, random_conjunctive, random_graph, random_path, random_test
 from support import DatabaseTest, rounds
 from test_analysis import neighbour
 
@@ -29,6 +30,30 @@ def redundant_test(rng, features):
     q = neighbour(rng, f"[{p}]").strip("?")
     test = rng.choice(TEST_SHAPES).format(p=f"({p})", q=f"({q[1:-1] or r})", r=f"({r})", edge=rng.choice("ab_"))
     return f"{rng.choice(['', 'a', 'a*', 'b a'])} [{test}] {rng.choice(['', 'b', 'b*', 'a b'])}"
+
+
+def redundant_atoms(rng, features):
+    """A random query with one more atom, which is much like one that it has."""
+    query = random_conjunctive(rng, features, 1)
+    source, path, target = rng.choice(re.findall(r"\(([xyzw]), (.*?), ([xyzw])\)", query.partition("<-")[2]))
+    path = rng.choice([neighbour(rng, path), f"({path})+", f"{path} a*", "_*", "()"])
+    return f"{query}, ({rng.choice([source, source, 'u'])}, {path}, {rng.choice([target, 'v'])})"
+
+
+def with_register(rng):
+    """The register stands for one of the terms."""
+    test = re.sub(r"\b(first|last|pred|suc)\b(?![_^(]|\.edge)(?!\))", "@r", redundant_test(rng, ONE_WAY))
+    return rng.choice(["a* @r {}", "(@r a | b) {}", "(@r? b {})+", "@r {} | a"]).format(f"({test})")
+
+
+def with_spellings(rng):
+    def comparison():
+        one, other = (f"'{rng.choice('pPq')}'" for _ in range(2))
+        left = rng.choice(["cur.name", "cur.name", "pred.name"])
+        return rng.choice([f"{left} {operator} {one}" for operator in ("=", "<>", "~", "!~", "<", ">=")]
+                          + [f"{left} in ({one}, {other})", "cur.name !~ pred.name"])
+
+    return "a [{}] b?".format(rng.choice(TEST_SHAPES).format(p=comparison(), q=comparison(), r=comparison(), edge="a"))
 
 
 class SimplifyTest(DatabaseTest):
@@ -78,7 +103,24 @@ class RandomQueries(SimplifyTest):
         self.check("all", 60, lambda rng: random_path(rng, ALL), 0.2)
 
     def test_conjunctive(self):
-        self.check("conjunctive", 60, lambda rng: random_conjunctive(rng, ALL, 1), 0)
+        self.check("conjunctive", 60, lambda rng: redundant_atoms(rng, ALL), 0.5)
+
+    def test_conjunctive_labels(self):
+        self.check("conjunctive labels", 80, lambda rng: redundant_atoms(rng, replace(LABELS, inverses=True)), 0.5)
+
+    def test_two_way(self):
+        self.check("two way", 60, lambda rng: redundant_path(rng, replace(LABELS, inverses=True)), 0.6)
+
+    def test_registers(self):
+        self.check("registers", 60, with_register, 0.5)
+
+    def test_any_limit(self):
+        """The steps may run out anywhere."""
+        def make(rng):
+            self.cursor.execute(f"SET rrdpq.analysis_limit = {int(10 ** rng.uniform(0, 6.5))}")
+            return rng.choice([redundant_path, redundant_test, redundant_atoms])(rng, ALL)
+
+        self.check("limits", 100, make, 0.3)
 
     def test_walks_are_kept_without_inverses(self):
         """Here equivalence is always decided, so long walks are covered too."""
@@ -86,3 +128,24 @@ class RandomQueries(SimplifyTest):
             before, after = self.simplify(redundant_path(rng, LABELS))
             self.assertIs(self.value("SELECT rrdpq_equivalent(%(a)s, %(b)s)", a=before, b=after), True,
                           f"\n{before}\n{after}")
+
+
+class Spellings(SimplifyTest):
+    """In a citext column 'p' and 'P' are one value."""
+
+    def test_two_spellings_of_one_value(self):
+        if not self.value("SELECT count(*) FROM pg_available_extensions WHERE name = 'citext'"):
+            self.skipTest("citext is not installed")
+        self.cursor.execute("CREATE EXTENSION citext")
+        names = ["p", "P", "q", "o", "r", None]
+        graph = Graph({i: {"name": name} for i, name in enumerate(names)},
+                      [Edge(i, label, j) for i in range(6) for j in range(6) for label in "ab"[:1 + (i < j)]])
+        self.load(graph)
+        self.cursor.execute("ALTER TABLE nodes ALTER name TYPE citext")
+        shortened = 0
+        for rng in rounds("spellings", 300):
+            before, after = self.simplify(with_spellings(rng))
+            shortened += before != after
+            sql = "SELECT * FROM rrdpq_eval('edges', 'nodes', %(q)s)"
+            self.assert_rows(self.rows(sql, q=before), before, sql, q=after)
+        self.assertGreater(shortened, 0)

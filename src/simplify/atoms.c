@@ -7,9 +7,33 @@
  */
 #include "postgres.h"
 
+#include "query/printer.h"
 #include "simplify/atoms.h"
 #include "simplify/edits.h"
 #include "simplify/shape.h"
+
+int64
+query_length(const PathQuery *query)
+{
+	char *text = print_query(query);
+	int64 length = (int64) strlen(text);
+
+	pfree(text);
+	return length;
+}
+
+bool
+atoms_have_nothing(const PathQuery *query)
+{
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+	{
+		if (tidy_is_nothing(((Atom *) lfirst(cell))->pattern))
+			return true;
+	}
+	return false;
+}
 
 /* "numbers" holds each old variable's new number, plus one. */
 static int
@@ -73,6 +97,7 @@ collapse(Tidy *tidy, PathQuery *query)
 {
 	List *names = list_concat_unique_int(NIL, query->head);
 	List *atoms = NIL;
+	PathQuery least;
 
 	if (names == NIL)
 		names = list_make1_int(0);
@@ -85,8 +110,11 @@ collapse(Tidy *tidy, PathQuery *query)
 					   i == 0 ? tidy_nothing(tidy) : tidy_empty(tidy)};
 		atoms = lappend(atoms, atom);
 	}
-	return list_length(atoms) < list_length(query->atoms) &&
-		   query_with_atoms(tidy, query, atoms, query);
+	if (!query_with_atoms(tidy, query, atoms, &least) ||
+		query_length(&least) >= query_length(query))
+		return false;
+	*query = least;
+	return true;
 }
 
 /* (x, (), z) makes z another name for x, unless the head has them both. */
@@ -135,13 +163,9 @@ bool
 atoms_tidy(Tidy *tidy, PathQuery *query)
 {
 	bool changed = false;
-	ListCell *cell;
 
-	foreach(cell, query->atoms)
-	{
-		if (tidy_is_nothing(((Atom *) lfirst(cell))->pattern))
-			return collapse(tidy, query);
-	}
+	if (atoms_have_nothing(query))
+		return collapse(tidy, query);
 	for (int i = list_length(query->atoms) - 1; i >= 0; i--)
 	{
 		const Atom *atom = list_nth(query->atoms, i);

@@ -4,6 +4,12 @@
 
 #include "simplify/prover.h"
 
+/* The printed length in bytes. */
+extern int64 query_length(const PathQuery *query);
+
+/* Whether some atom is "[false]". */
+extern bool atoms_have_nothing(const PathQuery *query);
+
 /*
  * These change the query in place, and return whether they did.  Its patterns
  * must be results of the Tidy, and its atoms its own.  The head keeps its

@@ -218,10 +218,11 @@ add_variants(Tidy *tidy, List *variants, const Test *model)
 static List *
 variants_of(Tidy *tidy, const Test *test)
 {
-	List *variants = NIL;
+	List *models = add_comparisons(NIL, test);
+	List *variants = list_copy(models);
 	ListCell *cell;
 
-	foreach(cell, add_comparisons(NIL, test))
+	foreach(cell, models)
 		variants = add_variants(tidy, variants, lfirst(cell));
 	return shape_distinct(tidy, variants);
 }

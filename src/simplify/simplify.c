@@ -10,14 +10,14 @@
 #include "postgres.h"
 
 #include "query/parser.h"
-#include "query/printer.h"
 #include "simplify/atoms.h"
 #include "simplify/shape.h"
 #include "simplify/shorten.h"
 #include "simplify/simplify.h"
 
-/* The laws that are nearly linear run even under the least of limits. */
-#define FREE_ALGEBRA_STEPS 20000000
+/* Algebra has these steps for each byte of the query, whatever the limit. */
+#define FREE_STEPS_PER_BYTE 1000
+#define MAX_FREE_STEPS 300000000
 
 static bool
 goes_backward(const Pattern *pattern)
@@ -38,11 +38,11 @@ goes_backward(const Pattern *pattern)
 
 /* A copy with atoms of its own, whose patterns are results of the Tidy. */
 static PathQuery
-tidy_query(Tidy *tidy, const PathQuery *given)
+tidy_query(Tidy *tidy, const PathQuery *given, int64 length)
 {
 	Effort *effort = tidy->effort;
-	Effort ample = {.limit =
-						Max(effort->limit - effort->spent, FREE_ALGEBRA_STEPS)};
+	int64 allowance = Min(FREE_STEPS_PER_BYTE * (length + 100), MAX_FREE_STEPS);
+	Effort ample = {.limit = Max(effort->limit - effort->spent, allowance)};
 	PathQuery query = *given;
 	ListCell *cell;
 
@@ -58,7 +58,7 @@ tidy_query(Tidy *tidy, const PathQuery *given)
 		query.atoms = lappend(query.atoms, atom);
 	}
 	tidy->effort = effort;
-	effort_spend(effort, ample.spent);
+	effort_spend(effort, Max(ample.spent - allowance, 0));
 	return query;
 }
 
@@ -86,7 +86,7 @@ drop_head_if_implied(Tidy *tidy, PathQuery *query)
 	pattern = mirror
 				  ? tidy_pattern(tidy, pattern_normalize(atom->pattern, true))
 				  : atom->pattern;
-	if (tidy_size(pattern) < (int64) strlen(print_query(query)))
+	if (tidy_size(pattern) < query_length(query))
 		*query = *query_from_pattern(pattern, atom->has_registers);
 }
 
@@ -95,7 +95,8 @@ shorten_atoms(Prover *prover, PathQuery *query, Scope scope)
 {
 	bool changed = false;
 
-	for (int a = 0; a < list_length(query->atoms); a++)
+	for (int a = 0; a < list_length(query->atoms) && !atoms_have_nothing(query);
+		 a++)
 		changed |= shorten_atom(prover, query, a, scope);
 	return changed;
 }
@@ -107,9 +108,11 @@ improve(Prover *prover, PathQuery *query, bool of_walks)
 	if (query->conjunctive)
 	{
 		while (atoms_tidy(prover->tidy, query))
-			continue;
+			CHECK_FOR_INTERRUPTS();
 		drop_head_if_implied(prover->tidy, query);
 	}
+	if (atoms_have_nothing(query))
+		return false;
 	if (shorten_atoms(prover, query, SCOPE_NEARBY) ||
 		shorten_atoms(prover, query, SCOPE_ATOM))
 		return true;
@@ -169,45 +172,64 @@ respell(const Pattern *pattern, bool is_root)
 	return copy;
 }
 
-/* Whether the parser would take the query, and it is shorter than "length". */
+static const PathQuery *
+respell_query(const PathQuery *query)
+{
+	PathQuery *copy = palloc(sizeof(PathQuery));
+	ListCell *cell;
+
+	*copy = *query;
+	copy->atoms = NIL;
+	foreach(cell, query->atoms)
+	{
+		Atom *atom = palloc(sizeof(Atom));
+
+		*atom = *(Atom *) lfirst(cell);
+		atom->pattern = pattern_normalize(respell(atom->pattern, true), false);
+		copy->atoms = lappend(copy->atoms, atom);
+	}
+	return copy;
+}
+
 static bool
-is_better(const PathQuery *query, size_t length)
+has_few_states(const PathQuery *query)
 {
 	int64 states = 0;
 	ListCell *cell;
 
 	foreach(cell, query->atoms)
 		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
-	return states <= MAX_STATES && strlen(print_query(query)) < length;
+	return states <= MAX_STATES;
 }
 
 static const PathQuery *
 simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 {
-	size_t length = strlen(print_query(given));
+	int64 length = query_length(given);
 	PathQuery *query = palloc(sizeof(PathQuery));
+	const PathQuery *result = query;
 	Prover prover;
 	ListCell *cell;
 
 	prover_init(&prover, budget, effort);
-	*query = tidy_query(prover.tidy, given);
+	*query = tidy_query(prover.tidy, given, length);
 	while (improve(&prover, query, of_walks) || prover_deepen(&prover))
-		continue;
+		CHECK_FOR_INTERRUPTS();
 
 	foreach(cell, query->atoms)
 	{
 		if (!tidy_fits(((Atom *) lfirst(cell))->pattern))
 			return given;
 	}
-	if (is_better(query, length))
-		return query;
-	foreach(cell, query->atoms)
+	if (query_length(query) > length)
 	{
-		Atom *atom = lfirst(cell);
-
-		atom->pattern = pattern_normalize(respell(atom->pattern, true), false);
+		/* A gain that lies in the spelling alone is not worth a change. */
+		result = respell_query(query);
+		if (query_length(result) >=
+			Min(length, query_length(respell_query(given))))
+			return given;
 	}
-	return is_better(query, length) ? query : given;
+	return has_few_states(result) ? result : given;
 }
 
 const PathQuery *
