@@ -2,9 +2,9 @@
  * shorten.c
  *	  One pass of proved edits over the pattern of an atom.
  *
- * The pass is greedy.  It goes from the root down and to longer parts first,
- * and takes every edit that shortens the text and is proved to change nothing.
- * A linear number of edits is tried, each at the price of a proof.
+ * The pass is greedy.  It goes from the root down, to longer alternatives
+ *first, and takes every edit that shortens the text and is proved to change
+ *nothing. A linear number of edits is tried, each at the price of a proof.
  *
  * Invariant: the sites above a part, with all edits taken so far, put together
  * a pattern that can stand for the atom's.
@@ -338,7 +338,8 @@ shorten_part(Pass *pass, const Site *up, Part part)
 	order = palloc(count * sizeof(int));
 	for (int i = 0; i < count; i++)
 		order[i] = i;
-	qsort_arg(order, count, sizeof(int), compare_children, site.children);
+	if (part.is_test || ((const Pattern *) part.node)->kind == PATTERN_CHOICE)
+		qsort_arg(order, count, sizeof(int), compare_children, site.children);
 	for (int i = 0; i < count; i++)
 	{
 		ListCell *cell = list_nth_cell(site.children, order[i]);
