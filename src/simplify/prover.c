@@ -128,10 +128,6 @@ prove(Prover *prover, Claim claim, const PathQuery *wide,
 	if (number == prover->outcomes.count)
 		vector_push(prover->budget, prover->outcomes, 0);
 	outcome = &prover->outcomes.items[number];
-
-	/* Analysis takes two quoted literals for two values, which is too much. */
-	if (memchr(text.data, '\'', text.len))
-		*outcome = NEVER_PROVED;
 	if (*outcome != PROVED && *outcome < prover->share)
 		*outcome = attempt(prover, claim, wide, narrow, scratch);
 	MemoryContextSwitchTo(caller);
