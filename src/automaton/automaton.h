@@ -81,6 +81,13 @@ state_recorded_slots(const State *state)
 	return state->defers ? state->live_on_entry : state->live_at_rest;
 }
 
+/* Adds the members that are live on entry to a state. */
+static inline Bitmapset *
+state_add_live(Bitmapset *live, const State *state)
+{
+	return bms_add_members(live, state->live_on_entry);
+}
+
 /* The states and transitions alone, in the vocabulary's budget. */
 extern Automaton *automaton_build(Vocabulary *vocabulary,
 								  const Pattern *pattern);
