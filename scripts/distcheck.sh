@@ -1,0 +1,58 @@
+#!/bin/bash
+# Check that the last commit's tarball, its Debian package and a clone each install and run
+# the README's first query.
+#
+# Each is installed under a temporary root, and its source is gone by the time a throwaway
+# cluster loads it from there. The system's PostgreSQL is not touched.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/deps.sh package
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+unset MAKEFLAGS
+tarball=$(scripts/dist.sh)
+
+first_block() {
+	git show HEAD:README.md | awk -v start="\`\`\`$1" '/^```$/ && inside { done = 1 } inside && !done; $0 == start { inside = 1 }'
+}
+
+unpack() {
+	mkdir "$work/source"
+	tar -xzf "$tarball" --strip-components=1 -C "$work/source"
+}
+
+make_install() {
+	make -s -C "$work/source" -j"$(nproc)"
+	make -s -C "$work/source" install DESTDIR="$work/root"
+}
+
+install_tarball() {
+	unpack
+	make_install
+}
+
+install_package() {
+	unpack
+	make -s -C "$work/source" deb
+	dpkg-deb --extract "$work"/source/dist/*.deb "$work/root"
+}
+
+install_clone() {
+	git -c advice.detachedHead=false clone --quiet "file://$PWD" "$work/source"
+	make_install
+}
+
+first_block sql >"$work/query.sql"
+first_block text >"$work/expected"
+grep -q 'rrdpq_' "$work/query.sql"
+
+for way in tarball package clone; do
+	"install_$way"
+	rm -rf "$work/source"
+	RRDPQ_STAGE=$work/root scripts/cluster.sh \
+		psql -Xq -v ON_ERROR_STOP=1 -c 'CREATE EXTENSION rrdpq' -f "$work/query.sql" >"$work/output"
+	diff -u --ignore-trailing-space --ignore-blank-lines "$work/expected" "$work/output"
+	rm -rf "$work/root"
+	echo "$way: installs and runs the README's first query"
+done
