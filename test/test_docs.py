@@ -2,21 +2,24 @@
 
 The ```sql blocks of a page run in order, in one psql session on a fresh copy of the demo's
 database. A ```text block directly after one is its output; one without must not fail.
-Blocks marked ```sql no-run are left out. To rewrite the outputs:
+A block marked ```sql same-rows must print the same rows as the block before it, and some.
+Blocks marked ```sql no-run are left out. To rewrite the outputs, of all pages or of those named:
 
-    scripts/cluster.sh /usr/bin/python3 test/test_docs.py --update
+    scripts/cluster.sh /usr/bin/python3 test/test_docs.py --update [PAGE...]
 """
 import re
 import subprocess
 import sys
 import unittest
+from pathlib import Path
 
 from support import ROOT, create_database
 
 DATABASE = "rrdpq_docs"
 SEPARATOR = "-- end of example --"
 LINES = r"(?:(?!```).*\n)*"
-EXAMPLE = re.compile(rf"^```sql\n(?P<sql>{LINES})```$(?:\n+```text\n(?P<output>{LINES})```$)?", re.MULTILINE)
+EXAMPLE = re.compile(rf"^```sql(?P<same> same-rows)?\n(?P<sql>{LINES})```$(?:\n+```text\n(?P<output>{LINES})```$)?",
+                     re.MULTILINE)
 
 
 def psql(script, *options):
@@ -45,7 +48,7 @@ def run_examples(text):
 
 
 def pages():
-    return [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    return [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def update(page):
@@ -61,6 +64,7 @@ class Docs(unittest.TestCase):
 
     def test_examples(self):
         for page in pages():
+            before = None
             for example, output in run_examples(page.read_text("utf-8")):
                 line = example.string.count("\n", 0, example.start()) + 1
                 with self.subTest(f"{page.name}:{line}"):
@@ -68,6 +72,10 @@ class Docs(unittest.TestCase):
                         self.assertNotRegex(output, r"(?m)^(ERROR:|invalid command)")
                     else:
                         self.assertEqual(output, trimmed(example["output"]))
+                    if example["same"]:
+                        self.assertEqual(output, before)
+                        self.assertRegex(output, r"\([1-9]\d* rows?\)")
+                before = output
 
     def test_demo_finds_the_round_trip(self):
         output = run_in_demo("\\i demo/tour.sql\n")
@@ -76,7 +84,7 @@ class Docs(unittest.TestCase):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] != ["--update"]:
+    if sys.argv[1:2] != ["--update"]:
         sys.exit(__doc__)
-    for path in pages():
+    for path in map(Path, sys.argv[2:] or pages()):
         update(path)
