@@ -15,8 +15,16 @@ mkdir "$work/rrdpq"
 tar -c --exclude-vcs --exclude=./dist --exclude=./bench . | tar -x -C "$work/rrdpq"
 
 export PG_SUPPORTED_VERSIONS=$major DEB_BUILD_OPTIONS="nocheck noautodbgsym"
-if ! (cd "$work/rrdpq" && unset MAKEFLAGS && pg_buildext updatecontrol &&
-	dpkg-buildpackage --build=binary --no-sign --jobs-force=auto --build-profiles=nocheck) >"$work/log" 2>&1; then
+unset MAKEFLAGS
+
+# Of build-essential, the built-in dependency, only the C compiler and make are needed.
+build() (
+	cd "$work/rrdpq" && pg_buildext updatecontrol &&
+		dpkg-buildpackage --build=binary --no-sign --jobs-force=auto --build-profiles=nocheck --ignore-builtin-builddeps
+)
+
+echo "Building the package for PostgreSQL $major" >&2
+if ! build >"$work/log" 2>&1; then
 	tail -n 40 "$work/log" >&2
 	exit 1
 fi
