@@ -62,6 +62,7 @@ struct GraphView
 	const GraphLoader *loader; /* NULL if the graph is all there */
 	const GraphShape *shape;
 	bool reused; /* the graph has served before, so is worth investing in */
+	bool remote; /* the loader is paying a round trip for each request */
 
 	int nsets;
 	EdgeSet *sets[MAX_EDGE_SETS];

@@ -16,6 +16,7 @@
 #define EARLY_SEEDS 8
 #define MIN_SHARED_SEEDS 16
 #define MAX_RUN 1024
+#define READ_AHEAD_SEEDS 1024
 
 struct Pairs
 {
@@ -30,6 +31,8 @@ struct Pairs
 	uint32 next_seed;
 	uint32 share_from; /* the seed at which to try a closure */
 	Closure *closure;
+	uint32 read_to; /* the seeds below this have been read ahead for */
+	Search *scouts[2];
 
 	/* The search from the latest seed. */
 	Search *search;
@@ -62,7 +65,7 @@ pairs_start(Pairs *pairs, Domain *const *domains)
 	pairs->done = pairs->searching = false;
 	pairs->seeds = NULL;
 	pairs->closure = NULL;
-	pairs->next_seed = 0;
+	pairs->next_seed = pairs->read_to = 0;
 	pairs->emitted = 0;
 }
 
@@ -107,6 +110,33 @@ try_closure(Pairs *pairs)
 	if (graph)
 		pairs->closure = closure_create(evaluation, graph, seeds, nseeds,
 										pairs->goal, pairs->memory);
+}
+
+/*
+ * A search of its own for each seed would pay its own round trips.  One from
+ * many seeds together reads the same rows, a frontier at a time.  It is not run
+ * where the others might stop early, at their targets.
+ */
+static void
+read_ahead(Pairs *pairs)
+{
+	Evaluation *evaluation = pairs->searcher.evaluation;
+	const Automaton *automaton = pairs->search->automaton;
+	Search **scout = &pairs->scouts[pairs->direction];
+	uint32 count =
+		Min(pairs->seeds->nodes.count - pairs->next_seed, READ_AHEAD_SEEDS);
+	int64 reserve = evaluation->budget->root->limit / 4 * 3;
+
+	pairs->read_to = pairs->next_seed + count;
+	if (count < 2 || (pairs->ends[!pairs->direction] && automaton->has_loops))
+		return;
+	if (*scout == NULL)
+		*scout = search_create(evaluation, automaton, false);
+	(*scout)->sows_all = true;
+	search_start(*scout, pairs->seeds->nodes.items + pairs->next_seed, count);
+	while (evaluation->view->remote &&
+		   budget_room(evaluation->budget) > reserve && search_advance(*scout))
+		;
 }
 
 static void
@@ -174,6 +204,9 @@ next_fan(Pairs *pairs, Fan *fan)
 				 (pairs->share_from != PG_UINT32_MAX &&
 				  pairs->emitted > MAX_RUN))
 			try_closure(pairs);
+		else if (pairs->searcher.evaluation->view->remote &&
+				 pairs->next_seed >= pairs->read_to)
+			read_ahead(pairs);
 		else
 			search_next_seed(pairs);
 	}

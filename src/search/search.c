@@ -452,12 +452,13 @@ sow(Search *search)
 	const NodeId *seeds = search->seeds + search->seeded;
 	uint32 count = search->nseeds - search->seeded;
 
-	if (search->automaton->reads_first || search->automaton->has_registers)
+	if (!search->sows_all &&
+		(search->automaton->reads_first || search->automaton->has_registers))
 	{
 		forget_entries(search);
 		count = 1;
 	}
-	else if (search->seeded == 0)
+	else if (!search->sows_all && search->seeded == 0)
 		count = Min(count, EARLY_SEEDS);
 	search->seeded += count;
 	view_need_nodes(view, seeds, count,

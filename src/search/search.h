@@ -21,6 +21,7 @@ typedef struct Search
 	NodeVector found; /* each once; nearest first, if there is one seed */
 	uint64 work;	  /* configurations and edges gone through */
 	double backlog;	  /* seeds that the caller has still to come */
+	bool sows_all;	  /* begin from all seeds at once, whatever that takes */
 
 	/* For search.c, pull.c and walk.c. */
 	Evaluation *evaluation;
