@@ -6,15 +6,19 @@ CREATE TYPE rrdpq;
 
 CREATE FUNCTION rrdpq_in(cstring) RETURNS rrdpq
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_in IS 'input function of the type rrdpq';
 
 CREATE FUNCTION rrdpq_out(rrdpq) RETURNS cstring
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_out IS 'output function of the type rrdpq';
 
 CREATE FUNCTION rrdpq_recv(internal) RETURNS rrdpq
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_recv IS 'binary input function of the type rrdpq';
 
 CREATE FUNCTION rrdpq_send(rrdpq) RETURNS bytea
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_send IS 'binary output function of the type rrdpq';
 
 CREATE TYPE rrdpq (
     INPUT = rrdpq_in,
@@ -29,12 +33,17 @@ COMMENT ON TYPE rrdpq IS 'a checked path query or conjunctive query';
 
 CREATE FUNCTION rrdpq_from_text(text) RETURNS rrdpq
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_from_text IS 'implementation of the cast from text';
 
 CREATE FUNCTION rrdpq_to_text(rrdpq) RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_to_text IS 'implementation of the cast to text';
 
 CREATE CAST (text AS rrdpq) WITH FUNCTION rrdpq_from_text(text) AS ASSIGNMENT;
+COMMENT ON CAST (text AS rrdpq) IS 'checks a query';
+
 CREATE CAST (rrdpq AS text) WITH FUNCTION rrdpq_to_text(rrdpq) AS IMPLICIT;
+COMMENT ON CAST (rrdpq AS text) IS 'the canonical spelling of a query';
 
 -- Evaluation
 --
@@ -43,6 +52,7 @@ CREATE CAST (rrdpq AS text) WITH FUNCTION rrdpq_to_text(rrdpq) AS IMPLICIT;
 
 CREATE FUNCTION rrdpq_support(internal) RETURNS internal
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT;
+COMMENT ON FUNCTION rrdpq_support IS 'planner support for the functions that return answers as rows';
 
 CREATE FUNCTION rrdpq_eval(
     edges regclass, nodes regclass, query text,
@@ -187,3 +197,51 @@ CREATE OPERATOR <@ (
     COMMUTATOR = @>, RESTRICT = contsel, JOIN = contjoinsel
 );
 COMMENT ON OPERATOR <@ (rrdpq, rrdpq) IS 'the left query is contained in the right one';
+
+-- Automata
+--
+-- STABLE where rrdpq.analysis_limit bounds the work.
+
+CREATE FUNCTION rrdpq_automaton(q text, deterministic boolean DEFAULT false)
+RETURNS jsonb
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_automaton IS 'the automaton of a path query';
+
+CREATE FUNCTION rrdpq_from_automaton(automaton jsonb) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_from_automaton IS 'a path query for a one-way or two-way automaton';
+
+CREATE FUNCTION rrdpq_complement(q text) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_complement IS 'a query for the walks that q does not match';
+
+CREATE FUNCTION rrdpq_intersect(q1 text, q2 text) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_intersect IS 'a query for the walks that both match';
+
+CREATE FUNCTION rrdpq_except(q1 text, q2 text) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 10000;
+COMMENT ON FUNCTION rrdpq_except IS 'a query for the walks that q1 matches and q2 does not';
+
+CREATE FUNCTION rrdpq_relabel(q text, mapping jsonb) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION rrdpq_relabel IS 'a query for the walks of q with their labels mapped';
+
+CREATE FUNCTION rrdpq_rigidify(q text) RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION rrdpq_rigidify IS 'the query without registers, for the views of rrdpq_data_to_node';
+
+CREATE FUNCTION rrdpq_data_to_node(
+    edges regclass, nodes regclass, k integer, prefix text,
+    columns jsonb DEFAULT NULL)
+RETURNS void
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE;
+COMMENT ON FUNCTION rrdpq_data_to_node IS 'creates the views on which a rigid form has the answers of its query';
+
+CREATE FUNCTION rrdpq_explain(q text) RETURNS SETOF text
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 1000 ROWS 5;
+COMMENT ON FUNCTION rrdpq_explain IS 'the states, remembered values and cost of a query';
+
+CREATE FUNCTION rrdpq_dot(q text) RETURNS text
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION rrdpq_dot IS 'the automaton of a path query as Graphviz source';

@@ -117,6 +117,52 @@ alphabet_finish(Alphabet *alphabet)
 	}
 }
 
+static ClassSet
+classes_crossed(const Alphabet *alphabet, const Letter *letters, int count,
+				Direction direction)
+{
+	ClassSet side = {0};
+	int next = OTHER_LABELS;
+
+	for (int i = 0; i < count; i++)
+		side.cofinite |= letters[i] == LETTER(OTHER_LABELS, direction);
+	side.members = budget_array(alphabet->budget, int,
+								side.cofinite ? alphabet->nclasses : count);
+	for (int i = 0; i < count; i++)
+	{
+		if (LETTER_DIRECTION(letters[i]) != direction)
+			continue;
+		while (side.cofinite && next < LETTER_CLASS(letters[i]))
+			side.members[side.count++] = next++;
+		if (!side.cofinite)
+			side.members[side.count++] = LETTER_CLASS(letters[i]);
+		next++;
+	}
+	while (side.cofinite && next < alphabet->nclasses)
+		side.members[side.count++] = next++;
+	return side;
+}
+
+int
+alphabet_add_letters(Alphabet *alphabet, const Letter *letters, int count)
+{
+	int *key = budget_array(alphabet->budget, int, 1 + count);
+	uint32 number;
+
+	key[0] = -1; /* the key of a form begins with a flag */
+	memcpy(key + 1, letters, count * sizeof(Letter));
+	number = interner_add(&alphabet->set_keys, key, (1 + count) * sizeof(int));
+	pfree(key);
+	if (number == alphabet->sets.count)
+	{
+		LetterSet set = {{classes_crossed(alphabet, letters, count, FORWARD),
+						  classes_crossed(alphabet, letters, count, BACKWARD)}};
+
+		vector_push(alphabet->budget, alphabet->sets, set);
+	}
+	return (int) number;
+}
+
 int
 alphabet_classify(const Alphabet *alphabet, const char *label, Size length)
 {

@@ -49,6 +49,10 @@ extern int alphabet_add(Alphabet *alphabet, const EdgeForm *form);
 /* Works out the classes.  The functions below need them. */
 extern void alphabet_finish(Alphabet *alphabet);
 
+/* The number of the set of these letters, which are ascending. */
+extern int alphabet_add_letters(Alphabet *alphabet, const Letter *letters,
+								int count);
+
 extern int alphabet_classify(const Alphabet *alphabet, const char *label,
 							 Size length);
 

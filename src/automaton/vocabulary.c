@@ -185,8 +185,8 @@ add_comparison(Vocabulary *vocabulary, TestKind kind, const Operand *left,
 	return vocabulary_add_formula(vocabulary, formula);
 }
 
-int
-vocabulary_add_test(Vocabulary *vocabulary, const Test *test)
+static int
+add_test(Vocabulary *vocabulary, const Test *test)
 {
 	Formula formula = {.kind = test->kind};
 	const Operand *left = test->left;
@@ -221,4 +221,14 @@ vocabulary_add_test(Vocabulary *vocabulary, const Test *test)
 				? add_comparison(vocabulary, TEST_EQ, left, lfirst(cell))
 				: vocabulary_add_test(vocabulary, lfirst(cell));
 	return vocabulary_add_formula(vocabulary, formula);
+}
+
+int
+vocabulary_add_test(Vocabulary *vocabulary, const Test *test)
+{
+	int number = add_test(vocabulary, test);
+
+	if (vocabulary->formulas.items[number].source == NULL)
+		vocabulary->formulas.items[number].source = test;
+	return number;
 }

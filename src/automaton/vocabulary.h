@@ -71,6 +71,9 @@ typedef struct Formula
 	int comparison;
 	int nargs;
 	int *args; /* formulas, by number */
+
+	/* As first written, and borrowed; NULL for a mere member of a list. */
+	const Test *source;
 } Formula;
 
 typedef struct Vocabulary

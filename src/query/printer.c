@@ -141,7 +141,7 @@ print_literal(StringInfo out, const Literal *literal)
 		print_quoted(out, literal->text, '\'');
 }
 
-static void
+void
 print_operand(StringInfo out, const Operand *operand)
 {
 	const char *column = operand->column;

@@ -114,6 +114,37 @@ edge_form_invert(const EdgeForm *form)
 	return inverse;
 }
 
+static EdgeForm *
+one_sided_form(Direction direction, LabelSet side)
+{
+	EdgeForm *form = palloc0(sizeof(EdgeForm));
+
+	form->sides[direction] = side;
+	return form;
+}
+
+List *
+edge_form_split(const EdgeForm *form)
+{
+	List *forms = NIL;
+
+	for (int d = FORWARD; d <= BACKWARD; d++)
+	{
+		ListCell *cell;
+
+		if (form->sides[d].cofinite)
+		{
+			forms = lappend(forms, one_sided_form(d, form->sides[d]));
+			continue;
+		}
+		foreach(cell, form->sides[d].labels)
+			forms = lappend(
+				forms,
+				one_sided_form(d, (LabelSet){false, list_make1(lfirst(cell))}));
+	}
+	return forms;
+}
+
 bool
 edge_form_equal(const EdgeForm *a, const EdgeForm *b)
 {

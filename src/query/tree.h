@@ -161,6 +161,10 @@ extern void label_set_normalize(LabelSet *set);
 
 extern const EdgeForm *edge_form_union(List *forms);
 extern const EdgeForm *edge_form_invert(const EdgeForm *form);
+
+/* The forms, each printable as one edge, whose union this one is. */
+extern List *edge_form_split(const EdgeForm *form);
+
 extern bool edge_form_equal(const EdgeForm *a, const EdgeForm *b);
 
 /* Appends a step, or adds to the repeat count of an equal last one. */

@@ -6,7 +6,9 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/jsonb.h"
+
+#include "construct/dot.h"
+#include "sql/automaton_json.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_graph_dot);
 
@@ -17,16 +19,6 @@ refuse(const char *detail)
 			errmsg("JSON value is not a counterexample"),
 			errdetail_internal("%s", detail),
 			errhint("Pass the column \"counterexample\" of rrdpq_check()."));
-}
-
-/* NULL if the key is missing or null. */
-static JsonbValue *
-member(JsonbContainer *object, const char *key)
-{
-	JsonbValue *value =
-		getKeyJsonValueFromContainer(object, key, (int) strlen(key), NULL);
-
-	return value && value->type != jbvNull ? value : NULL;
 }
 
 /* "kind" is JB_FARRAY or JB_FOBJECT. */
@@ -42,7 +34,7 @@ container(const JsonbValue *value, uint32 kind, const char *complaint)
 static JsonbContainer *
 array_member(JsonbContainer *graph, const char *key)
 {
-	return container(member(graph, key), JB_FARRAY,
+	return container(jsonb_member(graph, key), JB_FARRAY,
 					 psprintf("\"%s\" must be an array.", key));
 }
 
@@ -62,7 +54,7 @@ value_text(JsonbValue *value)
 static char *
 required_text(JsonbContainer *object, const char *owner, const char *key)
 {
-	JsonbValue *value = member(object, key);
+	JsonbValue *value = jsonb_member(object, key);
 
 	if (value == NULL)
 		refuse(psprintf("Every %s must have \"%s\".", owner, key));
@@ -70,24 +62,10 @@ required_text(JsonbContainer *object, const char *owner, const char *key)
 }
 
 static void
-append_escaped(StringInfo out, const char *text)
-{
-	for (; *text; text++)
-	{
-		if (*text == '"' || *text == '\\' || *text == '\n')
-			appendStringInfoChar(out, '\\');
-		if (*text == '&')
-			appendStringInfoString(out, "&amp;");
-		else
-			appendStringInfoChar(out, *text == '\n' ? 'n' : *text);
-	}
-}
-
-static void
 append_name(StringInfo out, const char *before, const char *name)
 {
 	appendStringInfo(out, "%s\"", before);
-	append_escaped(out, name);
+	dot_append_text(out, name);
 	appendStringInfoChar(out, '"');
 }
 
@@ -95,13 +73,13 @@ append_name(StringInfo out, const char *before, const char *name)
 static void
 append_label(StringInfo out, const char *title, JsonbContainer *object)
 {
-	JsonbValue *data = member(object, "data");
+	JsonbValue *data = jsonb_member(object, "data");
 	JsonbIterator *iterator = NULL;
 	JsonbIteratorToken token;
 	JsonbValue value;
 
 	appendStringInfoString(out, " [label=\"");
-	append_escaped(out, title);
+	dot_append_text(out, title);
 	if (data)
 		iterator = JsonbIteratorInit(
 			container(data, JB_FOBJECT, "\"data\" must be an object."));
@@ -110,7 +88,7 @@ append_label(StringInfo out, const char *title, JsonbContainer *object)
 		if (token != WJB_KEY && token != WJB_VALUE)
 			continue;
 		appendStringInfoString(out, token == WJB_KEY ? "\\n" : "=");
-		append_escaped(out, value_text(&value));
+		dot_append_text(out, value_text(&value));
 	}
 	appendStringInfoChar(out, '"');
 }
@@ -136,7 +114,7 @@ rrdpq_graph_dot(PG_FUNCTION_ARGS)
 		refuse("It must be an object with \"nodes\" and \"edges\".");
 	nodes = array_member(graph, "nodes");
 	edges = array_member(graph, "edges");
-	if (member(graph, "answer"))
+	if (jsonb_member(graph, "answer"))
 		answer = array_member(graph, "answer");
 
 	appendStringInfoString(out, "digraph counterexample {\n  rankdir=LR;\n");
@@ -144,7 +122,7 @@ rrdpq_graph_dot(PG_FUNCTION_ARGS)
 	{
 		JsonbContainer *node = element(nodes, n);
 		char *name = required_text(node, "node", "id");
-		JsonbValue *id = member(node, "id");
+		JsonbValue *id = jsonb_member(node, "id");
 
 		append_name(out, "  ", name);
 		append_label(out, name, node);
@@ -156,7 +134,7 @@ rrdpq_graph_dot(PG_FUNCTION_ARGS)
 	for (uint32 e = 0; e < JsonContainerSize(edges); e++)
 	{
 		JsonbContainer *edge = element(edges, e);
-		JsonbValue *label = member(edge, "label");
+		JsonbValue *label = jsonb_member(edge, "label");
 
 		append_name(out, "  ", required_text(edge, "edge", "source"));
 		append_name(out, " -> ", required_text(edge, "edge", "target"));

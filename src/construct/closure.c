@@ -1,0 +1,242 @@
+/*
+ * closure.c
+ *	  From an automaton to a net, by following its tests.
+ *
+ * The closure of some states gives, for each state, the guard under which it is
+ * reached without leaving the position.
+ *
+ * A two-way automaton becomes deterministic by Shepherdson's crossing
+ * relations.  All that matters of the walk so far is in which states the
+ * automaton can arrive here, and for each state that moves left from here, in
+ * which states it can come back.  Those "returns" then count as further stays.
+ * n states give up to 2^(n^2 + n) sets, of which only those reached are built.
+ */
+#include "postgres.h"
+
+#include "analysis/letters.h"
+#include "construct/subsets.h"
+
+#define NO_STATE (-1)
+
+typedef struct Closure
+{
+	Workshop *workshop;
+	const Automaton *automaton;
+	Guard *guard_of; /* by state */
+	IntVector reached;
+	IntVector queue;
+	bool *queued;
+	IntVector *returns; /* by state, for a two-way automaton */
+} Closure;
+
+/*
+ * The members of a set are first the states of arrival, then one for having
+ * accepted, and then the returns, as they are met.
+ */
+typedef struct Crossings
+{
+	Closure closure;
+	const Automaton *left;
+	int accepted;
+	Interner pairs;
+} Crossings;
+
+static Closure
+closure_create(Workshop *workshop, const Automaton *automaton)
+{
+	return (Closure){
+		workshop, automaton,
+		budget_array(workshop->budget, Guard, automaton->nstates),
+		.queued = budget_array(workshop->budget, bool, automaton->nstates)};
+}
+
+static void
+reach(Closure *closure, int state, Guard guard)
+{
+	Workshop *workshop = closure->workshop;
+	Guard old = closure->guard_of[state];
+
+	guard = guard_or(workshop->guards, guard, old);
+	if (guard == old || !workshop_spend(workshop, 1))
+		return;
+	if (old == GUARD_FALSE)
+		vector_push(workshop->budget, closure->reached, state);
+	if (!closure->queued[state])
+		vector_push(workshop->budget, closure->queue, state);
+	closure->guard_of[state] = guard;
+	closure->queued[state] = true;
+}
+
+static void
+close_over(Closure *closure, const int *states, int count)
+{
+	Guards *guards = closure->workshop->guards;
+
+	while (closure->reached.count > 0)
+		closure->guard_of[closure->reached.items[--closure->reached.count]] =
+			GUARD_FALSE;
+	closure->queue.count = 0;
+	for (int i = 0; i < count; i++)
+		reach(closure, states[i], GUARD_TRUE);
+	for (uint32 next = 0; next < closure->queue.count; next++)
+	{
+		int number = closure->queue.items[next];
+		const State *state = &closure->automaton->states[number];
+		Guard guard = closure->guard_of[number];
+
+		closure->queued[number] = false;
+		if (!workshop_spend(closure->workshop, state->nstays / 4))
+			continue;
+		for (const Transition *t = state->stays;
+			 t < state->stays + state->nstays; t++)
+		{
+			if (t->kind == TRANSITION_EMPTY)
+				reach(closure, t->target, guard);
+			else if (t->kind == TRANSITION_TEST)
+				reach(
+					closure, t->target,
+					guard_and(guards, guard, guard_of_formula(guards, t->on)));
+		}
+		for (uint32 i = 0;
+			 closure->returns && i < closure->returns[number].count; i++)
+			reach(closure, closure->returns[number].items[i], guard);
+	}
+}
+
+/* Adds the ways on from the closure.  Ending leads to "accepted". */
+static void
+add_exits(Closure *closure, int from, int accepted, ArcVector *arcs)
+{
+	Workshop *workshop = closure->workshop;
+
+	for (uint32 i = 0; i < closure->reached.count; i++)
+	{
+		const State *state =
+			&closure->automaton->states[closure->reached.items[i]];
+		Guard guard = closure->guard_of[closure->reached.items[i]];
+
+		if (state->final && accepted != NO_STATE)
+			vector_push(workshop->budget, *arcs,
+						(Arc){from, ACTION_END, accepted, guard});
+		for (const Transition *t = state->edges;
+			 t < state->stays + state->nstays; t++)
+		{
+			LetterScan scan = {&workshop->vocabulary.alphabet, t->on};
+			Letter letter;
+
+			if (t->kind == TRANSITION_STORE)
+				vector_push(workshop->budget, *arcs,
+							(Arc){from, ACTION_STORE(t->on), t->target, guard});
+			while (t->kind == TRANSITION_EDGE && workshop_spend(workshop, 1) &&
+				   letters_next(&scan, &letter))
+				vector_push(workshop->budget, *arcs,
+							(Arc){from, letter, t->target, guard});
+		}
+	}
+}
+
+Net *
+net_of_automaton(Workshop *workshop, const Automaton *automaton)
+{
+	Closure closure = closure_create(workshop, automaton);
+	Net *net = net_create(workshop);
+	int accepted = automaton->nstates;
+	bool *seen = budget_array(workshop->budget, bool, accepted + 1);
+	int initial = INITIAL_STATE;
+
+	for (int s = 0; s <= accepted; s++)
+		net_add_state(net, s == initial, s == accepted);
+	seen[initial] = seen[accepted] = true;
+	close_over(&closure, &initial, 1);
+	add_exits(&closure, initial, accepted, &net->arcs);
+	for (uint32 i = 0; i < net->arcs.count && workshop_spend(workshop, 0); i++)
+	{
+		int state = net->arcs.items[i].to;
+
+		if (seen[state])
+			continue;
+		seen[state] = true;
+		close_over(&closure, &state, 1);
+		add_exits(&closure, state, accepted, &net->arcs);
+	}
+	return net_finish(net);
+}
+
+/* Adds the returns of one move left from the next position to this one. */
+static void
+add_returns(Crossings *crossings, int from, const Transition *move,
+			ArcVector *arcs)
+{
+	Workshop *workshop = crossings->closure.workshop;
+	uint32 kept = arcs->count;
+
+	close_over(&crossings->closure, &move->target, 1);
+	add_exits(&crossings->closure, 0, NO_STATE, arcs);
+	for (uint32 i = kept; i < arcs->count; i++)
+	{
+		Arc arc = arcs->items[i];
+		int pair[] = {from, arc.to};
+
+		if (arc.to == from || !alphabet_set_has(&workshop->vocabulary.alphabet,
+												move->on, arc.action))
+			continue;
+		arc.to = crossings->accepted + 1 +
+				 (int) interner_add(&crossings->pairs, pair, sizeof(pair));
+		arcs->items[kept++] = arc;
+	}
+	arcs->count = kept;
+}
+
+static void
+follow_crossings(void *arg, const int *members, int count, ArcVector *arcs)
+{
+	Crossings *crossings = arg;
+	Closure *closure = &crossings->closure;
+	const Automaton *left = crossings->left;
+	int arrivals = 0;
+
+	for (int s = 0; s < left->nstates; s++)
+		closure->returns[s].count = 0;
+	for (int i = 0; i < count; i++)
+	{
+		const int *pair;
+
+		arrivals += members[i] < crossings->accepted;
+		if (members[i] <= crossings->accepted)
+			continue;
+		pair = interner_get(&crossings->pairs,
+							members[i] - crossings->accepted - 1);
+		vector_push(closure->workshop->budget, closure->returns[pair[0]],
+					pair[1]);
+	}
+	close_over(closure, members, arrivals);
+	add_exits(closure, 0, crossings->accepted, arcs);
+	workshop_spend(closure->workshop, count + left->nstates / 8);
+	for (int s = 0; s < left->nstates && arrivals > 0; s++)
+	{
+		for (int t = 0; t < left->states[s].nedges; t++)
+			add_returns(crossings, s, &left->states[s].edges[t], arcs);
+	}
+}
+
+static bool
+crossings_accept(void *arg, const int *members, int count)
+{
+	return members[0] == ((Crossings *) arg)->accepted;
+}
+
+Net *
+net_of_two_way(Workshop *workshop, const Automaton *right,
+			   const Automaton *left)
+{
+	Crossings crossings = {closure_create(workshop, right), left,
+						   right->nstates};
+	Powerset powerset = {follow_crossings, crossings_accept, &crossings,
+						 crossings.accepted + 1};
+	int initial = INITIAL_STATE;
+
+	crossings.closure.returns =
+		budget_array(workshop->budget, IntVector, right->nstates);
+	interner_init(&crossings.pairs, workshop->budget);
+	return powerset_explore(workshop, &powerset, &initial, 1);
+}

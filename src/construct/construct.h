@@ -1,0 +1,31 @@
+/* construct.h: the closure properties of rigid automata, as path queries. */
+#ifndef RRDPQ_CONSTRUCT_H
+#define RRDPQ_CONSTRUCT_H
+
+#include "construct/workshop.h"
+
+/* All raise error 54000 if the effort runs out, or the result is too large. */
+
+/* The automaton of a pattern, which must have no registers if "deterministic".
+ */
+extern const Automaton *construct_automaton(Workshop *workshop,
+											const Pattern *pattern,
+											bool deterministic);
+
+/*
+ * A query for an automaton of a sealed workshop.  "left" has the moves to the
+ * left over the same states, and is NULL if there are none.
+ */
+extern const PathQuery *construct_query(Workshop *workshop,
+										const Automaton *right,
+										const Automaton *left);
+
+/* These take patterns without registers, and a workshop that is not sealed. */
+extern const PathQuery *construct_complement(Workshop *workshop,
+											 const Pattern *pattern);
+extern const PathQuery *
+construct_intersection(Workshop *workshop, const Pattern *a, const Pattern *b);
+extern const PathQuery *
+construct_difference(Workshop *workshop, const Pattern *a, const Pattern *b);
+
+#endif

@@ -1,0 +1,15 @@
+/* dot.h: Graphviz source. */
+#ifndef RRDPQ_DOT_H
+#define RRDPQ_DOT_H
+
+#include "lib/stringinfo.h"
+
+#include "construct/workshop.h"
+
+/* Appends text within a quoted string, so that Graphviz shows it as it is. */
+extern void dot_append_text(StringInfo out, const char *text);
+
+/* For an automaton of a sealed workshop. */
+extern char *dot_of_automaton(Workshop *workshop, const Automaton *automaton);
+
+#endif

@@ -1,0 +1,243 @@
+/*
+ * relabel.c
+ *	  Letter projection.
+ *
+ * An edge form becomes the set of its labels' images.  So does a subscript, but
+ * its term then names the same position only if the subscript has all the
+ * labels of an image or none: the paper's position-invariance.
+ *
+ * A label that the mapping leaves out is its own image.  The alphabet for the
+ * check is the mapped labels, those that the query names, and those that a
+ * wildcard crosses.  Renaming a to a new x is so allowed beside pred_a.
+ */
+#include "postgres.h"
+
+#include "construct/relabel.h"
+#include "construct/rewrite.h"
+#include "query/printer.h"
+
+/* A label that the mapping or the query has. */
+typedef struct Label
+{
+	const char *label;
+	int image;
+	List *sources; /* the mapped names that have this image */
+	bool mapped;
+	bool in_query;
+	int64 listed; /* the latest side that lists it */
+	int64 judged; /* the latest side for which it was judged as an image */
+} Label;
+
+typedef struct Projection
+{
+	Workshop *workshop;
+	Interner labels;
+	VECTOR(Label) names;
+	int nmapping;	   /* the mapping's names come first */
+	bool wildcards[2]; /* by Direction */
+	int64 side;
+} Projection;
+
+static int
+name_of(Projection *projection, const char *label)
+{
+	int number = (int) interner_add(&projection->labels, label, strlen(label));
+
+	if (number == (int) projection->names.count)
+		vector_push(projection->workshop->budget, projection->names,
+					(Label){label, number});
+	return number;
+}
+
+static void
+note_labels(Projection *projection, const EdgeForm *form)
+{
+	for (int d = FORWARD; form && d <= BACKWARD; d++)
+	{
+		ListCell *cell;
+
+		foreach(cell, form->sides[d].labels)
+		{
+			int number = name_of(projection, lfirst(cell));
+
+			projection->names.items[number].in_query = true;
+		}
+	}
+}
+
+static const Pattern *
+survey_leaf(void *arg, const Pattern *leaf)
+{
+	Projection *projection = arg;
+
+	note_labels(projection, leaf->edge);
+	for (int d = FORWARD; leaf->edge && d <= BACKWARD; d++)
+		projection->wildcards[d] |= leaf->edge->sides[d].cofinite;
+	return leaf;
+}
+
+static void
+survey_operand(void *arg, Operand *operand)
+{
+	ListCell *cell;
+
+	foreach(cell, operand->steps)
+		note_labels(arg, ((Step *) lfirst(cell))->subscript);
+}
+
+__attribute__((noreturn)) static void
+refuse(const Operand *term, const Label *inside, const Label *outside,
+	   const Label *image)
+{
+	StringInfoData text;
+
+	initStringInfo(&text);
+	print_operand(&text, term);
+	ereport(
+		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		errmsg("term %s is not position-invariant under the mapping",
+			   text.data),
+		errdetail(
+			"A subscript has \"%s\" but not \"%s\", and both become \"%s\".",
+			inside->label, outside->label, image->label),
+		errhint("Keep the two labels apart, or put both in the subscript."));
+}
+
+/*
+ * Whether a side's image is to list this label.  With a "term", the side is a
+ * subscript of it, and must have all the label's sources or none.
+ */
+static bool
+lists_image(Projection *projection, const LabelSet *side, Direction direction,
+			const Label *image, const Operand *term)
+{
+	const Label *found[2] = {
+		NULL, NULL}; /* a source outside the side, and one inside */
+	ListCell *cell;
+
+	if (!workshop_spend(projection->workshop,
+						1 + list_length(image->sources) / 8))
+		workshop_give_up(projection->workshop);
+	if (!image->mapped &&
+		(!term || image->in_query || projection->wildcards[direction]))
+		found[(image->listed == projection->side) != side->cofinite] = image;
+	foreach(cell, image->sources)
+	{
+		const Label *source = &projection->names.items[lfirst_int(cell)];
+
+		found[(source->listed == projection->side) != side->cofinite] = source;
+	}
+	if (term && found[false] && found[true])
+		refuse(term, found[true], found[false], image);
+
+	/* No walk has a label without a source, so a subscript need not mind it. */
+	if (term && !found[false] && !found[true])
+		return false;
+	return (found[true] != NULL) != side->cofinite;
+}
+
+static LabelSet
+project_side(Projection *projection, const LabelSet *side, Direction direction,
+			 const Operand *term)
+{
+	Label *names = projection->names.items;
+	LabelSet result = {side->cofinite};
+	List *candidates = NIL;
+	ListCell *cell;
+
+	projection->side++;
+	foreach(cell, side->labels)
+	{
+		Label *name = &names[name_of(projection, lfirst(cell))];
+
+		name->listed = projection->side;
+		candidates = lappend_int(candidates, name->image);
+	}
+
+	/* A wildcard loses the labels that are mapped away. */
+	for (int n = 0; side->cofinite && n < projection->nmapping; n++)
+		candidates = lappend_int(candidates, n);
+	foreach(cell, candidates)
+	{
+		Label *image = &names[lfirst_int(cell)];
+
+		if (image->judged != projection->side &&
+			lists_image(projection, side, direction, image, term))
+			result.labels = lappend(result.labels, (char *) image->label);
+		image->judged = projection->side;
+	}
+	list_free(candidates);
+	label_set_normalize(&result);
+	return result;
+}
+
+static const EdgeForm *
+project_form(Projection *projection, const EdgeForm *form, const Operand *term)
+{
+	EdgeForm *image = palloc(sizeof(EdgeForm));
+
+	for (int d = FORWARD; d <= BACKWARD; d++)
+		image->sides[d] = project_side(projection, &form->sides[d], d, term);
+	return image;
+}
+
+static const Pattern *
+project_leaf(void *arg, const Pattern *leaf)
+{
+	Pattern *choice = pattern_make(PATTERN_CHOICE);
+	ListCell *cell;
+
+	if (leaf->kind != PATTERN_EDGE)
+		return leaf;
+
+	/* !(a|^b) may become !a | ^_, which no single form spells. */
+	foreach(cell, edge_form_split(project_form(arg, leaf->edge, NULL)))
+	{
+		Pattern *edge = pattern_make(PATTERN_EDGE);
+
+		edge->edge = lfirst(cell);
+		choice->parts = lappend(choice->parts, edge);
+	}
+	return list_length(choice->parts) == 1 ? linitial(choice->parts) : choice;
+}
+
+static void
+project_operand(void *arg, Operand *operand)
+{
+	List *steps = NIL;
+	ListCell *cell;
+
+	foreach(cell, operand->steps)
+	{
+		Step step = *(Step *) lfirst(cell);
+
+		if (step.subscript)
+			step.subscript = project_form(arg, step.subscript, operand);
+		steps = steps_append(steps, step);
+	}
+	operand->steps = steps;
+}
+
+const Pattern *
+relabel(Workshop *workshop, const Pattern *pattern, List *olds, List *news)
+{
+	Projection projection = {workshop};
+
+	interner_init(&projection.labels, workshop->budget);
+	for (int i = 0; i < list_length(olds); i++)
+	{
+		int old = name_of(&projection, list_nth(olds, i));
+		int new = name_of(&projection, list_nth(news, i));
+		Label *names = projection.names.items;
+
+		CHECK_FOR_INTERRUPTS();
+		names[old].mapped = true;
+		names[old].image = new;
+		names[new].sources = lappend_int(names[new].sources, old);
+	}
+	projection.nmapping = (int) projection.names.count;
+	rewrite_pattern(&(Rewriter){survey_leaf, survey_operand, &projection},
+					pattern);
+	return rewrite_pattern(
+		&(Rewriter){project_leaf, project_operand, &projection}, pattern);
+}

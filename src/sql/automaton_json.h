@@ -1,0 +1,22 @@
+/* automaton_json.h: automata as jsonb. */
+#ifndef RRDPQ_AUTOMATON_JSON_H
+#define RRDPQ_AUTOMATON_JSON_H
+
+#include "utils/jsonb.h"
+
+#include "construct/workshop.h"
+
+/* The member of an object; NULL if it is missing or null. */
+extern JsonbValue *jsonb_member(JsonbContainer *object, const char *key);
+
+/*
+ * Seals the workshop.  "left" gets the moves to the left, over the same states,
+ * or NULL if there are none.
+ */
+extern const Automaton *automaton_from_json(Workshop *workshop, Jsonb *json,
+											const Automaton **left);
+
+/* The text of the JSON. */
+extern char *automaton_to_json(Workshop *workshop, const Automaton *automaton);
+
+#endif
