@@ -20,6 +20,12 @@ SEPARATOR = "-- end of example --"
 LINES = r"(?:(?!```).*\n)*"
 EXAMPLE = re.compile(rf"^```sql(?P<same> same-rows)?\n(?P<sql>{LINES})```$(?:\n+```text\n(?P<output>{LINES})```$)?",
                      re.MULTILINE)
+BLOCK = re.compile(rf"^```.*\n{LINES}```$", re.MULTILINE)
+# Functions that only the type, the operators and the planner call are left out.
+USER_FUNCTIONS = """
+    SELECT proname FROM pg_proc p WHERE proname LIKE 'rrdpq%' AND NOT EXISTS (
+        SELECT FROM pg_depend
+        WHERE refclassid = 'pg_proc'::regclass AND refobjid = p.oid)"""
 
 
 def psql(script, *options):
@@ -51,6 +57,10 @@ def pages():
     return [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
 def update(page):
     text = page.read_text("utf-8")
     for example, output in reversed(run_examples(text)):
@@ -76,6 +86,11 @@ class Docs(unittest.TestCase):
                         self.assertEqual(output, before)
                         self.assertRegex(output, r"\([1-9]\d* rows?\)")
                 before = output
+
+    def test_index_lists_every_function(self):
+        index = prose(ROOT / "docs" / "functions.md").split("\n## ")[1]
+        functions = run_in_demo(f"\\pset tuples_only\n{USER_FUNCTIONS}").split()
+        self.assertCountEqual(re.findall(r"`(rrdpq_\w+)`", index), set(functions))
 
     def test_demo_finds_the_round_trip(self):
         output = run_in_demo("\\i demo/tour.sql\n")
