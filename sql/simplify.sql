@@ -30,6 +30,7 @@ SELECT * FROM pg_temp.simplified(
     'a [cur.k = 1 and cur >= pred and cur <> pred]', 'a [cur = 1 or cur = 2 or cur = 1]',
     'a [cur in (1, 2, 7) and cur < 5]', 'a [not not cur = 1]', 'a [cur = 1 and cur is not null]',
     'a [cur = 1 and cur.k = 2 or cur = 1 and cur.k = 3]', 'a [cur ~ pred and pred ~ cur]',
+    'a [cur > 3 and cur < 7 or cur > 5 and cur < 9]',
     $$a [edge.day > date '2024-01-01'] [edge.day > date '2023-01-01']$$);
 
 -- Atoms that the rest imply.  The head keeps its names.
@@ -37,12 +38,14 @@ SELECT * FROM pg_temp.simplified(
     'Ans(x, y) <- (x, a, y), (x, a+, z), (x, _*, y)', 'Ans(p, q) <- (p, a, q), (q, ^a, p)',
     'Ans(x) <- (x, a, y), (x, a, z), (z, b, w)', 'Ans(x) <- (x, a+ b*, y)', 'Ans(x, y) <- (y, a, x), (x, b*, z)',
     'Ans(x, y) <- (x, a, z), (z, (), y)', 'Ans(x, y, z) <- (x, a [cur < cur], y), (y, b, z), (z, c, x)',
-    'Ans() <- (x, a, y), (u, a, v)', 'Ans(x, y) <- (x, a | b, y), (x, a, y)');
+    'Ans() <- (x, a, y), (u, a, v)', 'Ans(x, y) <- (x, a | b, y), (x, a, y)',
+    'Ans(x, y) <- (x, a, z), (z, b, y), (x, a b, y)');
 
 -- Registers.
 SELECT * FROM pg_temp.simplified(
     '@x a @y b [cur ~ @x]', '@x [false] | a [cur ~ @x] | b', 'a* @x b [cur > @x and cur >= @x]',
-    'a* @x b [cur ~ pred] [cur ~ @x] c [cur > @x]', 'a* @x (b | b [cur ~ @x] | _ c)* c [cur ~ @x]');
+    'a* @x b [cur ~ pred] [cur ~ @x] c [cur > @x]', 'a* @x (b | b [cur ~ @x] | _ c)* c [cur ~ @x]',
+    '(@x a [cur > @x])+');
 
 -- These only look redundant.
 SELECT * FROM pg_temp.simplified(

@@ -182,11 +182,40 @@ atoms_tidy(Tidy *tidy, PathQuery *query)
 	return changed;
 }
 
+/* Drops all atoms at a variable, if it has several; one is dropped alone. */
+static bool
+drop_variable(Prover *prover, PathQuery *query, int variable)
+{
+	List *others = NIL;
+	PathQuery rest;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+	{
+		const Atom *atom = lfirst(cell);
+
+		if (atom->source != variable && atom->target != variable)
+			others = list_add(others, atom);
+	}
+	if (!effort_spend(prover->effort, 16 * list_length(query->atoms)) ||
+		others == NIL || list_length(others) > list_length(query->atoms) - 2 ||
+		!query_with_atoms(prover->tidy, query, others, &rest) ||
+		!prove_same_answers(prover, query, &rest, MAY_GAIN))
+		return false;
+	*query = rest;
+	return true;
+}
+
 bool
 atoms_drop_implied(Prover *prover, PathQuery *query)
 {
 	bool changed = false;
 
+	for (int v = list_length(query->variables) - 1; v >= 0; v--)
+	{
+		if (v < list_length(query->variables))
+			changed |= drop_variable(prover, query, v);
+	}
 	for (int i = list_length(query->atoms) - 1;
 		 i >= 0 && !effort_exhausted(prover->effort); i--)
 	{

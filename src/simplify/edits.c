@@ -82,6 +82,7 @@ offer_counts(const Editor *editor, const Pattern *repeat)
 							 {1, UNBOUNDED},
 							 {0, 1},
 							 {repeat->min, repeat->min},
+							 {Max(repeat->max, 1), Max(repeat->max, 1)},
 							 {repeat->min, UNBOUNDED}};
 
 	for (size_t i = 0; i < lengthof(counts); i++)
@@ -263,6 +264,27 @@ offer_for_pair(const Editor *editor, const Test *junction, int i, int j)
 	return false;
 }
 
+/* Two of its comparisons, as for two ranges that overlap. */
+static bool
+offer_two_comparisons(const Editor *editor, const Test *test)
+{
+	List *models = add_comparisons(NIL, test);
+
+	for (int j = 1; j < list_length(models); j++)
+	{
+		for (int i = 0; i < 2 * j; i++)
+		{
+			const Test *two = tidy_junction(
+				editor->tidy, i % 2 ? TEST_OR : TEST_AND,
+				list_make2(list_nth(models, i / 2), list_nth(models, j)));
+
+			if (offer(editor, test, two, MAY_DIFFER))
+				return true;
+		}
+	}
+	return false;
+}
+
 /* "x <= y" for "x < y or x = y". */
 static bool
 offer_comparisons(const Editor *editor, const Test *test)
@@ -275,6 +297,8 @@ offer_comparisons(const Editor *editor, const Test *test)
 		if (offer(editor, test, lfirst(cell), MAY_DIFFER))
 			return true;
 	}
+	if (offer_two_comparisons(editor, test))
+		return true;
 	for (int j = 1; count > 2 && count <= MAX_PAIRED_ARGS && j < count; j++)
 	{
 		for (int i = 0; i < j; i++)
@@ -305,30 +329,54 @@ offer_shorter_lists(const Editor *editor, const Test *test)
 	return stopped;
 }
 
-static bool
-offer_term(const Editor *editor, const Test *test, bool right, List *steps)
+/* The comparison with another term on one side. */
+static const Test *
+with_term(Tidy *tidy, const Test *test, bool right, List *steps)
 {
 	Test changed = *test;
 	const Operand **side = right ? &changed.right : &changed.left;
 	Operand *operand = palloc(sizeof(Operand));
 	ListCell *cell;
 
-	*operand = **side;
-	operand->steps = NIL;
+	*operand = (Operand){.kind = (*side)->kind == OPERAND_EDGE ? OPERAND_EDGE
+															   : OPERAND_NODE,
+						 .column = (*side)->column};
 	foreach(cell, steps)
 		operand->steps = steps_append(operand->steps, *(Step *) lfirst(cell));
 	*side = operand;
-	return offer(editor, test, shape_comparison(editor->tidy, &changed),
+	return shape_comparison(tidy, &changed);
+}
+
+static bool
+offer_term(const Editor *editor, const Test *test, bool right, List *steps)
+{
+	return offer(editor, test, with_term(editor->tidy, test, right, steps),
 				 MAY_DIFFER);
+}
+
+/* "pred" is longer than "@x", but the store may go with it. */
+static bool
+offer_for_register(const Editor *editor, const Test *test, bool right)
+{
+	List *steps = steps_append(NIL, (Step){STEP_PRED, NULL, 1});
+
+	return editor->judge(editor->arg, with_term(editor->tidy, test, right, NIL),
+						 MAY_DIFFER) ||
+		   editor->judge(editor->arg,
+						 with_term(editor->tidy, test, right, steps),
+						 MAY_DIFFER);
 }
 
 /* Drops one or two steps of a nested term, or one subscript. */
 static bool
 offer_shorter_terms(const Editor *editor, const Test *test, bool right)
 {
-	List *steps = (right ? test->right : test->left)->steps;
+	const Operand *operand = right ? test->right : test->left;
+	List *steps = operand->steps;
 	int count = list_length(steps);
 
+	if (operand->kind == OPERAND_REGISTER)
+		return offer_for_register(editor, test, right);
 	for (int i = 0; i < count && shape_affords(editor->tidy, 64 * count); i++)
 	{
 		Step plain = *(Step *) list_nth(steps, i);
