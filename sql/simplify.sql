@@ -81,6 +81,9 @@ SELECT name, length(rrdpq_simplify(q)::text) < length(q::rrdpq::text) FROM (
     UNION ALL
     SELECT 'list', 'a [' || string_agg('cur = ' || i, ' or ') || ']' FROM generate_series(1, 20000) AS i
     UNION ALL
+    SELECT 'registers', '[false] @r0 | ' || string_agg(format('[cur ~ @r%s] @r%s a', i - 1, i), '|')
+    FROM generate_series(1, 10000) AS i
+    UNION ALL
     SELECT 'exponential', '(a | b)* a (a | b){40} | (a | b)* b (a | b){39} a | c [cur > 5 and cur > 3]'
 ) AS huge (name, q);
 RESET rrdpq.analysis_limit;

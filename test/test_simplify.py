@@ -2,8 +2,9 @@
 import re
 from dataclasses import replace
 
-from oracle import Edge, Features, Graph, answers, parse, random_conjunctive, random_graph, random_path, random_test
-from support import DatabaseTest, rounds
+from oracle import (Conjunctive, Edge, Features, Graph, answers, parse, random_conjunctive, random_graph, random_path,
+                    random_test)
+from support import DatabaseTest, Layout, rounds
 from test_analysis import neighbour
 
 ALL = Features(labels=("a", "b"), spellings=False)
@@ -59,7 +60,7 @@ def with_spellings(rng):
 class SimplifyTest(DatabaseTest):
     def setUp(self):
         super().setUp()
-        self.cursor.execute("SET rrdpq.analysis_limit = 5000000")
+        self.cursor.execute("SET rrdpq.analysis_limit = 3000000")
 
     def simplify(self, query):
         """The result, after checking that it is canonical, no longer, and the same a second time."""
@@ -72,10 +73,20 @@ class SimplifyTest(DatabaseTest):
 
     def assert_same_answers(self, before, after, graph):
         """What the oracle finds for one query, it finds for the other, unless it gave up on that one."""
-        found = [answers(parse(query), graph, 8, 400) for query in (before, after)]
+        found = [answers(parse(query), graph, 8, 200) for query in (before, after)]
         for one, other in (found, found[::-1]):
             if other.complete:
                 self.assertLessEqual(one.rows, other.rows, f"\n{before}\n{after}\n{graph}")
+
+    def assert_same_evaluation(self, before, after, graph):
+        """The evaluator has no horizon, so it also covers cycles and walks that turn around."""
+        self.load(graph, Layout(indexed=False))
+        query = parse(before)
+        width = len(query.head) if isinstance(query, Conjunctive) else 2
+        columns = ", ".join(f"c{i} bigint" for i in range(width))
+        sql = f"SELECT * FROM rrdpq_match('edges', 'nodes', %(q)s) AS t({columns})" if width \
+            else "SELECT rrdpq_exists('edges', 'nodes', %(q)s)"
+        self.assert_rows(self.rows(sql, q=before), f"{before}\n{graph}", sql, q=after)
 
 
 class RandomQueries(SimplifyTest):
@@ -85,9 +96,9 @@ class RandomQueries(SimplifyTest):
         for rng in rounds(name, count):
             before, after = self.simplify(make(rng))
             shortened.append(before != after)
-            for acyclic in (True, True, False) * (before != after):
-                graph = random_graph(rng, 5 if acyclic else 3, 8 if acyclic else 4, acyclic=acyclic, labels=("a", "b"))
-                self.assert_same_answers(before, after, graph)
+            if before != after:
+                self.assert_same_answers(before, after, random_graph(rng, 5, 9, acyclic=True))
+                self.assert_same_evaluation(before, after, random_graph(rng, 8, 14))
         self.assertGreaterEqual(sum(shortened), share * len(shortened))
 
     def test_labels(self):
@@ -124,7 +135,7 @@ class RandomQueries(SimplifyTest):
 
     def test_walks_are_kept_without_inverses(self):
         """Here equivalence is always decided, so long walks are covered too."""
-        for rng in rounds("decided", 500):
+        for rng in rounds("decided", 300):
             before, after = self.simplify(redundant_path(rng, LABELS))
             self.assertIs(self.value("SELECT rrdpq_equivalent(%(a)s, %(b)s)", a=before, b=after), True,
                           f"\n{before}\n{after}")

@@ -263,7 +263,7 @@ holds_in_whole(Pass *pass, Change change)
 	if (pass->scope == SCOPE_QUERY)
 		holds = keeps_answers(pass, pattern, risks);
 	else
-		holds = (atom->has_registers && change.after.is_test &&
+		holds = (atom->has_registers && change.site && change.after.is_test &&
 				 holds_where_it_stands(pass, change)) ||
 				prove_same_walks(pass->prover, atom->pattern, pattern, risks);
 	if (holds)

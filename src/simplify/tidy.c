@@ -10,6 +10,8 @@
 
 #include "simplify/shape.h"
 
+#define MAX_REGISTER_ROUNDS 8
+
 const Pattern *
 tidy_empty(Tidy *tidy)
 {
@@ -227,10 +229,12 @@ rebuild_test(Tidy *tidy, const Test *test, const Registers *registers)
 		return tidy_truth(tidy, false);
 	if (test->left || test->args == NIL)
 		return shape_comparison(tidy, test);
+	if (test->kind == TEST_NOT)
+		return tidy_not(tidy,
+						rebuild_test(tidy, linitial(test->args), registers));
 	foreach(cell, test->args)
 		args = list_add(args, rebuild_test(tidy, lfirst(cell), registers));
-	return test->kind == TEST_NOT ? tidy_not(tidy, linitial(args))
-								  : tidy_junction(tidy, test->kind, args);
+	return tidy_junction(tidy, test->kind, args);
 }
 
 /* With "registers", the pattern is a shape, and loses their idle uses. */
@@ -332,26 +336,51 @@ has_all_names(const Interner *names, const Interner *wanted)
 	return true;
 }
 
+/* Stores all that is read, in an alternative that matches nothing. */
+static const Pattern *
+store_in_vain(Tidy *tidy, const Pattern *pattern, const Registers *registers)
+{
+	List *parts = list_add(NIL, tidy_nothing(tidy));
+
+	for (uint32 i = 0; i < interner_count(&registers->read); i++)
+	{
+		const char *name = interner_get(&registers->read, i);
+
+		if (!has_name(&registers->stored, name))
+			parts = list_add(parts, tidy_store(tidy, pstrdup(name)));
+	}
+	return shape_list(tidy, PATTERN_CHOICE,
+					  list_add(list_copy(shape_parts(pattern, PATTERN_CHOICE)),
+							   shape_list(tidy, PATTERN_SEQUENCE, parts)));
+}
+
+/*
+ * Dropping a comparison may drop stores with it, and so on.  A long chain of
+ * that would take quadratic time, so it is cut short.
+ */
 const Pattern *
 tidy_registers(Tidy *tidy, const Pattern *pattern)
 {
-	/* Dropping a comparison may drop stores with it, and so on. */
-	while (tidy_has_registers(pattern))
+	bool settled = false;
+
+	for (int round = 0; !settled && tidy_has_registers(pattern); round++)
 	{
 		Budget *scratch = budget_child(tidy->budget);
 		Registers registers;
-		bool settled;
+		bool all_stored;
 
 		interner_init(&registers.stored, scratch);
 		interner_init(&registers.read, scratch);
 		find_registers(tidy, &registers, pattern);
-		settled = has_all_names(&registers.stored, &registers.read) &&
-				  has_all_names(&registers.read, &registers.stored);
+		all_stored = has_all_names(&registers.stored, &registers.read);
+		settled =
+			round == MAX_REGISTER_ROUNDS ||
+			(all_stored && has_all_names(&registers.read, &registers.stored));
 		if (!settled)
 			pattern = rebuild(tidy, pattern, &registers);
+		else if (!all_stored)
+			pattern = store_in_vain(tidy, pattern, &registers);
 		budget_delete(scratch);
-		if (settled)
-			break;
 	}
 	return pattern;
 }

@@ -71,7 +71,7 @@ extern bool tidy_has_registers(const Pattern *pattern);
 
 /*
  * For the whole pattern of an atom: drops the stores that nothing reads, and
- * the comparisons with a register that nothing stores.  The parser refuses
+ * leaves no comparison with a register that nothing stores.  The parser refuses
  * those, and the other laws may drop a register's only store.
  */
 extern const Pattern *tidy_registers(Tidy *tidy, const Pattern *pattern);
