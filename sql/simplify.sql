@@ -57,7 +57,9 @@ SELECT * FROM pg_temp.simplified(
 -- Two spellings may be one value.
 SELECT * FROM pg_temp.simplified(
     $$a [cur = 'x' and cur = 'X']$$, $$a [cur = 'x' and cur <> 'X']$$, $$a [cur = 'x' and cur <> 'x']$$,
-    $$a [cur > 'b' and cur > 'a']$$, $$a ['x' = 'X']$$, $$a [cur = 'x' and cur in ('x', 'y')]$$);
+    $$a [cur > 'b' and cur > 'a']$$, $$a ['x' = 'X']$$, $$a [cur = 'x' and cur in ('x', 'y')]$$,
+    $$a [cur = 5 and cur = '05']$$, $$a [cur = true and cur = 't']$$,
+    $$a [cur = date '2024-01-31' and cur = 'Jan 31 2024']$$);
 
 -- Without steps for proofs, algebra remains.
 SET rrdpq.analysis_limit = 0;
