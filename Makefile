@@ -23,7 +23,7 @@ override with_llvm = no
 
 # The targets below install PostgreSQL where it is missing, so they must work
 # without PGXS.
-SCRIPTED = test demo psql bench lint fuzz sanitize dist deb distcheck
+SCRIPTED = test demo psql bench lint fuzz sanitize stress dist deb distcheck
 
 ifneq ($(filter-out $(SCRIPTED),$(or $(MAKECMDGOALS),all)),)
 PG_CONFIG ?= pg_config

@@ -1,7 +1,7 @@
 #!/bin/bash
 # Install the Debian or Ubuntu packages that are missing.
 #
-# usage: scripts/deps.sh [test|bench|lint|package]...
+# usage: scripts/deps.sh [test|bench|lint|fuzz|valgrind|package]...
 #
 # A compiler, the PostgreSQL server and its headers are always included.
 set -euo pipefail
@@ -57,9 +57,11 @@ for purpose; do
 		command -v npm >/dev/null || packages+=(nodejs npm)
 		;;
 	lint) packages+=(clang-format clang-tidy shellcheck flake8 mypy python3-psycopg2) ;;
+	fuzz) packages+=(python3 python3-psycopg2 clang libclang-rt-dev llvm) ;;
+	valgrind) packages+=(valgrind) ;;
 	package) packages+=(debhelper dpkg-dev fakeroot postgresql-server-dev-all git) ;;
 	*)
-		echo "usage: $0 [test|bench|lint|package]..." >&2
+		echo "usage: $0 [test|bench|lint|fuzz|valgrind|package]..." >&2
 		exit 2
 		;;
 	esac

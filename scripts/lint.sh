@@ -13,7 +13,7 @@ check() {
 }
 
 format_c() {
-	find src bench/*.c -name '*.[ch]' -print0 | xargs -0 clang-format --dry-run -Werror
+	find src test bench/*.c -name '*.[ch]' -print0 | xargs -0 clang-format --dry-run -Werror
 }
 
 tidy_c() {
@@ -27,6 +27,20 @@ compile_c() {
 	flock . make -s -B -j"$(nproc)" PG_CONFIG="$pg_config" with_llvm=no COPT=-Werror
 }
 
+# A folder of src/ includes only itself and those after it here.
+layers() {
+	local folder above='' status=0
+	for folder in sql construct simplify analysis tables search graph automaton query base; do
+		! grep -rsnE "#include \"(${above#|})/" "src/$folder" | grep . || status=1
+		above+="|$folder"
+	done
+	! find src -mindepth 1 -type d | grep -vE "^src/(${above#|})$" || status=1
+	! grep -rnE '#include "(executor/spi|access/(heapam|relation|table)|utils/(rel|syscache|lsyscache))\.h' src \
+		--exclude-dir=sql --exclude-dir=tables --exclude=compat.h || status=1
+	return "$status"
+}
+
+check layers layers
 check clang-format format_c
 check clang-tidy tidy_c
 check compiler compile_c

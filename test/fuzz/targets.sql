@@ -1,0 +1,89 @@
+-- The fuzz targets.  Each takes any bytes, and may raise any error that a user could be given.
+CREATE EXTENSION rrdpq;
+SET jit = off;
+SET rrdpq.memory_limit = '16MB';
+SET rrdpq.analysis_limit = 200000;
+
+CREATE FUNCTION fuzz(target regproc, log text, options text[]) RETURNS int AS 'rrdpq', 'rrdpq_fuzz' LANGUAGE C;
+-- True for a conjunctive query.
+CREATE FUNCTION compile(text) RETURNS boolean AS 'rrdpq', 'rrdpq_fuzz_compile' LANGUAGE C STRICT;
+CREATE FUNCTION receive(bytea) RETURNS rrdpq AS 'rrdpq', 'rrdpq_fuzz_receive' LANGUAGE C STRICT;
+
+CREATE TABLE nodes (id int PRIMARY KEY, value numeric, k int, name text, day date);
+INSERT INTO nodes VALUES (1, 0, 1, 'x', '2024-01-31'), (2, 1.0, 1, 'y', NULL), (3, 1.00, NULL, NULL, '2024-02-01'),
+    (4, NULL, 2, 'x', '1999-12-31'), (5, 2, 0, '', '2024-01-31');
+CREATE TABLE edges (source int, label text, target int, ts int);
+INSERT INTO edges VALUES (1, 'a', 2, 0), (2, 'a', 3, 1), (3, 'b', 1, 2), (2, 'b', 4, NULL), (4, 'c', 4, 1),
+    (4, 'a', 5, 2), (5, NULL, 2, 0), (3, 'a', 9, 1);
+CREATE INDEX ON edges (source, label);
+CREATE INDEX ON edges (target, label);
+
+CREATE FUNCTION line(input bytea, number int) RETURNS text
+RETURN split_part(convert_from(input, 'UTF8'), E'\n', number);
+
+CREATE FUNCTION counted(query text, strategy text) RETURNS bigint LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('rrdpq.debug_strategy', strategy, true);
+    RETURN rrdpq_count('edges', 'nodes', query);
+END $$;
+
+CREATE FUNCTION pairs(query text) RETURNS bigint[]
+RETURN ARRAY(SELECT 10 * source + target FROM rrdpq_eval('edges', 'nodes', query) ORDER BY 1);
+
+-- What parses also prints, its printed form prints as itself, and both have the same answers by any strategy.
+CREATE FUNCTION fuzz_query(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    query text := convert_from(input, 'UTF8');
+    conjunctive boolean := compile(query);
+    printed text;
+    answers bigint;
+BEGIN
+    BEGIN
+        printed := query::rrdpq;
+    EXCEPTION
+        WHEN program_limit_exceeded THEN RETURN;
+        WHEN OTHERS THEN ASSERT false, 'its printed form is refused: ' || SQLERRM;
+    END;
+    ASSERT printed::rrdpq::text = printed, 'printing again changes it';
+    answers := counted(query, 'forward, single');
+    ASSERT counted(printed, (ARRAY['backward', 'lanes', 'index, sparse', 'pull, single'])[1 + length(input) % 4])
+        = answers, 'the answers differ';
+    ASSERT conjunctive OR answers = (SELECT count(nodes) FROM rrdpq_paths('edges', 'nodes', query)), 'the walks differ';
+END $$;
+
+CREATE FUNCTION fuzz_binary(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    value rrdpq := receive(input);
+BEGIN
+    ASSERT receive(rrdpq_send(value))::text = value::text, 'sending and receiving change it';
+    PERFORM compile(value);
+END $$;
+
+-- The other arguments that are JSON; the first byte picks one.
+CREATE FUNCTION fuzz_arguments(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    argument jsonb := convert_from(substr(input, 2), 'UTF8');
+BEGIN
+    CASE get_byte(input, 0) % 3
+        WHEN 0 THEN PERFORM rrdpq_count('edges', 'nodes', 'a+ [cur ~ pred]', columns => argument);
+        WHEN 1 THEN PERFORM FROM rrdpq_match('edges', 'nodes', 'Ans(x) <- (x, a, y), (y, b*, z)', argument) t(x int);
+        WHEN 2 THEN PERFORM rrdpq_graph_dot(argument);
+    END CASE;
+END $$;
+
+-- Two queries, a line each.  What is proved of them holds on the graph.
+CREATE FUNCTION fuzz_analysis(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    q1 text := line(input, 1);
+    q2 text := line(input, 2);
+    verdict record := rrdpq_check(q1, q2);
+    simple text := rrdpq_simplify(q1);
+BEGIN
+    PERFORM rrdpq_graph_dot(verdict.counterexample);
+    ASSERT pairs(simple) = pairs(q1), 'simplifying changes the answers';
+    -- Analysis takes '1' and '01' for different values, which they are not in these columns.
+    IF strpos(q1 || q2, '''') = 0 THEN
+        ASSERT (verdict.contains AND NOT pairs(q1) @> pairs(q2)) IS NOT TRUE, 'a proof of containment is wrong';
+        ASSERT (rrdpq_is_empty(q2) AND pairs(q2) <> '{}') IS NOT TRUE, 'a proof of emptiness is wrong';
+    END IF;
+END $$;
