@@ -7,40 +7,13 @@ import json
 import re
 from dataclasses import replace
 
-from oracle import (Features, Graph, Letter, QueryError, Walk, answers, matches, parse, random_conjunctive,
-                    random_graph, random_path, random_test, small_walks)
+from oracle import Features, Graph, Letter, Walk, answers, matches, parse, random_path, random_test, small_walks
+from oracle.pairs import near_pair
 from support import DatabaseTest, public_data, read_cases, rounds
 
-DECIDED_FAMILIES = ("labels", "rigid", "rigid+ends", "sql")
 ONE_WAY = Features(labels=("a", "b"), inverses=False, reversal=False, registers=False, spellings=False)
 VALUES = (None, -2, -1, -0.5, 0, 0.5, 1, 1.25, 1.5, 1.75, 2, 3)
 NAMES = (None, "o", "p", "pp", "q", "r", "s")
-
-# Small edits that mostly keep a query well formed.
-EDITS = [(r"\*", "+"), (r"\+", "*"), (r"\?", ""), (r"\*", "?"), (r"\ba\b", "b"), (r"\bb\b", "a"), (r"\ba\b", "_"),
-         (r" ~ ", " !~ "), (r" !~ ", " ~ "), (r" ~ ", " = "), (r" = ", " ~ "), (r" <> ", " !~ "), (r" !~ ", " <> "),
-         (r" < ", " <= "), (r" <= ", " < "), (r" > ", " >= "), (r" >= ", " > "), (r" < ", " <> "), (r" and ", " or "),
-         (r" or ", " and "), (r"not ", ""), (r"\]", "]?"), (r"\[[^]]*\]", "()"), (r"pred_[ab]", "pred"),
-         (r"suc_[ab]", "suc"), (r"\bpred\b", "first"), (r"\bsuc\b", "last"), (r"\bcur\b", "pred(suc)"),
-         (r"\bcur\b", "suc(pred)"), (r" 1\b", " 2"), (r" 0\b", " 1")]
-
-
-def neighbour(rng, query):
-    """The query after one or two edits."""
-    for _ in range(rng.randint(1, 2)):
-        edits = [query[:found.start()] + new + query[found.end():]
-                 for old, new in EDITS for found in re.finditer(old, query)]
-        edited = rng.choice(edits or [query])
-        try:
-            parse(edited)
-            query = edited
-        except QueryError:
-            pass
-    return query
-
-
-def near_pair(rng, query):
-    return rng.sample([query, neighbour(rng, query)], 2)
 
 
 def random_walks(rng, letters, count):
@@ -84,9 +57,8 @@ class KnownCases(AnalysisTest):
         for case in read_cases("containment"):
             with self.subTest(case=case):
                 verdict, note = self.check(case["q1"], case["q2"])
-                if case["family"] in DECIDED_FAMILIES:
-                    self.assertIsNotNone(verdict, note)
-                if None not in (verdict, case["contains"]):
+                self.assertIsNotNone(verdict, note)
+                if case["contains"] is not None:
                     self.assertEqual(verdict, case["contains"], note)
 
     def test_a_register_is_a_test_on_values(self):
@@ -111,7 +83,7 @@ class RandomPairs(AnalysisTest):
             if verdict:
                 self.assert_no_walk_escapes(q1, q2, probes(rng, False), note)
             elif verdict is None:
-                self.assertRegex(note, "order of quoted literals|needs its registers")
+                self.assertRegex(note, "order of quoted literals|uses the register")
         self.assertLessEqual({True, False}, verdicts)
 
     def test_whole_language(self):
@@ -140,15 +112,6 @@ class RandomPairs(AnalysisTest):
             self.assertIs(included, verdict is True and "finitely many" not in note, note)
             if included:
                 self.assert_no_walk_escapes(q1, q2, probes(rng, True), note)
-
-    def test_conjunctive_queries(self):
-        for rng in rounds("conjunctive", 80):
-            q1, q2 = near_pair(rng, random_conjunctive(rng, Features(("a", "b"), spellings=False)))
-            verdict, note = self.check(q1, q2)
-            for _ in range(5 if verdict else 0):
-                graph = random_graph(rng, 3, 3, labels=("a", "b"))
-                wide, narrow = (answers(parse(query), graph, 6, 500) for query in (q1, q2))
-                self.assertTrue(narrow.rows <= wide.rows or not wide.complete, f"{note}\n{graph}")
 
     def test_pruning_changes_no_verdict(self):
         for rng in rounds("pruning", 300):

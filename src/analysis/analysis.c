@@ -10,26 +10,56 @@
 
 #include "analysis/analysis.h"
 #include "analysis/canonical.h"
+#include "analysis/decidable.h"
 #include "analysis/describe.h"
 #include "analysis/mapping.h"
 #include "analysis/paths.h"
+#include "analysis/refine.h"
 #include "query/parser.h"
 #include "query/printer.h"
 
+/* The cheap steps may take this fraction of the effort, and no more. */
+#define SHORTCUT_SHARE 4
+
 /* Sound, but not complete. */
 static Verdict
-decide_conjunctive(Problem *problem)
+try_shortcuts(Problem *problem)
 {
+	if (problem_is_of_paths(problem))
+		return paths_decide(problem);
 	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
 	{
 		if (problem_proves(problem, NULL, problem->narrow_automata[FORWARD][a]))
 			return PROVED_EMPTY;
 	}
-	if (problem->wide && mapping_exists(problem))
-		return PROVED_MAPPING;
-	if (canonical_try_some(problem))
+	return problem->wide && mapping_exists(problem) ? PROVED_MAPPING
+													: UNDECIDED_OUTSIDE;
+}
+
+static Verdict
+decide_in_general(Problem *problem)
+{
+	Effort *effort = problem->effort;
+	int64 limit = effort->limit;
+	int64 share = (limit - effort->spent) / SHORTCUT_SHARE;
+	Verdict verdict;
+
+	effort->limit = effort->spent + share;
+	verdict = try_shortcuts(problem);
+	effort->limit = limit;
+	if (verdict_is_decided(verdict))
+		return verdict;
+
+	/* Something is kept back for a blind search, should the guided one fail. */
+	effort->limit -= share / SHORTCUT_SHARE;
+	verdict = refine_decide(problem);
+	if (!verdict_is_decided(verdict) && effort_exhausted(effort))
+		verdict = UNDECIDED_LIMIT;
+	effort->limit = limit;
+	if (!verdict_is_decided(verdict) && verdict != UNDECIDED_ORDER &&
+		canonical_try_some(problem))
 		return REFUTED;
-	return problem->doubtful ? UNDECIDED_ORDER : UNDECIDED_CONJUNCTIVE;
+	return verdict;
 }
 
 static Finding
@@ -37,19 +67,21 @@ decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 	   Budget *budget, Effort *effort)
 {
 	Problem *problem;
-	Verdict verdict;
+	Finding finding = {PROVED_IDENTICAL};
 
 	if (wide && strcmp(print_query(wide), print_query(narrow)) == 0)
-		return (Finding){PROVED_IDENTICAL};
+		return finding;
 	problem = problem_create(wide, narrow, of_walks, budget, effort);
-	verdict = problem_is_of_paths(problem) ? paths_decide(problem)
-										   : decide_conjunctive(problem);
-	if (verdict == UNDECIDED_TURNS || verdict == UNDECIDED_CONJUNCTIVE)
-		verdict = canonical_try_all(problem, verdict);
-	if (!verdict_is_decided(verdict) && effort_exhausted(effort))
-		verdict = UNDECIDED_LIMIT;
-	return (Finding){verdict,
-					 verdict == REFUTED ? problem->counterexample : NULL};
+	finding.verdict = of_walks || problem_is_inclusion(problem)
+						  ? paths_decide(problem)
+						  : decide_in_general(problem);
+	if (finding.verdict == UNDECIDED_OUTSIDE && wide)
+		finding.obstacle = decidable_obstacle(wide, budget, effort);
+	if (!verdict_is_decided(finding.verdict) && effort_exhausted(effort))
+		finding.verdict = UNDECIDED_LIMIT;
+	if (finding.verdict == REFUTED)
+		finding.counterexample = problem->counterexample;
+	return finding;
 }
 
 Finding
@@ -147,8 +179,9 @@ finding_explain(const Finding *finding, const Effort *effort)
 		case PROVED_MAPPING:
 			return "The variables of q1 map to those of q2 so that each atom of "
 				   "q1 matches every walk of an atom of q2.";
-		case PROVED_GRAPHS:
-			return "q2 matches finitely many shapes of graph, and q1 has its answer on each.";
+		case PROVED_SUMMARIES:
+			return "The graphs that q2 matches have finitely many summaries, and "
+				   "q1 has the answer under each.";
 		case REFUTED:
 			return describe_in_words(finding->counterexample);
 		case UNDECIDED_LIMIT:
@@ -162,15 +195,13 @@ finding_explain(const Finding *finding, const Effort *effort)
 		case UNDECIDED_UNREAL:
 			return "Undecided: every counterexample found repeats an id, leaves "
 				   "one NULL, or needs a value that its column's type lacks.";
-		case UNDECIDED_TURNS:
-			return "Undecided: q1 misses some walks of q2, but it can turn "
-				   "around, and so has their answers on every graph tried.";
-		case UNDECIDED_REGISTERS:
-			return "Undecided: q1 needs its registers to match some walks of "
-				   "q2, and no graph tried is a counterexample.";
-		case UNDECIDED_CONJUNCTIVE:
-			return "Undecided: the atoms of q1 do not map onto those of q2, and "
-				   "no graph tried is a counterexample.";
+		case UNDECIDED_OUTSIDE:
+			return psprintf(
+				"Undecided: q2 has a loop and q1 %s, so containment "
+				"is not decidable in general. No proof was found, "
+				"and no graph tried is a counterexample.",
+				finding->obstacle ? finding->obstacle
+								  : "needs values that no summary holds");
 	}
 	pg_unreachable();
 }

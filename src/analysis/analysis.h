@@ -11,6 +11,7 @@ typedef struct Finding
 {
 	Verdict verdict;
 	const struct Specimen *counterexample; /* with REFUTED */
+	const char *obstacle; /* with UNDECIDED_OUTSIDE; may be NULL */
 } Finding;
 
 /*

@@ -1,14 +1,15 @@
 /*
  * canonical.c
- *	  Containment fails exactly if it fails on a canonical graph.
+ *	  A blind search for a counterexample, for when the guided one has failed.
  *
- * Such a graph has one walk for each narrow atom.  Each atom gets a stock of
- * walks, shortest first, and the choices are tried in the order of the sum of
+ * A canonical graph has one walk for each narrow atom.  Each atom gets a stock
+ *of walks, shortest first, and the choices are tried in the order of the sum of
  * their places in stock.
  */
 #include "postgres.h"
 
 #include "analysis/canonical.h"
+#include "analysis/inclusion.h"
 
 #define SHORT_WALKS 10
 #define MAX_ESCAPING_WALKS 10
@@ -62,18 +63,6 @@ add_walks(Combination *combination, int atom, const Automaton *wide,
 	inclusion_search(&inclusion, problem->budget);
 }
 
-static Combination
-combination_for(Problem *problem, int64 allowed)
-{
-	int natoms = list_length(problem->narrow->atoms);
-
-	return (Combination){.problem = problem,
-						 .natoms = natoms,
-						 .stocks = budget_array(problem->budget, Stock, natoms),
-						 .lines = budget_array(problem->budget, Line *, natoms),
-						 .allowed = allowed};
-}
-
 /* Tries the choices, from this atom on, whose places add up to "sum". */
 static bool
 try_sum(Combination *combination, int atom, int64 sum)
@@ -119,10 +108,16 @@ try_combinations(Combination *combination)
 bool
 canonical_try_some(Problem *problem)
 {
-	Combination combination = combination_for(problem, SOME_GRAPHS);
+	int natoms = list_length(problem->narrow->atoms);
+	Combination combination = {
+		.problem = problem,
+		.natoms = natoms,
+		.stocks = budget_array(problem->budget, Stock, natoms),
+		.lines = budget_array(problem->budget, Line *, natoms),
+		.varies_values = problem->scale->columns.count > 0,
+		.allowed = SOME_GRAPHS};
 	int nwide = problem->wide ? list_length(problem->wide->atoms) : 0;
 
-	combination.varies_values = problem->scale->columns.count > 0;
 	for (int a = 0; a < combination.natoms; a++)
 	{
 		add_walks(&combination, a, NULL, 0, SHORT_WALKS);
@@ -131,57 +126,4 @@ canonical_try_some(Problem *problem)
 					  MODEL_REALISTIC, 1);
 	}
 	return try_combinations(&combination);
-}
-
-static bool
-has_tests(const Automaton *automaton)
-{
-	for (int s = 0; s < automaton->nstates; s++)
-	{
-		for (int t = 0; t < automaton->states[s].nstays; t++)
-		{
-			if (automaton->states[s].stays[t].kind == TRANSITION_TEST)
-				return true;
-		}
-	}
-	return false;
-}
-
-static bool
-can_try_all(const Problem *problem)
-{
-	if (problem->wide == NULL || problem->weakened ||
-		problem->scale->has_loose || problem->scale->id_column != NO_COLUMN)
-		return false;
-	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
-	{
-		if (problem->narrow_automata[FORWARD][a]->has_loops)
-			return false;
-	}
-	for (int a = 0; a < list_length(problem->wide->atoms); a++)
-	{
-		if (has_tests(problem->wide_automata[a]))
-			return false;
-	}
-	return true;
-}
-
-Verdict
-canonical_try_all(Problem *problem, Verdict otherwise)
-{
-	Combination combination = combination_for(problem, PG_INT64_MAX);
-
-	if (!can_try_all(problem))
-		return otherwise;
-	for (int a = 0; a < combination.natoms; a++)
-		add_walks(&combination, a, NULL, 0, PG_INT32_MAX);
-	problem->objections = 0;
-	if (try_combinations(&combination))
-		return REFUTED;
-
-	/* Other values might have fitted where a graph could not be built. */
-	return problem->objections == OBJECTION_ANSWERED &&
-				   !effort_exhausted(problem->effort)
-			   ? PROVED_GRAPHS
-			   : otherwise;
 }

@@ -66,7 +66,7 @@ install_comparators(Trial *trial, GraphView *view, const int *numbers)
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (vocabulary->fields.items[f].kind == FIELD_LITERAL)
-			view->constants[f] = CONSTANT_RANK(numbers[f]);
+			view->constants[f] = trial->specimen->constant_ranks[numbers[f]];
 	}
 	for (uint32 c = 0; c < vocabulary->comparisons.count; c++)
 	{
@@ -141,47 +141,107 @@ draw(Trial *trial, const Program *program, Budget *budget)
 	return &sketch->view;
 }
 
-bool
-trial_has_answer(Trial *trial, const Program *program, Budget *budget)
+/* Finds one answer in which the variables with a node have that node. */
+static bool
+evaluate(Trial *trial, const Program *program, Goal goal, const NodeId *nodes,
+		 Answers *answers, Run *run, Budget *budget)
 {
-	const Specimen *specimen = trial->specimen;
-	Domain **domains =
-		budget_array(budget, Domain *, list_length(program->query->variables));
+	int nvariables = list_length(program->query->variables);
+	Domain **domains = budget_array(budget, Domain *, nvariables);
+	Evaluation *evaluation = budget_array(budget, Evaluation, 1);
 	uint32 forced = trial->one_way ? STRATEGY_FORWARD | STRATEGY_PUSH : 0;
-	Evaluation evaluation;
-	Answers answers;
-	Run run;
 	bool found;
 
-	evaluation_init(&evaluation, draw(trial, program, budget), forced);
-	evaluation.max_work =
+	evaluation_init(evaluation, draw(trial, program, budget), forced);
+	evaluation->max_work =
 		FREE_WORK + Max(trial->effort->limit - trial->effort->spent, 0) /
 						MOST_STEPS_PER_CONFIGURATION;
-	for (int h = 0; h < specimen->nanswer; h++)
+	for (int v = 0; v < nvariables; v++)
 	{
-		Domain **domain = &domains[list_nth_int(program->query->head, h)];
-
-		if (*domain == NULL)
-		{
-			*domain = domain_create(&evaluation.space, budget);
-			domain_append(*domain, specimen->answer[h]);
-		}
-		else if (!domain_has(*domain, specimen->answer[h]))
-			return false;
+		if (nodes[v] == NO_NODE)
+			continue;
+		domains[v] = domain_create(&evaluation->space, budget);
+		domain_append(domains[v], nodes[v]);
 	}
-	answers_init(&answers, &evaluation, GOAL_EXISTS);
-	answers_start(&answers, domains);
-	found = answers_next(&answers, &run) && run.count > 0;
+	answers_init(answers, evaluation, goal);
+	answers_start(answers, domains);
+	found = answers_next(answers, run) && run->count > 0;
 	effort_spend(
 		trial->effort,
 		STEPS_PER_RUN * program->natoms +
 			20 * (int64) program->vocabulary.fields.count +
 			STEPS_PER_CONFIGURATION *
-				(int64) (evaluation.configurations + evaluation.join_steps));
-	if (evaluation.gave_up)
+				(int64) (evaluation->configurations + evaluation->join_steps));
+	if (evaluation->gave_up)
 	{
 		effort_give_up(trial->effort);
 		trial->abandoned = true;
 	}
-	return found && !evaluation.gave_up;
+	return found && !evaluation->gave_up;
+}
+
+bool
+trial_has_answer(Trial *trial, const Program *program, Budget *budget)
+{
+	const Specimen *specimen = trial->specimen;
+	int nvariables = list_length(program->query->variables);
+	NodeId *nodes = budget_array(budget, NodeId, nvariables);
+	Answers answers;
+	Run run;
+
+	for (int v = 0; v < nvariables; v++)
+		nodes[v] = NO_NODE;
+	for (int h = 0; h < specimen->nanswer; h++)
+	{
+		NodeId *node = &nodes[list_nth_int(program->query->head, h)];
+
+		if (*node != NO_NODE && *node != (NodeId) specimen->answer[h])
+			return false;
+		*node = specimen->answer[h];
+	}
+	return evaluate(trial, program, GOAL_EXISTS, nodes, &answers, &run, budget);
+}
+
+bool
+trial_find_match(Trial *trial, const Program *program, NodeId *nodes,
+				 Budget *budget)
+{
+	Answers answers;
+	Run run;
+
+	if (!evaluate(trial, program, GOAL_ROWS, nodes, &answers, &run, budget))
+		return false;
+	for (int v = 0; v < list_length(program->query->variables); v++)
+		nodes[v] = run_node(&run, v, 0);
+	return true;
+}
+
+bool
+trial_find_walk(Trial *trial, const Program *program, const NodeId *ends,
+				Route *route, Budget *budget)
+{
+	const CrossingVector *walk;
+	Answers answers;
+	Run run;
+
+	if (!evaluate(trial, program, GOAL_WALKS, ends, &answers, &run, budget))
+		return false;
+	walk = pairs_walk(answers.pairs, 0);
+	*route =
+		(Route){(int) walk->count, budget_array(budget, int, walk->count + 1),
+				budget_array(budget, int, walk->count),
+				budget_array(budget, bool, walk->count)};
+	route->nodes[0] = (int) ends[0];
+	for (int i = 0; i < route->length; i++)
+	{
+		const Crossing *crossing = &walk->items[i];
+
+		/* draw() has added two crossings for each edge. */
+		route->nodes[i + 1] = (int) crossing->node;
+		route->edges[i] = (int) (crossing->label / 2);
+		route->rightwards[i] =
+			crossing->direction ==
+			trial->specimen->edges[route->edges[i]].direction;
+	}
+	return true;
 }

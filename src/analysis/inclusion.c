@@ -130,13 +130,11 @@ gather_stays(Search *search, const Automaton *automaton, StateSet entered,
 static Bitmapset *
 live_on_entry(const Search *search, int narrow, StateSet wide)
 {
-	Bitmapset *live =
-		bms_union(search->model->always_live,
-				  search->task->narrow->states[narrow].live_on_entry);
+	Bitmapset *live = state_add_live(bms_copy(search->model->always_live),
+									 &search->task->narrow->states[narrow]);
 
 	for (int i = 0; i < wide.count && search->model->nslots > 0; i++)
-		live = bms_add_members(
-			live, search->task->wide->states[wide.members[i]].live_on_entry);
+		live = state_add_live(live, &search->task->wide->states[wide.members[i]]);
 	return live;
 }
 
@@ -156,26 +154,6 @@ seen_before(Search *search, int state, const Situation *situation)
 	appendBinaryStringInfo(&key, bytes, (int) size);
 	search->effort->spent += 16 + key.len / 8;
 	return interner_add(&search->seen, key.data, key.len) < count;
-}
-
-/* A copy of the leg being followed that outlasts the scratch memory. */
-static const Leg *
-keep_leg(Search *search, const Assumption *assumptions)
-{
-	Leg *leg = budget_alloc(search->budget, sizeof(Leg));
-	const Assumption **link = &leg->assumptions;
-
-	*leg = search->leg;
-	for (; assumptions; assumptions = assumptions->earlier)
-	{
-		Assumption *copy = budget_alloc(search->budget, sizeof(Assumption));
-
-		*copy = *assumptions;
-		*link = copy;
-		link = &copy->earlier;
-		search->effort->spent += 2;
-	}
-	return leg;
 }
 
 static Configuration *
@@ -209,7 +187,8 @@ admit(Search *search, Situation *situation, const Assumption *assumptions)
 	if (covered && search->spared[search->target] >= search->task->spare)
 		return;
 	kept = keep_configuration(search, search->target, situation);
-	kept->last = keep_leg(search, assumptions);
+	kept->last =
+		leg_keep(search->leg, assumptions, search->budget, search->effort);
 	if (covered)
 		search->spared[search->target]++;
 	else if (prunes)
@@ -289,8 +268,7 @@ add_wide_exits(Search *search, Bitmapset *live)
 			if (!alphabet_set_has(alphabet, t->on, search->leg.on))
 				continue;
 			add_wire(search, junction, JUNCTION_OUTPUT(t->target), NO_FORMULA);
-			live = bms_add_members(
-				live, search->task->wide->states[t->target].live_on_entry);
+			live = state_add_live(live, &search->task->wide->states[t->target]);
 		}
 		search->effort->spent += 1 + state->nedges;
 	}

@@ -2,31 +2,8 @@
 #ifndef RRDPQ_INCLUSION_H
 #define RRDPQ_INCLUSION_H
 
-#include "analysis/truth.h"
+#include "analysis/line.h"
 #include "automaton/automaton.h"
-
-typedef enum LegKind
-{
-	LEG_EDGE,	  /* "on" is a letter */
-	LEG_REGISTER, /* "on" is the register stored */
-	LEG_EMPTY,
-	LEG_END
-} LegKind;
-
-/* One move of the narrow automaton, and what was assumed just before it. */
-typedef struct Leg
-{
-	const struct Leg *earlier;
-	LegKind kind;
-	int on;
-	const Assumption *assumptions;
-} Leg;
-
-/*
- * Takes the last leg of a walk and its final store, both good only during the
- * call, as is the current context.  Returns whether to look for another.
- */
-typedef bool (*WalkFound)(void *arg, const Leg *last, const Store *store);
 
 typedef struct Inclusion
 {

@@ -11,82 +11,156 @@
 #include "analysis/line.h"
 #include "automaton/frame.h"
 
-#define NOT_STORED (-1)
+typedef VECTOR(const Leg *) LegVector;
 
-static Place
-locate(const Model *model, const Line *line, const int *registers, Term term,
-	   int position)
+const Leg *
+leg_keep(Leg leg, const Assumption *assumptions, Budget *budget, Effort *effort)
+{
+	Leg *kept = budget_alloc(budget, sizeof(Leg));
+	const Assumption **link = &kept->assumptions;
+
+	*kept = leg;
+	for (; assumptions; assumptions = assumptions->earlier)
+	{
+		Assumption *copy = budget_alloc(budget, sizeof(Assumption));
+
+		*copy = *assumptions;
+		*link = copy;
+		link = &copy->earlier;
+		effort->spent += 2;
+	}
+	return kept;
+}
+
+Place
+line_locate(const Model *model, const Line *line, const int *registers,
+			int number, int position)
 {
 	static const Place undefined = {SYMBOL_UNDEFINED};
 	const Vocabulary *vocabulary = model->vocabulary;
 	const Slot *slot;
 	FieldKind kind;
 
-	if (TERM_IS_FIXED(term))
-		return (Place){TERM_SYMBOL(term)};
-	for (slot = &vocabulary->slots.items[term];
+	for (slot = &vocabulary->slots.items[number];
 		 slot->kind != SLOT_HERE && slot->kind != SLOT_REGISTER;
-		 slot = &vocabulary->slots.items[term])
+		 slot = &vocabulary->slots.items[number])
 	{
 		effort_spend(model->effort, 1);
+		registers = NULL;
 		if (slot->kind == SLOT_FIRST || slot->kind == SLOT_LAST)
 		{
 			position = slot->kind == SLOT_FIRST ? 0 : line->length;
-			term = slot->suffix;
+			number = slot->suffix;
 		}
 		else if (position == (slot->kind == SLOT_PRED ? 0 : line->length))
 			return undefined;
 		else
-			term = slot_across(
-				vocabulary, term,
+			number = slot_across(
+				vocabulary, number,
 				line->letters[slot->kind == SLOT_PRED ? --position
 													  : position++]);
 	}
 	if (slot->kind == SLOT_REGISTER)
-		position = registers[slot->register_number];
+		position =
+			(registers ? registers
+					   : line->registers[position])[slot->register_number];
 	kind = vocabulary->fields.items[slot->field].kind;
 	if (position == NOT_STORED || (kind == FIELD_EDGE && position == 0))
 		return undefined;
 	if (kind == FIELD_EXISTS)
 		return (Place){SYMBOL_NULL};
-	return (Place){NO_SYMBOL, position, model->number_of_field[slot->field]};
+	return (Place){NO_SYMBOL, THIS_LINE, position,
+				   model->number_of_field[slot->field]};
 }
 
-Line *
-line_trace(const Model *model, const Leg *last, Budget *budget)
+static Place
+locate_term(const Model *model, Line *const *lines, const Line *line,
+			const int *registers, Term term, int position)
+{
+	const Slot *pin;
+	Place place;
+	int constant = 0;
+
+	if (TERM_IS_FIXED(term))
+		return (Place){TERM_SYMBOL(term)};
+	if (term >= model->nslots)
+	{
+		while (model->term_of_constant[constant] != term)
+			constant++;
+		return (Place){SYMBOL_CONSTANT(constant)};
+	}
+	pin = &model->vocabulary->slots.items[term];
+	if (!slot_is_pin(pin))
+		return line_locate(model, line, registers, term, position);
+	line = lines[SITE_ATOM(pin_site(pin))];
+	place = line_locate(model, line, NULL, pin->suffix,
+						SITE_END(pin_site(pin)) * line->length);
+	place.atom = SITE_ATOM(pin_site(pin));
+	return place;
+}
+
+/* A copy in which the register holds the position; NULL starts afresh. */
+static int *
+store_register(const Model *model, const int *registers, int number,
+			   int position, Budget *budget)
+{
+	int count = (int) interner_count(&model->vocabulary->registers);
+	int *copy = budget_array(budget, int, count);
+
+	effort_spend(model->effort, count);
+	for (int r = 0; r < count; r++)
+		copy[r] = registers == NULL ? NOT_STORED
+				  : r == number		? position
+									: registers[r];
+	return copy;
+}
+
+/* The letters and registers of the line whose first leg is at "top". */
+static Line *
+spell_line(const Model *model, const Leg *const *top, Budget *budget)
 {
 	Line *line = budget_array(budget, Line, 1);
-	uint32 nregisters = interner_count(&model->vocabulary->registers);
-	int *registers = budget_array(budget, int, nregisters);
-	VECTOR(const Leg *) legs = {0};
-	int position;
+	int *registers = store_register(model, NULL, 0, 0, budget);
+	int position = 0;
 
-	for (const Leg *leg = last; leg; leg = leg->earlier)
-	{
-		effort_spend(model->effort, 8);
-		vector_push(budget, legs, leg);
-		line->length += leg->kind == LEG_EDGE;
-	}
+	for (const Leg *const *leg = top; (*leg)->kind != LEG_END; leg--)
+		line->length += (*leg)->kind == LEG_EDGE;
 	line->letters = budget_array(budget, Letter, line->length);
-	position = line->length;
-	for (const Leg *leg = last; leg; leg = leg->earlier)
+	line->registers = budget_array(budget, int *, line->length + 1);
+	for (; (*top)->kind != LEG_END; top--)
 	{
-		if (leg->kind == LEG_EDGE)
-			line->letters[--position] = leg->on;
+		if ((*top)->kind == LEG_REGISTER)
+			registers =
+				store_register(model, registers, (*top)->on, position, budget);
+		else if ((*top)->kind == LEG_EDGE)
+		{
+			line->registers[position] = registers;
+			line->letters[position++] = (*top)->on;
+		}
 	}
-	for (uint32 r = 0; r < nregisters; r++)
-		registers[r] = NOT_STORED;
-	while (legs.count > 0)
-	{
-		const Leg *leg = legs.items[--legs.count];
+	line->registers[position] = registers;
+	return line;
+}
 
+/* Takes one line's legs off the stack, and turns them into requirements. */
+static void
+require(const Model *model, Line *const *lines, Line *line, LegVector *legs,
+		Budget *budget)
+{
+	int *registers = store_register(model, NULL, 0, 0, budget);
+	int position = 0;
+	const Leg *leg;
+
+	do
+	{
+		leg = legs->items[--legs->count];
 		for (const Assumption *a = leg->assumptions; a; a = a->earlier)
 		{
 			Requirement requirement = {.outcome = a->outcome};
 
 			for (int side = 0; side < 2; side++)
-				requirement.places[side] =
-					locate(model, line, registers, a->terms[side], position);
+				requirement.places[side] = locate_term(
+					model, lines, line, registers, a->terms[side], position);
 
 			/* The letters alone settle what is undefined. */
 			if (requirement.places[0].fixed != SYMBOL_UNDEFINED &&
@@ -96,7 +170,35 @@ line_trace(const Model *model, const Leg *last, Budget *budget)
 		if (leg->kind == LEG_REGISTER)
 			registers[leg->on] = position;
 		position += leg->kind == LEG_EDGE;
+	} while (leg->kind != LEG_END);
+}
+
+Line **
+lines_trace(const Model *model, const Leg *last, const int *atoms, int count,
+			Budget *budget)
+{
+	Line **lines = budget_array(budget, Line *, count);
+	LegVector legs = {0};
+	int spelled = count;
+
+	for (const Leg *leg = last; leg; leg = leg->earlier)
+	{
+		effort_spend(model->effort, 8);
+		vector_push(budget, legs, leg);
+		if (leg->earlier == NULL || leg->earlier->kind == LEG_END)
+			lines[atoms[--spelled]] =
+				spell_line(model, &legs.items[legs.count - 1], budget);
 	}
+	for (int i = 0; i < count && legs.count > 0; i++)
+		require(model, lines, lines[atoms[i]], &legs, budget);
 	vector_free(legs);
-	return line;
+	return lines;
+}
+
+Line *
+line_trace(const Model *model, const Leg *last, Budget *budget)
+{
+	static const int only = 0;
+
+	return *lines_trace(model, last, &only, 1, budget);
 }

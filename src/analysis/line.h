@@ -2,12 +2,39 @@
 #ifndef RRDPQ_LINE_H
 #define RRDPQ_LINE_H
 
-#include "analysis/inclusion.h"
+#include "analysis/truth.h"
+
+typedef enum LegKind
+{
+	LEG_EDGE,	  /* "on" is a letter */
+	LEG_REGISTER, /* "on" is the register stored */
+	LEG_EMPTY,
+	LEG_END
+} LegKind;
+
+/* One move of the narrow automaton, and what was assumed just before it. */
+typedef struct Leg
+{
+	const struct Leg *earlier;
+	LegKind kind;
+	int on;
+	const Assumption *assumptions;
+} Leg;
+
+/*
+ * Takes the last leg of a walk and its final store, both good only during the
+ * call, as is the current context.  Returns whether to look for another.
+ */
+typedef bool (*WalkFound)(void *arg, const Leg *last, const Store *store);
+
+#define THIS_LINE (-1)
+#define NOT_STORED (-1)
 
 /* A column at a position, or of the edge into it; or else a fixed symbol. */
 typedef struct Place
 {
 	Symbol fixed; /* NO_SYMBOL for a column */
+	int atom;	  /* whose line has the position, or THIS_LINE */
 	int position;
 	int column;
 } Place;
@@ -22,10 +49,29 @@ typedef struct Line
 {
 	int length; /* in edges */
 	Letter *letters;
+
+	/* By position, the position in each register once the stays are behind. */
+	int **registers;
+
 	VECTOR(Requirement) requirements;
 } Line;
 
-/* Lives in the budget.  The model must not have MODEL_ANY_ORDER. */
+/* A copy of the leg, with these assumptions, that lives in the budget. */
+extern const Leg *leg_keep(Leg leg, const Assumption *assumptions,
+						   Budget *budget, Effort *effort);
+
+/*
+ * What a slot other than a pin stands for at a position.  "registers" is NULL,
+ * or what they hold there if some stays are still to come.
+ */
+extern Place line_locate(const Model *model, const Line *line,
+						 const int *registers, int slot, int position);
+
+/* Lives in the budget. */
 extern Line *line_trace(const Model *model, const Leg *last, Budget *budget);
+
+/* The same for the walks of "count" atoms in that order.  Indexed by atom. */
+extern Line **lines_trace(const Model *model, const Leg *last, const int *atoms,
+						  int count, Budget *budget);
 
 #endif

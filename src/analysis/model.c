@@ -29,6 +29,14 @@ model_prepare(Vocabulary *vocabulary)
 	}
 }
 
+int
+pin_add(Vocabulary *vocabulary, int site, int slot)
+{
+	return vocabulary_add_slot(
+		vocabulary, (Slot){SLOT_REGISTER, vocabulary->slots.items[slot].field,
+						   slot, site, PIN_REGISTER});
+}
+
 /* What an open slot may come to need, even after its reader has failed. */
 static Bitmapset *
 find_always_live(const Model *model)
@@ -106,14 +114,15 @@ is_tracked_id(const Model *model, const Slot *slot)
 		   model->number_of_field[slot->field] == model->scale->id_column;
 }
 
-/* A symbol for a slot that is read here or lies ahead. */
+/* A symbol for a slot that is read here, lies ahead or is a pin. */
 static Symbol
 fresh_symbol(const Model *model, Store *store, int number)
 {
 	const Slot *slot = &model->vocabulary->slots.items[number];
 	Symbol symbol;
 
-	if (slot->kind != SLOT_HERE && !slot_looks_ahead(slot))
+	if (slot->kind != SLOT_HERE && !slot_looks_ahead(slot) &&
+		!slot_is_pin(slot))
 		elog(ERROR, "slot %d is read after it was forgotten", number);
 	if (is_tracked_id(model, slot))
 		return store_add_variable(store, store->cells[model->unused_ids]);
@@ -181,14 +190,24 @@ model_start(const Model *model)
 			add_loose_constant(model, store, k);
 		budget_check(model->vocabulary->budget, 0);
 	}
-	for (int s = 0; s < model->nslots && effort_spend(model->effort, 1); s++)
+	model_restart(model, store);
+	return store;
+}
+
+void
+model_restart(const Model *model, Store *store)
+{
+	for (int s = 0; s < model->nslots; s++)
 	{
 		int source = slot_at_start(model->vocabulary, s);
 
+		if (slot_is_pin(&model->vocabulary->slots.items[s]))
+			continue;
+		store->cells[s] = NO_SYMBOL;
 		store->cells[s] = source == NO_SLOT ? SYMBOL_UNDEFINED
 											: model_read(model, store, source);
+		effort_spend(model->effort, 1);
 	}
-	return store;
 }
 
 Store *

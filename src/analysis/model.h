@@ -14,6 +14,44 @@ typedef int Term;
 #define TERM_IS_FIXED(term) ((term) < 0)
 #define TERM_SYMBOL(term) (-1 - (term))
 
+/*
+ * Where several walks share one store, a site is an end of one of them: 0 for
+ * the start of that atom's walk, or 1 for its end.
+ */
+#define SITE(atom, end) (2 * (atom) + (end))
+#define SITE_ATOM(site) ((site) / 2)
+#define SITE_END(site) ((site) % 2)
+#define NO_SITE (-1)
+
+/*
+ * A pin is a register that no automaton stores.  In all the walks it holds what
+ * the slot that is its suffix holds at one site.
+ */
+#define PIN_REGISTER (-1)
+
+static inline bool
+slot_is_pin(const Slot *slot)
+{
+	return slot->kind == SLOT_REGISTER && slot->register_number == PIN_REGISTER;
+}
+
+static inline int
+pin_site(const Slot *pin)
+{
+	return pin->letters;
+}
+
+/* Whether the vocabulary has room for more slots.  If not, gives up. */
+static inline bool
+slots_fit(const Vocabulary *vocabulary, int64 count, Effort *effort)
+{
+	if (vocabulary->slots.count + count >= MAX_SLOTS)
+		effort_give_up(effort);
+	return !effort_exhausted(effort);
+}
+
+extern int pin_add(Vocabulary *vocabulary, int site, int slot);
+
 /* How a model departs from a dense order with the constants as sorted. */
 typedef enum ModelOption
 {
@@ -57,6 +95,9 @@ extern Model *model_create(const Vocabulary *vocabulary, const Scale *scale,
 
 /* The frame at a walk's first position. */
 extern Store *model_start(const Model *model);
+
+/* Starts another walk in the same store, keeping the pins. */
+extern void model_restart(const Model *model, Store *store);
 
 /* The frame behind an edge, compact; NULL if the store rules out that edge. */
 extern Store *model_cross(const Model *model, const Store *store, Letter letter,

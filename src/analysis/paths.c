@@ -4,15 +4,15 @@
  *
  * Inclusion always proves containment.  A walk that only the narrow query
  * matches refutes it if the wide one cannot turn around, for the only way from
- * one end of that line to the other is then the walk itself.  Otherwise the
- * evaluator decides, and further walks are tried.
+ * one end of that line to the other is then the walk itself.  Otherwise only
+ * the first such walk is tried, and the rest is left to refine.c.
  *
  * The first searches put the loose constants in one order, in which real
  * values can be found.  A verdict stands only if it holds in all orders.
  */
 #include "postgres.h"
 
-#include "analysis/decidable.h"
+#include "analysis/inclusion.h"
 #include "analysis/paths.h"
 
 #define MAX_ATTEMPTS 200
@@ -23,22 +23,7 @@ typedef struct Hunt
 	Problem *problem;
 	const Model *model;
 	int attempts;
-	bool knows_turns;
-	bool turns;
 } Hunt;
-
-/* Whether containment is the same as inclusion. */
-static bool
-is_exact(Hunt *hunt)
-{
-	Problem *problem = hunt->problem;
-
-	if (!hunt->knows_turns && problem->wide && !problem->of_walks)
-		hunt->turns =
-			automaton_turns(problem->wide_automata[0], problem->effort);
-	hunt->knows_turns = true;
-	return !hunt->turns && !problem->weakened;
-}
 
 static Inclusion
 inclusion_of(const Problem *problem, const Model *model)
@@ -55,8 +40,10 @@ try_walk(void *arg, const Leg *last, const Store *store)
 	Budget *budget = budget_child(problem->budget);
 	Line *line = line_trace(hunt->model, last, budget);
 	bool done = problem_try(problem, &line, 0) ||
-				(is_exact(hunt) ? problem->counterexample != NULL
-								: problem_try(problem, &line, SPECIMEN_ALIKE));
+				(problem_is_inclusion(problem)
+					 ? problem->counterexample != NULL
+					 : !problem->of_walks ||
+						   problem_try(problem, &line, SPECIMEN_ALIKE));
 
 	budget_delete(budget);
 	return !done && ++hunt->attempts < MAX_ATTEMPTS;
@@ -157,15 +144,14 @@ fails_in_every_order(Problem *problem, const Model *model, Store *given)
 }
 
 static Verdict
-judge_counterexample(Hunt *hunt)
+judge_counterexample(Problem *problem)
 {
-	Problem *problem = hunt->problem;
 	const Model *model;
 
 	if (!problem->doubtful)
 		return REFUTED;
 	model = problem_model(problem, MODEL_ANY_ORDER | MODEL_REALISTIC);
-	return is_exact(hunt) &&
+	return problem_is_inclusion(problem) &&
 				   fails_in_every_order(problem, model, model_start(model))
 			   ? REFUTED
 			   : UNDECIDED_ORDER;
@@ -192,11 +178,10 @@ paths_decide(Problem *problem)
 				   ? PROVED_INCLUSION
 				   : UNDECIDED_ORDER;
 	}
-	if (problem->counterexample == NULL)
+	if (problem->counterexample == NULL &&
+		(problem->of_walks || problem_is_inclusion(problem)))
 		hunt_walks(&hunt, ideal, SPARE_CONFIGURATIONS);
 	if (problem->counterexample)
-		return judge_counterexample(&hunt);
-	if (is_exact(&hunt) || !(problem->objections & OBJECTION_ANSWERED))
-		return UNDECIDED_UNREAL;
-	return problem->weakened ? UNDECIDED_REGISTERS : UNDECIDED_TURNS;
+		return judge_counterexample(problem);
+	return problem_is_inclusion(problem) ? UNDECIDED_UNREAL : UNDECIDED_OUTSIDE;
 }

@@ -6,6 +6,8 @@
 #include "postgres.h"
 
 #include "analysis/confirm.h"
+#include "analysis/decidable.h"
+#include "analysis/inclusion.h"
 #include "analysis/problem.h"
 #include "analysis/weaken.h"
 #include "query/parser.h"
@@ -36,6 +38,21 @@ problem_is_of_paths(const Problem *problem)
 		   (problem->wide == NULL || !problem->wide->conjunctive);
 }
 
+bool
+problem_is_inclusion(Problem *problem)
+{
+	if (!problem_is_of_paths(problem) || problem->weakened)
+		return false;
+	if (problem->wide == NULL || problem->of_walks)
+		return true;
+	if (problem->turns == TRUTH_OPEN)
+		problem->turns =
+			automaton_turns(problem->wide_automata[0], problem->effort)
+				? TRUTH_TRUE
+				: TRUTH_FALSE;
+	return problem->turns == TRUTH_FALSE;
+}
+
 static const Automaton *
 add_automaton(Problem *problem, List **all, const Pattern *pattern)
 {
@@ -49,20 +66,22 @@ add_wide_automata(Problem *problem, List **all)
 	List *atoms = problem->wide->atoms;
 
 	problem->wide_automata = palloc(list_length(atoms) * sizeof(Automaton *));
+	problem->whole_automata = palloc(list_length(atoms) * sizeof(Automaton *));
 	for (int a = 0; a < list_length(atoms); a++)
 	{
 		const Atom *atom = list_nth(atoms, a);
-		const Pattern *pattern = atom->pattern;
 		bool exact = true;
 
-		if (atom->has_registers)
-		{
-			/* The scale needs the columns and literals of every test. */
-			automaton_build(&problem->vocabulary, pattern);
-			pattern = weaken_registers(pattern, &exact);
-		}
+		problem->whole_automata[a] =
+			atom->has_registers
+				? automaton_build(&problem->vocabulary, atom->pattern)
+				: add_automaton(problem, all, atom->pattern);
+		problem->wide_automata[a] =
+			atom->has_registers
+				? add_automaton(problem, all,
+								weaken_registers(atom->pattern, &exact))
+				: problem->whole_automata[a];
 		problem->weakened |= !exact;
-		problem->wide_automata[a] = add_automaton(problem, all, pattern);
 	}
 }
 
@@ -96,8 +115,12 @@ problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 	Scale *scale;
 	ListCell *cell;
 
-	*problem = (Problem){as_path_if_possible(wide), as_path_if_possible(narrow),
-						 of_walks, budget, effort};
+	*problem = (Problem){as_path_if_possible(wide),
+						 as_path_if_possible(narrow),
+						 of_walks,
+						 budget,
+						 effort,
+						 .turns = TRUTH_OPEN};
 	vocabulary_init(&problem->vocabulary, budget);
 	add_narrow_automata(problem, &all);
 	if (wide)
@@ -169,27 +192,21 @@ problem_try(Problem *problem, Line *const *lines, int options)
 	Budget *budget = budget_child(problem->budget);
 	MemoryContext caller = MemoryContextSwitchTo(budget->context);
 	Trial trial = {.one_way = problem->of_walks, .effort = problem->effort};
-	int objection;
+	bool refutes;
 
 	trial.specimen = specimen_build(
 		problem_model(problem, 0), problem->narrow, lines,
 		options | (problem->of_walks ? SPECIMEN_UNFOLDED : 0), budget);
-	if (trial.specimen == NULL || !gives_answer(problem, true, &trial, budget))
-		objection = OBJECTION_UNREAL;
-	else if (gives_answer(problem, false, &trial, budget) || trial.abandoned)
-		objection = OBJECTION_ANSWERED;
-	else
-		objection = trial.doubtful ? OBJECTION_DOUBTFUL : 0;
+	refutes = trial.specimen && gives_answer(problem, true, &trial, budget) &&
+			  !gives_answer(problem, false, &trial, budget) && !trial.abandoned;
 	MemoryContextSwitchTo(caller);
 
-	problem->objections |= objection;
-	if (objection == 0 ||
-		(objection == OBJECTION_DOUBTFUL && problem->counterexample == NULL))
+	if (refutes && (!trial.doubtful || problem->counterexample == NULL))
 	{
 		problem->counterexample = trial.specimen;
 		problem->doubtful = trial.doubtful;
 	}
 	else
 		budget_delete(budget);
-	return objection == 0;
+	return refutes && !trial.doubtful;
 }

@@ -5,14 +5,6 @@
 #include "analysis/specimen.h"
 #include "automaton/program.h"
 
-/* Why a would-be counterexample was not accepted. */
-typedef enum Objection
-{
-	OBJECTION_UNREAL = 1,	/* no tables can hold it */
-	OBJECTION_ANSWERED = 2, /* the wide query has its answer after all */
-	OBJECTION_DOUBTFUL = 4	/* it needs one order of the loose constants */
-} Objection;
-
 /* The wide query is the one that may contain the other. */
 typedef struct Problem
 {
@@ -27,16 +19,18 @@ typedef struct Problem
 	Model *models[(MODEL_REALISTIC | MODEL_ANY_ORDER) + 1];
 
 	/* By atom. */
-	const Automaton **wide_automata; /* without their registers */
+	const Automaton **wide_automata;  /* without their registers */
+	const Automaton **whole_automata; /* the same with them */
 	const Automaton *
 		*narrow_automata[2]; /* by Direction; a mirror may be NULL */
 	bool weakened;			 /* taking out the registers may have lost walks */
 
+	Truth turns; /* the wide path query does; open until it is asked */
+
 	Program *programs[2]; /* wide and narrow, once needed */
 
-	int objections; /* of Objection, so far */
 	const Specimen *counterexample;
-	bool doubtful; /* the counterexample has OBJECTION_DOUBTFUL */
+	bool doubtful; /* it needs one order of the loose constants */
 } Problem;
 
 /* Lives in the budget, whose context must be the current one. */
@@ -45,6 +39,9 @@ extern Problem *problem_create(const PathQuery *wide, const PathQuery *narrow,
 
 /* Whether both are path queries. */
 extern bool problem_is_of_paths(const Problem *problem);
+
+/* Whether, besides, the verdict is just that on the two automata's walks. */
+extern bool problem_is_inclusion(Problem *problem);
 
 /* Leaves out the options that would change nothing. */
 extern const Model *problem_model(Problem *problem, int options);

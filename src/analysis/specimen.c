@@ -22,6 +22,7 @@ typedef struct Builder
 	int first_item;
 	int nnode_rows; /* these come first */
 	int nrows;
+	int *first_rows;  /* by atom, of its positions */
 	int *merged_into; /* by node row; the lowest row names a node */
 } Builder;
 
@@ -87,7 +88,7 @@ add_unknowns(Builder *builder)
 }
 
 static void
-require_line(Builder *builder, const Line *line, int first_node, int first_edge)
+require_line(Builder *builder, const Line *line, int own)
 {
 	for (uint32 r = 0; r < line->requirements.count; r++)
 	{
@@ -97,15 +98,18 @@ require_line(Builder *builder, const Line *line, int first_node, int first_edge)
 		for (int side = 0; side < 2; side++)
 		{
 			const Place *place = &requirement->places[side];
+			int atom = place->atom == THIS_LINE ? own : place->atom;
+			int row = builder->first_rows[atom] + place->position;
 
 			if (place->fixed != NO_SYMBOL)
 				items[side] = valuation_fixed(place->fixed);
 			else
-				items[side] = item_at(builder,
-									  row_has(builder, 0, place->column)
-										  ? first_node + place->position
-										  : first_edge + place->position - 1,
-									  place->column);
+				items[side] =
+					item_at(builder,
+							row_has(builder, 0, place->column)
+								? row
+								: builder->nnode_rows + row - atom - 1,
+							place->column);
 		}
 		valuation_require(builder->valuation, items[0], items[1],
 						  requirement->outcome);
@@ -233,21 +237,20 @@ join_lines(Builder *builder, const PathQuery *query, Line *const *lines)
 
 	for (int v = 0; v < nvariables; v++)
 		rows[v] = NO_ROW;
-	for (int a = 0, first = 0; a < list_length(query->atoms); a++)
+	for (int a = 0; a < list_length(query->atoms); a++)
 	{
 		const Atom *atom = list_nth(query->atoms, a);
 
-		require_line(builder, lines[a], first, builder->nnode_rows + first - a);
+		require_line(builder, lines[a], a);
 		for (int end = 0; end < 2; end++)
 		{
 			int *known = &rows[end ? atom->target : atom->source];
-			int row = first + end * lines[a]->length;
+			int row = builder->first_rows[a] + end * lines[a]->length;
 
 			if (*known == NO_ROW)
 				*known = row;
 			merge_nodes(builder, *known, row);
 		}
-		first += lines[a]->length + 1;
 	}
 	return rows;
 }
@@ -258,15 +261,22 @@ specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
 {
 	const Scale *scale = model->scale;
 	int natoms = list_length(query->atoms);
-	Builder builder = {scale, budget, valuation_create(scale, budget),
-					   (int) scale->columns.count};
+	Builder builder = {
+		scale, budget,
+		valuation_create(scale, (options & SPECIMEN_ANY_ORDER) != 0, budget),
+		(int) scale->columns.count};
 	Specimen *specimen = budget_array(budget, Specimen, 1);
 	const char **labels = choose_labels(&model->vocabulary->alphabet);
+	bool ideal = (options & (SPECIMEN_IDEAL | SPECIMEN_ANY_ORDER)) != 0;
 	int *row_of_variable;
 	int *node_of_row;
 
+	builder.first_rows = budget_array(budget, int, natoms);
 	for (int a = 0; a < natoms; a++)
+	{
+		builder.first_rows[a] = builder.nnode_rows;
 		builder.nnode_rows += lines[a]->length + 1;
+	}
 	builder.nrows = 2 * builder.nnode_rows - natoms;
 	effort_spend(model->effort,
 				 20 * (int64) builder.nrows * (builder.ncolumns + 1) +
@@ -275,7 +285,7 @@ specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
 	row_of_variable = join_lines(&builder, query, lines);
 	if (options & SPECIMEN_ALIKE)
 		make_alike(&builder);
-	if (scale->id_column != NO_COLUMN)
+	if (scale->id_column != NO_COLUMN && !ideal)
 	{
 		if (scale_family(scale, scale->id_column)->kind == KIND_BOOLEAN)
 			valuation_settle_booleans(builder.valuation);
@@ -285,7 +295,7 @@ specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
 							  item_at(&builder, row, scale->id_column),
 							  valuation_fixed(SYMBOL_NULL), IS_UNEQUAL);
 	}
-	if (!valuation_solve(builder.valuation))
+	if (!valuation_solve(builder.valuation, !ideal))
 		return NULL;
 
 	specimen->scale = scale;
@@ -296,10 +306,18 @@ specimen_build(const Model *model, const PathQuery *query, Line *const *lines,
 	for (int a = 0; a < natoms; a++)
 		add_edges(&builder, specimen, lines[a],
 				  node_of_row + specimen->nedges + a, labels);
+	specimen->constant_ranks =
+		budget_array(budget, Scalar, scale->constants.count);
+	for (int k = 0; k < (int) scale->constants.count; k++)
+		specimen->constant_ranks[k] = valuation_rank(
+			builder.valuation, valuation_fixed(SYMBOL_CONSTANT(k)));
+	specimen->node_of_variable = row_of_variable;
+	for (int v = 0; v < list_length(query->variables); v++)
+		specimen->node_of_variable[v] = node_of_row[row_of_variable[v]];
 	specimen->nanswer = list_length(query->head);
 	specimen->answer = budget_array(budget, int, specimen->nanswer);
 	for (int h = 0; h < specimen->nanswer; h++)
 		specimen->answer[h] =
-			node_of_row[row_of_variable[list_nth_int(query->head, h)]];
+			specimen->node_of_variable[list_nth_int(query->head, h)];
 	return specimen;
 }

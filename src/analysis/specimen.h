@@ -21,14 +21,20 @@ typedef struct Specimen
 	Sample **nodes; /* by node and column; only node columns are set */
 	int nedges;
 	SpecimenEdge *edges;
+	int *node_of_variable;
+	Scalar *constant_ranks;
 	int nanswer;
 	int *answer;
 } Specimen;
 
 typedef enum SpecimenOption
 {
-	SPECIMEN_ALIKE = 1,	  /* values that nothing constrains are equal */
-	SPECIMEN_UNFOLDED = 2 /* positions with one id stay different nodes */
+	SPECIMEN_ALIKE = 1,	   /* values that nothing constrains are equal */
+	SPECIMEN_UNFOLDED = 2, /* positions with one id stay different nodes */
+
+	/* Values are only ranks, and an id is a column like any other. */
+	SPECIMEN_IDEAL = 4,
+	SPECIMEN_ANY_ORDER = 8 /* ideal, with the loose constants where need be */
 } SpecimenOption;
 
 /*

@@ -377,6 +377,15 @@ store_unify(Store *store, Symbol a, Symbol b)
 	return true;
 }
 
+bool
+store_identify(Store *store, Symbol a, Symbol b)
+{
+	if (a != b && symbol_is_variable(Max(a, b)) &&
+		!range_has(store, b, MARK_ID))
+		*range_of(store, a) |= UINT64CONST(1) << MARK_ID;
+	return store_unify(store, a, b);
+}
+
 static bool
 range_is_full(const Store *store, Symbol variable)
 {

@@ -89,6 +89,9 @@ extern void store_assume(Store *store, Symbol a, Symbol b, Outcomes outcome);
 /* Assumes IS_EQUAL if that is possible. */
 extern bool store_unify(Store *store, Symbol a, Symbol b);
 
+/* The same for two names of one node's column, which MARK_ID does not part. */
+extern bool store_identify(Store *store, Symbol a, Symbol b);
+
 /*
  * A copy without the variables that are in no cell, in one chunk and with
  * canonical names.  A cell that is "optional" is emptied if nothing is known

@@ -165,23 +165,48 @@ judge_formula(Judge *judge, int number)
 	return judge->truth_of[number] = truth;
 }
 
+int
+judge_open_comparison(Judge *judge, int number)
+{
+	const Formula *formulas = judge->model->vocabulary->formulas.items;
+
+	while (!formula_has_operands(&formulas[number]))
+	{
+		const int *arg = formulas[number].args;
+
+		while (judge_formula(judge, *arg) != TRUTH_OPEN)
+			arg++;
+		number = *arg;
+	}
+	return number;
+}
+
+void
+branch_assume(const Model *model, Branch *branch, Term left, Term right,
+			  Outcomes outcome)
+{
+	Assumption *assumption = palloc(sizeof(Assumption));
+
+	*assumption = (Assumption){branch->assumptions, {left, right}, outcome};
+	branch->assumptions = assumption;
+	store_assume(branch->store, model_read(model, branch->store, left),
+				 model_read(model, branch->store, right), outcome);
+}
+
 /* Adds the branch with that outcome, if it is possible. */
 static List *
 add_branch(const Model *model, List *branches, const Branch *from, Term left,
 		   Term right, Outcomes outcome)
 {
 	Demand demand = {{left, right}, outcome};
-	Assumption *assumption;
 	Branch *branch;
 
 	if ((possible_outcomes(model, from->store, &demand) & outcome) == 0)
 		return branches;
-	assumption = palloc(sizeof(Assumption));
-	*assumption = (Assumption){from->assumptions, {left, right}, outcome};
 	branch = palloc(sizeof(Branch));
-	*branch = (Branch){store_copy(from->store, model->ncells), assumption};
-	store_assume(branch->store, model_read(model, branch->store, left),
-				 model_read(model, branch->store, right), outcome);
+	*branch =
+		(Branch){store_copy(from->store, model->ncells), from->assumptions};
+	branch_assume(model, branch, left, right, outcome);
 	return lappend(branches, branch);
 }
 

@@ -49,6 +49,13 @@ extern void judge_use(Judge *judge, Store *store, const Ruling *rulings,
 					  uint32 nrulings);
 extern Truth judge_formula(Judge *judge, int formula);
 
+/* An open part of an open formula that is no junction. */
+extern int judge_open_comparison(Judge *judge, int formula);
+
+/* Adds an outcome that must be possible. */
+extern void branch_assume(const Model *model, Branch *branch, Term left,
+						  Term right, Outcomes outcome);
+
 /*
  * Splits a branch on an open formula that is no junction.  Returns a palloc'd
  * list of Branch, in each of which it is decided; those with proper and

@@ -42,6 +42,7 @@ struct Valuation
 	const Scale *scale;
 	Budget *budget;
 	int first_unknown;
+	bool any_order;
 	bool contradictory;
 	VECTOR(Item) items;
 	VECTOR(Pair) pairs;
@@ -58,12 +59,12 @@ add_item(Valuation *valuation, int family)
 }
 
 Valuation *
-valuation_create(const Scale *scale, Budget *budget)
+valuation_create(const Scale *scale, bool any_order, Budget *budget)
 {
 	Valuation *valuation = budget_array(budget, Valuation, 1);
 
-	*valuation =
-		(Valuation){scale, budget, CONSTANT_ITEM((int) scale->constants.count)};
+	*valuation = (Valuation){
+		scale, budget, CONSTANT_ITEM((int) scale->constants.count), any_order};
 	add_item(valuation, 0);
 	for (uint32 k = 0; k < scale->constants.count; k++)
 		add_item(valuation, scale->constants.items[k].family);
@@ -116,8 +117,34 @@ valuation_require(Valuation *valuation, int a, int b, Outcomes outcome)
 	}
 	a = valuation_class(valuation, a);
 	b = valuation_class(valuation, b);
-	valuation->contradictory |= a != b && Max(a, b) < valuation->first_unknown;
+	valuation->contradictory |=
+		a != b && Max(a, b) < valuation->first_unknown && !valuation->any_order;
 	items[Max(a, b)].parent = Min(a, b);
+}
+
+/* Each constant is above the one before it, as far as their order is known. */
+static void
+order_constants(Valuation *valuation)
+{
+	const Constant *constants = valuation->scale->constants.items;
+	int latest = -1; /* of those that have their place */
+
+	for (int k = 0; k < (int) valuation->scale->constants.count; k++)
+	{
+		int below = latest;
+
+		if (!valuation->any_order || !constants[k].loose)
+			latest = k;
+		else if (k > 0 && constants[k].kind != KIND_TEXT &&
+				 constants[k - 1].kind == constants[k].kind &&
+				 constants[k - 1].family == constants[k].family)
+			below = k - 1;
+		else
+			continue;
+		if (below >= 0)
+			valuation_require(valuation, CONSTANT_ITEM(below), CONSTANT_ITEM(k),
+							  IS_LESS);
+	}
 }
 
 /* Turns the pairs into links between classes.  False if one cannot hold. */
@@ -126,8 +153,7 @@ link_classes(Valuation *valuation)
 {
 	Item *items = valuation->items.items;
 
-	for (int i = CONSTANT_ITEM(1); i < valuation->first_unknown; i++)
-		valuation_require(valuation, i - 1, i, IS_LESS);
+	order_constants(valuation);
 	for (uint32 p = 0; p < valuation->pairs.count; p++)
 	{
 		const Pair *pair = &valuation->pairs.items[p];
@@ -291,7 +317,7 @@ valuation_settle_booleans(Valuation *valuation)
 }
 
 bool
-valuation_solve(Valuation *valuation)
+valuation_solve(Valuation *valuation, bool spelled)
 {
 	int *order = budget_array(valuation->budget, int, valuation->items.count);
 	int count;
@@ -300,21 +326,37 @@ valuation_solve(Valuation *valuation)
 	if (valuation->contradictory || !link_classes(valuation) ||
 		(count = sort_classes(valuation, order)) < 0)
 		return false;
+	if (valuation->any_order)
+	{
+		for (int i = 0; i < count; i++)
+			valuation->items.items[order[i]].sample.rank = i;
+		return true;
+	}
 	place_classes(valuation, order, count);
-	return spell_classes(valuation, order, count);
+	return !spelled || spell_classes(valuation, order, count);
+}
+
+Scalar
+valuation_rank(Valuation *valuation, int item)
+{
+	int class = valuation_class(valuation, item);
+
+	if (class == NULL_ITEM)
+		return SCALAR_NULL;
+	if (class < valuation->first_unknown && !valuation->any_order)
+		return CONSTANT_RANK(class - CONSTANT_ITEM(0));
+	return valuation->items.items[class].sample.rank;
 }
 
 Sample
 valuation_sample(Valuation *valuation, int item)
 {
 	int class = valuation_class(valuation, item);
-	int constant = class - CONSTANT_ITEM(0);
+	Sample sample = {valuation_rank(valuation, item),
+					 valuation->items.items[class].sample.spelling};
 
-	if (class == NULL_ITEM)
-		return (Sample){SCALAR_NULL};
-	if (class >= valuation->first_unknown)
-		return valuation->items.items[class].sample;
-	return (Sample){
-		CONSTANT_RANK(constant),
-		spell_constant(&valuation->scale->constants.items[constant])};
+	if (class != NULL_ITEM && class < valuation->first_unknown)
+		sample.spelling = spell_constant(
+			&valuation->scale->constants.items[class - CONSTANT_ITEM(0)]);
+	return sample;
 }

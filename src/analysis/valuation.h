@@ -17,8 +17,12 @@ typedef struct Sample
 
 typedef struct Valuation Valuation;
 
-/* Lives in the budget, whose context must be the current one. */
-extern Valuation *valuation_create(const Scale *scale, Budget *budget);
+/*
+ * Lives in the budget, whose context must be the current one.  If "any_order",
+ * the requirements alone place the loose constants, and nothing can be spelled.
+ */
+extern Valuation *valuation_create(const Scale *scale, bool any_order,
+								   Budget *budget);
 
 /* These return the number of an item. */
 extern int valuation_add_unknown(Valuation *valuation, int column);
@@ -38,10 +42,12 @@ extern void valuation_settle_booleans(Valuation *valuation);
 
 /*
  * Gives unknowns different values, not NULL, unless they are required to be
- * otherwise.  Returns false if that cannot be done with real values.
+ * otherwise.  Returns false if that cannot be done or, if they are to be
+ * "spelled", not with real values.
  */
-extern bool valuation_solve(Valuation *valuation);
+extern bool valuation_solve(Valuation *valuation, bool spelled);
 
+extern Scalar valuation_rank(Valuation *valuation, int item);
 extern Sample valuation_sample(Valuation *valuation, int item);
 
 #endif

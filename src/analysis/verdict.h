@@ -9,7 +9,7 @@ typedef enum Verdict
 	PROVED_EMPTY,
 	PROVED_INCLUSION,
 	PROVED_MAPPING,
-	PROVED_GRAPHS,
+	PROVED_SUMMARIES,
 
 	/* The evaluator has confirmed a counterexample. */
 	REFUTED,
@@ -17,9 +17,7 @@ typedef enum Verdict
 	UNDECIDED_LIMIT,
 	UNDECIDED_ORDER,
 	UNDECIDED_UNREAL,
-	UNDECIDED_TURNS,
-	UNDECIDED_REGISTERS,
-	UNDECIDED_CONJUNCTIVE
+	UNDECIDED_OUTSIDE /* of the classes that can be decided */
 } Verdict;
 
 static inline bool

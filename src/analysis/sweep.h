@@ -1,0 +1,33 @@
+/* sweep.h: the canonical graphs on which a shadow has no match. */
+#ifndef RRDPQ_SWEEP_H
+#define RRDPQ_SWEEP_H
+
+#include "analysis/itinerary.h"
+
+/*
+ * Takes a graph's lines, by atom.  They are good only during the call, as is
+ * the current context.  Returns whether to look for another.
+ */
+typedef bool (*GraphFound)(void *arg, Line *const *lines);
+
+typedef struct Sweep
+{
+	Problem *problem;
+	const Itinerary *itinerary;
+	const Shadow *shadow; /* must not change unless the search is then ended */
+	int options;		  /* of ModelOption */
+
+	/* Of the loose constants, by their numbers in place of terms; or NULL. */
+	const Assumption *given;
+
+	GraphFound found;
+	void *arg;
+} Sweep;
+
+/*
+ * Reports such graphs, a smallest one first.  Returns whether there was any.
+ * If not, and effort is left, there is none.
+ */
+extern bool sweep_search(const Sweep *sweep);
+
+#endif

@@ -1,0 +1,151 @@
+/*
+ * ties.c
+ *	  Pins, and the slots that must outlive the tests that made them.
+ *
+ * A pin is free until its site is reached, so a guard on an earlier line can
+ * assume anything of it.  A wrong assumption dies at the site.  Lines agree on
+ * a node that they share because all its sites fasten the same pins.
+ */
+#include "postgres.h"
+
+#include "analysis/ties.h"
+
+/* A slot needs its suffixes.  A pin's is needed only on the pin's own line. */
+static Bitmapset *
+add_live(const Vocabulary *vocabulary, Bitmapset *live, int number)
+{
+	while (!bms_is_member(WANTS_LOW(number), live))
+	{
+		const Slot *slot = &vocabulary->slots.items[number];
+
+		live = bms_add_member(live, WANTS_LOW(number));
+		if (slot->kind != SLOT_HERE && slot->kind != SLOT_REGISTER)
+			number = slot->suffix;
+	}
+	return live;
+}
+
+static Bitmapset *
+add_reads(const Vocabulary *vocabulary, Bitmapset *live, int number)
+{
+	const Formula *formula = &vocabulary->formulas.items[number];
+
+	check_stack_depth();
+	for (int i = 0; i < formula->nargs; i++)
+		live = add_reads(vocabulary, live, formula->args[i]);
+	for (int side = 0; side < 2 && formula_has_operands(formula); side++)
+	{
+		if (!OPERAND_IS_LITERAL(formula->operands[side]))
+			live = add_live(vocabulary, live, formula->operands[side]);
+	}
+	return live;
+}
+
+/* The slots for the columns of the current node. */
+static List *
+list_node_columns(const Vocabulary *vocabulary)
+{
+	List *columns = NIL;
+
+	for (int s = 0; s < (int) vocabulary->slots.count; s++)
+	{
+		const Slot *slot = &vocabulary->slots.items[s];
+
+		if (slot->kind == SLOT_HERE &&
+			vocabulary->fields.items[slot->field].kind == FIELD_NODE)
+			columns = lappend_int(columns, s);
+	}
+	return columns;
+}
+
+/* Pins a junction's columns.  Returns the junctions' pins that stay open. */
+static Bitmapset *
+tie_junction(Ties *ties, Vocabulary *vocabulary, const Itinerary *itinerary,
+			 const Stop *stop, const List *columns, Bitmapset *open)
+{
+	ListCell *cell;
+
+	foreach(cell, stop->bank == NO_BANK ? NIL : columns)
+	{
+		int pin = pin_add(vocabulary, itinerary->first_sites[stop->junction],
+						  lfirst_int(cell));
+
+		ties->pins[stop->site] = lappend_int(ties->pins[stop->site], pin);
+		open = stop->closes ? bms_del_member(open, WANTS_LOW(pin))
+							: bms_add_member(open, WANTS_LOW(pin));
+	}
+	return open;
+}
+
+Ties *
+ties_create(Vocabulary *vocabulary, const Itinerary *itinerary,
+			const Shadow *shadow, Effort *effort)
+{
+	Ties *ties = palloc(sizeof(Ties));
+	List *columns = list_node_columns(vocabulary);
+	Bitmapset *read = NULL;
+	Bitmapset *open = NULL;
+	ListCell *cell;
+
+	*ties = (Ties){palloc0(sizeof(List *) * 2 * itinerary->nstages),
+				   palloc0(sizeof(Bitmapset *) * itinerary->nstages)};
+	if (!slots_fit(vocabulary,
+				   (int64) list_length(columns) * 2 * itinerary->nstages,
+				   effort))
+		return ties;
+	foreach(cell, columns)
+		read = add_live(vocabulary, read, lfirst_int(cell));
+	for (uint32 m = 0; m < shadow->moves.count; m++)
+	{
+		const ShadowMove *move = &shadow->moves.items[m];
+
+		if (move->kind == SHADOW_STAY && move->on != NO_FORMULA)
+			read = add_reads(vocabulary, read, move->on);
+	}
+	for (int m = -1; (m = bms_next_member(read, m)) >= 0;)
+	{
+		const Slot *slot = &vocabulary->slots.items[m / 2];
+
+		if (slot_is_pin(slot))
+			ties->pins[pin_site(slot)] =
+				lappend_int(ties->pins[pin_site(slot)], m / 2);
+	}
+	for (int stage = 0; stage < itinerary->nstages; stage++)
+	{
+		const Stop *stops = &itinerary->stops[SITE(itinerary->atoms[stage], 0)];
+		Bitmapset *live = bms_union(read, open);
+
+		for (const Stop *stop = stops; stop < stops + 2; stop++)
+		{
+			foreach(cell, ties->pins[stop->site])
+				live =
+					add_live(vocabulary, live,
+							 vocabulary->slots.items[lfirst_int(cell)].suffix);
+			open =
+				tie_junction(ties, vocabulary, itinerary, stop, columns, open);
+			live = stop == stops ? bms_add_members(live, open) : live;
+		}
+		ties->live[stage] = live;
+		effort_spend(effort, 20 + vocabulary->slots.count);
+	}
+	return ties;
+}
+
+bool
+ties_fasten(const Ties *ties, const Model *model, Store *store, int site)
+{
+	ListCell *cell;
+
+	foreach(cell, ties->pins[site])
+	{
+		int pin = lfirst_int(cell);
+		int slot = model->vocabulary->slots.items[pin].suffix;
+		Symbol value = model_read(model, store, slot);
+
+		if (store->cells[pin] == NO_SYMBOL)
+			store->cells[pin] = value;
+		else if (!store_identify(store, store->cells[pin], value))
+			return false;
+	}
+	return true;
+}

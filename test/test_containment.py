@@ -1,0 +1,99 @@
+"""Containment of two-way and conjunctive queries.
+
+The oracle replays each counterexample. Each proof must survive the small canonical graphs that the oracle
+makes of q2, and random graphs. The oracle cannot try all walks that turn, so there the evaluator runs q1.
+"""
+import json
+import re
+
+from oracle import Conjunctive, parse, random_graph
+from oracle.canonical import canonical_graphs
+from oracle.pairs import FAMILIES
+from support import rounds
+from test_analysis import AnalysisTest
+
+REPEATED_VALUE = "a+ ^a a a+ [cur ~ pred_{^a}] a*"
+
+
+class ContainmentTest(AnalysisTest):
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        cls.cursor.execute("""
+            CREATE VIEW nodes AS SELECT * FROM jsonb_to_recordset(current_setting('test.nodes')::jsonb)
+                AS t(id int, value numeric, k numeric, name text);
+            CREATE VIEW edges AS SELECT * FROM jsonb_to_recordset(current_setting('test.edges')::jsonb)
+                AS t(source int, label text, target int, ts numeric)""")
+
+    def assert_holds_on(self, graph, q1, q2, note):
+        narrow = parse(q2)
+        size = len(narrow.head) if isinstance(narrow, Conjunctive) else 2
+        columns = ", ".join(f"c{i} int" for i in range(size)) or "holds boolean"
+        self.assertEqual([], self.rows(f"""
+            SET test.nodes = %(nodes)s; SET test.edges = %(edges)s;
+            SELECT * FROM rrdpq_match('edges', 'nodes', %(q2)s) AS t({columns}) EXCEPT
+            SELECT * FROM rrdpq_match('edges', 'nodes', %(q1)s) AS t({columns})""", q1=q1, q2=q2, nodes=json.dumps(
+            [{"id": node, **row} for node, row in graph.nodes.items()]), edges=json.dumps(
+            [{"source": e.source, "label": e.label, "target": e.target, **e.data} for e in graph.edges])),
+            f"{note}\n{graph}")
+
+    def attack(self, rng, q1, q2, note):
+        for graph in canonical_graphs(rng, parse(q2), 4, 16, 6 if "[" in q1 + q2 else 1):
+            self.assert_holds_on(graph, q1, q2, note)
+        for _ in range(4):
+            self.assert_holds_on(random_graph(rng, 4, 6, labels=("a", "a", "b")), q1, q2, note)
+
+
+class RandomPairs(ContainmentTest):
+    def decide(self, family, count, excuses="order of quoted literals"):
+        verdicts, proofs = set(), 0
+        for rng in rounds(family, count):
+            q1, q2 = FAMILIES[family](rng)
+            with self.subTest(q1=q1, q2=q2):
+                verdict, note = self.check(q1, q2)
+                verdicts.add(verdict)
+                proofs += "summaries" in note
+                if verdict is None:
+                    self.assertRegex(note, f"{excuses}|analysis_limit")
+                elif verdict:
+                    self.attack(rng, q1, q2, note)
+        self.assertLessEqual({True, False}, verdicts)
+        self.assertGreater(proofs, 0)
+
+    def test_two_way(self):
+        self.decide("two-way", 100)
+
+    def test_conjunctive(self):
+        self.decide("conjunctive", 100)
+
+    def test_two_way_with_data(self):
+        self.decide("two-way+data", 100)
+
+    def test_conjunctive_with_data(self):
+        self.decide("conjunctive+data", 100, "order of quoted literals|can turn around")
+
+    def test_anything_against_a_query_without_loops(self):
+        self.decide("finite", 100)
+
+    def test_beyond_the_classes(self):
+        self.decide("anything", 100, "uses the register|which is not in the head|can turn around")
+
+    def test_summaries_agree_with_inclusion(self):
+        """An atom that adds nothing keeps a pair from the search that decides path queries."""
+        for family in ("rigid+ends", "sql"):
+            for rng in rounds(f"agreement/{family}", 250):
+                q1, q2 = FAMILIES[family](rng)
+                expected = self.value("SELECT rrdpq_contains(%(q1)s, %(q2)s)", q1=q1, q2=q2)
+                for wide in (q1, f"^({q1})"):
+                    ends = ("x", "z") if wide == q1 else ("z", "x")
+                    verdict, note = self.check(f"Ans(x, y) <- ({ends[0]}, {wide}, {ends[1]}), (z, (), y)", q2)
+                    if not re.search("not in the head|analysis_limit", note):
+                        self.assertIs(verdict, expected, note)
+
+
+class Boundaries(ContainmentTest):
+    def test_a_turn_can_mark_any_node(self):
+        """No rigid automaton has this query's property, which is that some value after the first occurs twice."""
+        for values in ([1, 1, 2], [1, 2, 2], [1, 2, 3, 4, 2], [1, 2, 3, 4, 1], [1, 2, 3, 4, 5, 6, 7, 3, 8], [1, 2, 3]):
+            line = " a ".join(f"[cur = {value}]" for value in values)
+            self.assertIs(self.check(REPEATED_VALUE, line)[0], len(set(values[1:])) < len(values) - 1, values)
