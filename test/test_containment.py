@@ -72,6 +72,9 @@ class RandomPairs(ContainmentTest):
     def test_conjunctive_with_data(self):
         self.decide("conjunctive+data", 100, "order of quoted literals|can turn around")
 
+    def test_dense(self):
+        self.decide("dense", 200)
+
     def test_anything_against_a_query_without_loops(self):
         self.decide("finite", 100)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from oracle import (Conjunctive, Edge, Features, Graph, answers, parse, random_conjunctive, random_graph, random_path,
                     random_test)
+from oracle.pairs import neighbour
 from support import DatabaseTest, Layout, rounds
-from test_analysis import neighbour
 
 ALL = Features(labels=("a", "b"), spellings=False)
 ONE_WAY = replace(ALL, inverses=False, reversal=False)

@@ -99,6 +99,29 @@ def finite_pair(rng: Random) -> Pair:
     return q1, re.sub(r"\{2,\}", "{2,3}", q2).replace("*", "{0,2}").replace("+", "{1,2}")
 
 
+def dense_pair(rng: Random, terms: list[str], edges: list[str]) -> Pair:
+    """Unrelated small queries over few labels and terms, so that what holds must be reasoned out."""
+    def test() -> str:
+        left, right = rng.sample(["cur", "cur", *terms], 2)
+        return f"[{rng.choice(['', '', 'not '])}{left} {rng.choice(['~', '!~', '~', '!~', '<', '>=', '<='])} {right}]"
+
+    def path(depth: int, tested: float) -> str:
+        kind = rng.random()
+        if depth == 0 or kind < 0.15:
+            return rng.choice(edges) + (f" {test()}" if rng.random() < tested else "")
+        if kind < 0.65:
+            return ("{} {}" if kind < 0.45 else "({} | {})").format(path(depth - 1, tested), path(depth - 1, tested))
+        return f"({path(depth - 1, tested)}){rng.choice('*+')}"
+
+    def query(head: str, ends: list[str], tested: float) -> str:
+        return f"Ans({head}) <- " + ", ".join(f"({x}, {path(2, tested)}, {y})" for x, y in ends)
+
+    head = rng.choice(["x, y", "x", "", ""])
+    return (query(head, rng.choice([["xy"], ["xy"], ["xz", "zy"], ["xy", "yz"], ["xz", "yz"]]), 0.5),
+            query(head, rng.choice([["xy"], ["xz", "zy"], ["xy", "xy"], ["xy", "yx"], ["xy", "yy"],
+                                    ["xz", "zy", "xy"], ["xz", "zy", "zz"]]), 0.7))
+
+
 def with_inner_ends_renamed(pair: Pair) -> Pair:
     """Without first and last in q1, which keeps it decidable whatever its head."""
     return re.sub(r"\blast\b", "suc", re.sub(r"\bfirst\b", "pred", pair[0])), pair[1]
@@ -113,6 +136,9 @@ FAMILIES: dict[str, Callable[[Random], Pair]] = {
     "conjunctive": lambda rng: conjunctive_pair(rng, TWO_WAY),
     "two-way+data": lambda rng: two_way_pair(rng, NEAR),
     "conjunctive+data": lambda rng: with_inner_ends_renamed(conjunctive_pair(rng, rng.choice([SQL, NEAR, RIGID]))),
+    "dense": lambda rng: dense_pair(rng, *rng.choice([
+        (["pred", "suc", "pred^2", "edge.ts"], ["a", "a", "^a", "(a|^a)"]),
+        (["pred", "pred_a", "suc_b", "suc", "pred_b(suc_a)", "pred_b.edge.ts"], ["a", "b", "(a|b)"])])),
     "finite": finite_pair,
     "anything": lambda rng: rng.choice([two_way_pair, conjunctive_pair])(rng, EVERYTHING),
 }
