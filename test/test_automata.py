@@ -78,6 +78,8 @@ def random_automaton(rng, left=0.0, registers=False):
     states = rng.sample(range(100), rng.randint(1, 5))
     stays = ["()", *(f"[{random_test(rng, RIGID, rng.randint(0, 1))}]" for _ in range(2))]
     transitions = []
+    if left and rng.random() < 0.5:
+        stays += ["[not defined(pred)]", "[not defined(suc)]", "[defined(suc) and defined(pred)]"]
     if registers:
         stays += ["@r", "[cur ~ @r]", "[not cur ~ @r]", "[@r < pred]"]
         transitions.append({"from": rng.choice(states), "on": "@r", "to": rng.choice(states)})

@@ -17,6 +17,7 @@
 #include "construct/subsets.h"
 
 #define NO_STATE (-1)
+#define NO_FORMULA (-1)
 
 typedef struct Closure
 {
@@ -31,14 +32,18 @@ typedef struct Closure
 
 /*
  * The members of a set are first the states of arrival, then one for having
- * accepted, and then the returns, as they are met.
+ * accepted, one for being at the first position, and then the returns, as they
+ * are met.
  */
 typedef struct Crossings
 {
 	Closure closure;
 	const Automaton *left;
 	int accepted;
+	int at_start;
 	Interner pairs;
+	int markers[2]; /* the formulas defined(pred) and defined(suc), or
+					   NO_FORMULA */
 } Crossings;
 
 static Closure
@@ -180,11 +185,51 @@ add_returns(Crossings *crossings, int from, const Transition *move,
 		if (arc.to == from || !alphabet_set_has(&workshop->vocabulary.alphabet,
 												move->on, arc.action))
 			continue;
-		arc.to = crossings->accepted + 1 +
+		arc.to = crossings->at_start + 1 +
 				 (int) interner_add(&crossings->pairs, pair, sizeof(pair));
 		arcs->items[kept++] = arc;
 	}
 	arcs->count = kept;
+}
+
+/*
+ * Two-way automata find the ends of the walk by defined(pred) and defined(suc).
+ * Left open, these would seem able to fail anywhere, and multiply the sets.
+ */
+static void
+settle_markers(const Crossings *crossings, bool at_start, ArcVector *arcs)
+{
+	Guards *guards = crossings->closure.workshop->guards;
+
+	for (Arc *arc = arcs->items; arc < arcs->items + arcs->count; arc++)
+	{
+		bool defined[] = {!at_start, arc->action != ACTION_END};
+
+		for (int end = 0; end < 2; end++)
+		{
+			if (crossings->markers[end] != NO_FORMULA)
+				arc->guard = guard_given(guards, arc->guard,
+										 crossings->markers[end], defined[end]);
+		}
+	}
+}
+
+static int
+find_marker(const Vocabulary *vocabulary, SlotKind kind)
+{
+	for (int f = 0; f < (int) vocabulary->formulas.count; f++)
+	{
+		const Formula *formula = &vocabulary->formulas.items[f];
+		const Slot *slot;
+
+		if (formula->kind != TEST_DEFINED)
+			continue;
+		slot = &vocabulary->slots.items[formula->operands[0]];
+		if (slot->kind == kind && slot->letters == ALL_LETTERS &&
+			vocabulary->slots.items[slot->suffix].kind == SLOT_HERE)
+			return f;
+	}
+	return NO_FORMULA;
 }
 
 static void
@@ -194,6 +239,7 @@ follow_crossings(void *arg, const int *members, int count, ArcVector *arcs)
 	Closure *closure = &crossings->closure;
 	const Automaton *left = crossings->left;
 	int arrivals = 0;
+	bool at_start = false;
 
 	for (int s = 0; s < left->nstates; s++)
 		closure->returns[s].count = 0;
@@ -202,10 +248,11 @@ follow_crossings(void *arg, const int *members, int count, ArcVector *arcs)
 		const int *pair;
 
 		arrivals += members[i] < crossings->accepted;
-		if (members[i] <= crossings->accepted)
+		at_start |= members[i] == crossings->at_start;
+		if (members[i] <= crossings->at_start)
 			continue;
 		pair = interner_get(&crossings->pairs,
-							members[i] - crossings->accepted - 1);
+							members[i] - crossings->at_start - 1);
 		vector_push(closure->workshop->budget, closure->returns[pair[0]],
 					pair[1]);
 	}
@@ -217,6 +264,7 @@ follow_crossings(void *arg, const int *members, int count, ArcVector *arcs)
 		for (int t = 0; t < left->states[s].nedges; t++)
 			add_returns(crossings, s, &left->states[s].edges[t], arcs);
 	}
+	settle_markers(crossings, at_start, arcs);
 }
 
 static bool
@@ -229,14 +277,17 @@ Net *
 net_of_two_way(Workshop *workshop, const Automaton *right,
 			   const Automaton *left)
 {
-	Crossings crossings = {closure_create(workshop, right), left,
-						   right->nstates};
+	Crossings crossings = {
+		closure_create(workshop, right), left, right->nstates,
+		right->nstates + 1,
+		.markers = {find_marker(&workshop->vocabulary, SLOT_PRED),
+					find_marker(&workshop->vocabulary, SLOT_SUC)}};
 	Powerset powerset = {follow_crossings, crossings_accept, &crossings,
 						 crossings.accepted + 1};
-	int initial = INITIAL_STATE;
+	int start[] = {INITIAL_STATE, crossings.at_start};
 
 	crossings.closure.returns =
 		budget_array(workshop->budget, IntVector, right->nstates);
 	interner_init(&crossings.pairs, workshop->budget);
-	return powerset_explore(workshop, &powerset, &initial, 1);
+	return powerset_explore(workshop, &powerset, start, lengthof(start));
 }

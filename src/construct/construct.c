@@ -18,11 +18,12 @@
 
 #define MIN_OPTIONAL_STEPS 4000000
 #define OPTIONAL_FACTOR 4
+#define SHARE_OF_NET 6 /* of the steps left, for one further automaton */
 #define SIMPLIFYING_STEPS 10000000
 
-/* Small automata are tried in several orders. */
+/* Small automata are tried in more orders. */
 #define FEW_STATES 24
-#define VARIANTS 6
+#define ORDERS 7
 
 /* Tidying can shorten a pattern, so parts may exceed the best whole so far. */
 #define SLACK 3
@@ -59,13 +60,13 @@ end_attempt(Contest *contest, int64 limit)
 static void
 enter_automaton(Contest *contest, const Automaton *automaton)
 {
-	for (int variant = 0;
-		 automaton &&
-		 variant < (automaton->nstates <= FEW_STATES ? VARIANTS : 1);
-		 variant++)
+	for (int order = 0; automaton && order < (automaton->nstates <= FEW_STATES
+												  ? ORDERS
+												  : ORDER_FORWARDS + 1);
+		 order++)
 	{
 		const Pattern *pattern = eliminate_states(
-			contest->workshop, automaton, variant,
+			contest->workshop, automaton, order,
 			contest->best ? SLACK * tidy_size(contest->best) + 32
 						  : MAX_QUERY_BYTES);
 
@@ -95,7 +96,10 @@ static Net *
 derive(Contest *contest, Net *(*construction)(const Net *), const Net *net,
 	   bool reversed)
 {
-	int64 limit = workshop_begin_attempt(contest->workshop, contest->allowance);
+	const Effort *effort = contest->workshop->effort;
+	int64 limit = workshop_begin_attempt(
+		contest->workshop, Min(contest->allowance,
+							   (effort->limit - effort->spent) / SHARE_OF_NET));
 	Net *result = reversed ? net_reverse(construction(net_reverse(net)))
 						   : construction(net);
 

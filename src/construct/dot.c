@@ -28,7 +28,7 @@ dot_append_text(StringInfo out, const char *text)
 			appendStringInfo(out, "\\%c", *text);
 		else if (*text == '&')
 			appendStringInfoString(out, "&amp;");
-		else if ((unsigned char) *text >= ' ')
+		else if ((unsigned char) *text >= ' ' || *text == '\t')
 			appendBinaryStringInfo(out, text, length);
 		else if (*text != '\n') /* SVG allows no control characters */
 			appendStringInfo(out, "\\\\x%02x", *text);

@@ -42,7 +42,7 @@ typedef struct Station
 typedef struct Elimination
 {
 	Workshop *workshop;
-	int variant;
+	int order;
 	Station *stations; /* the states, a new start and a new end */
 	Interner route_keys;
 	VECTOR(Route *) routes;
@@ -70,14 +70,16 @@ weigh(const Elimination *elimination, Station *station)
 {
 	double ins = (double) station->counts[INWARD];
 	double outs = (double) station->counts[OUTWARD];
-	uint64 noise = hash_word((uint64) elimination->variant << 32 |
+	uint64 noise = hash_word((uint64) elimination->order << 32 |
 							 (station - elimination->stations));
 
 	station->weight =
 		(double) station->sizes[INWARD] * (outs - 1) +
 		(double) station->sizes[OUTWARD] * (ins - 1) +
 		(station->loop ? (double) station->loop->size * (ins * outs - 1) : 0);
-	if (elimination->variant > 0)
+	if (elimination->order == ORDER_FORWARDS)
+		station->weight = (double) (station - elimination->stations);
+	else if (elimination->order > ORDER_FORWARDS)
 		station->weight = (station->weight + 8) * (double) (1 + noise % 16);
 }
 
@@ -252,13 +254,13 @@ drop_unconnected(Elimination *elimination, int nstates, int origin, int side)
 }
 
 const Pattern *
-eliminate_states(Workshop *workshop, const Automaton *automaton, int variant,
+eliminate_states(Workshop *workshop, const Automaton *automaton, int order,
 				 int64 max_size)
 {
 	int start = automaton->nstates;
 	int end = start + 1;
 	Elimination elimination = {
-		workshop, variant, budget_array(workshop->budget, Station, end + 1),
+		workshop, order, budget_array(workshop->budget, Station, end + 1),
 		.heap = pairingheap_allocate(compare_stations, NULL)};
 	List *whole;
 

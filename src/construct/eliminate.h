@@ -4,13 +4,16 @@
 
 #include "construct/workshop.h"
 
+/* Higher numbers than these shake the cheapest-first order, each in its way. */
+#define ORDER_CHEAPEST 0
+#define ORDER_FORWARDS 1
+
 /*
  * A pattern of the workshop's Tidy with the same walks.  NULL if effort runs
- * out, or if a part grows longer than "max_size" bytes.  Each "variant" takes
- * the states in another order; 0 is the best guess.
+ * out, or if a part grows longer than "max_size" bytes.
  */
 extern const Pattern *eliminate_states(Workshop *workshop,
-									   const Automaton *automaton, int variant,
+									   const Automaton *automaton, int order,
 									   int64 max_size);
 
 #endif

@@ -218,6 +218,20 @@ project_operand(void *arg, Operand *operand)
 	operand->steps = steps;
 }
 
+static bool
+merges_labels(const Projection *projection)
+{
+	for (int n = 0; n < projection->nmapping; n++)
+	{
+		const Label *label = &projection->names.items[n];
+
+		if (list_length(label->sources) + (label->in_query && !label->mapped) >
+			1)
+			return true;
+	}
+	return false;
+}
+
 const Pattern *
 relabel(Workshop *workshop, const Pattern *pattern, List *olds, List *news)
 {
@@ -238,6 +252,12 @@ relabel(Workshop *workshop, const Pattern *pattern, List *olds, List *news)
 	projection.nmapping = (int) projection.names.count;
 	rewrite_pattern(&(Rewriter){survey_leaf, survey_operand, &projection},
 					pattern);
-	return rewrite_pattern(
+	pattern = rewrite_pattern(
 		&(Rewriter){project_leaf, project_operand, &projection}, pattern);
+
+	/* A mere renaming keeps the query's shape, but a | b is not to be x | x. */
+	if (!merges_labels(&projection))
+		return pattern;
+	return tidy_registers(workshop->tidy,
+						  tidy_pattern(workshop->tidy, pattern));
 }

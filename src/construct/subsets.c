@@ -91,6 +91,7 @@ explore(Exploration *exploration, const int *start, int count)
 	ArcVector arcs = {0};
 
 	exploration->net = net_create(workshop);
+	vector_reserve(workshop->budget, arcs, 1);
 	interner_init(sets, workshop->budget);
 	state_of_set(exploration, start, count);
 	for (uint32 s = 0; s < interner_count(sets) && workshop_spend(workshop, 1);

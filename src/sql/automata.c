@@ -65,12 +65,26 @@ rigid_argument(FunctionCallInfo fcinfo, int number, const char *function)
 	return rigid_pattern(path_argument(fcinfo, number, function), function);
 }
 
-/* Takes out the tests of a register whose every store is repeated zero times.
- */
+static bool
+repeats_zero_times(const Pattern *pattern)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, pattern->parts)
+	{
+		if (repeats_zero_times(lfirst(cell)))
+			return true;
+	}
+	return pattern->body &&
+		   (pattern->max == 0 || repeats_zero_times(pattern->body));
+}
+
+/* (@x){0} leaves no transition, so the automaton must not read @x either. */
 static const Pattern *
 with_registers_stored(Workshop *workshop, const Atom *atom)
 {
-	if (!atom->has_registers)
+	if (!atom->has_registers || !repeats_zero_times(atom->pattern))
 		return atom->pattern;
 	return tidy_registers(workshop->tidy,
 						  tidy_pattern(workshop->tidy, atom->pattern));
@@ -228,8 +242,7 @@ rrdpq_dot(PG_FUNCTION_ARGS)
 	Workshop *workshop = workshop_for(&inquiry);
 	const Atom *atom = path_argument(fcinfo, 0, "rrdpq_dot");
 	char *source = dot_of_automaton(
-		workshop, construct_automaton(
-					  workshop, with_registers_stored(workshop, atom), false));
+		workshop, construct_automaton(workshop, atom->pattern, false));
 	text *result;
 
 	MemoryContextSwitchTo(inquiry.caller);

@@ -11,8 +11,10 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_operator.h"
 #include "executor/spi.h"
+#include "nodes/makefuncs.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -237,6 +239,11 @@ create_view(const char *prefix, const char *suffix, const char *select)
 		ereport(ERROR, errcode(ERRCODE_NAME_TOO_LONG),
 				errmsg("view name \"%s\" is too long", name),
 				errhint("Use a shorter prefix."));
+	if (OidIsValid(get_relname_relid(
+			name, RangeVarGetCreationNamespace(makeRangeVar(NULL, name, -1)))))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
+				errmsg("relation \"%s\" already exists", name),
+				errhint("Drop it, or use another prefix."));
 	if (SPI_execute(psprintf("CREATE VIEW %s %s AS %s", quote_identifier(name),
 							 COMPAT_INVOKER_VIEW, select),
 					false, 0) != SPI_OK_UTILITY)
