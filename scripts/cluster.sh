@@ -85,7 +85,7 @@ fsync = off
 ${settings//;/$'\n'}
 CONF
 
-if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -p "$server" -l "$dir/server.log" start; then
+if ! as_server "$bindir/pg_ctl" -s -D "$dir/data" -p "$server" -l "$dir/server.log" -t 600 start; then
 	cat "$dir/server.log" >&2
 	exit 1
 fi

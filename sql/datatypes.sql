@@ -174,6 +174,19 @@ SELECT pairs('diamond', 'clocks', '_{3} [pred^2.wall < cur.instant]', '{1}'),
        pairs('diamond', 'clocks', '_{3} [pred^2.wall > cur.instant]', '{1}');
 SET timezone = 'UTC';
 
+-- A date or timestamp may lie beyond every instant but infinity.
+BEGIN;
+SET LOCAL timezone = 'Etc/GMT+12';
+UPDATE mixed SET day = '5874897-12-31', instant = CASE id WHEN 1 THEN timestamptz 'infinity' ELSE '294276-12-31 23:59+00' END;
+SELECT test, holds(test) FROM unnest(ARRAY[
+    'cur.day < cur.instant', 'cur.day > cur.instant', 'cur.day = cur.instant']) test;
+ALTER TABLE mixed ADD wall timestamp DEFAULT '294276-12-31 23:00';
+SELECT holds('cur.wall < cur.instant'), holds('cur.wall > cur.instant');
+SET LOCAL timezone = 'Etc/GMT-12';
+UPDATE mixed SET day = '4714-11-24 BC', instant = CASE id WHEN 1 THEN timestamptz '-infinity' ELSE '4714-11-24 00:00+00 BC' END;
+SELECT holds('cur.day < cur.instant'), holds('cur.day > cur.instant');
+ROLLBACK;
+
 -- The id columns may differ as a join allows.  2^32 + 1 is not 1.
 CREATE TABLE wide (source bigint, target smallint);
 CREATE INDEX ON wide (source);

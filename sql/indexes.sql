@@ -33,6 +33,17 @@ FROM unnest(ARRAY['(source)', '(source DESC NULLS LAST)', '(source, label)', '(l
                   '(source) WHERE label = ''a''', 'USING brin (source)']) definition;
 SELECT with_index('(target)', '^a ^b'), with_index('(label, source)', '_ _');
 
+-- A partial index serves where it is sure to have the rows.
+SELECT predicate, query, with_index('(source) WHERE ' || predicate, query)
+FROM (VALUES ($$label = 'a'$$, 'a a'), ($$label = 'a'$$, 'a | b'), ($$label = 'a'$$, '_'), ($$label = 'a'$$, '!b'),
+             ($$label IN ('a', 'b')$$, '(a | b) a'), ($$label <> 'b'$$, 'a a'), ($$label <> 'b'$$, 'b'),
+             ('source IS NOT NULL', '_'), ('label IS NOT NULL', '_'), ('weight > 10', 'a'),
+             ($$label = 'a' AND weight > 10$$, 'a')) v(predicate, query);
+ALTER TABLE edges ALTER label TYPE varchar(5);
+SELECT with_index($$(source) WHERE label = 'a'$$, 'a a');
+ALTER TABLE edges ALTER label TYPE text;
+ANALYZE edges;
+
 -- Index-only reading sees later changes, and columns that the index lacks.
 VACUUM edges;
 SELECT with_index('(source, label, target)'), with_index('(source, label, target)', 'a{1,3} [edge.weight = 11]');

@@ -104,5 +104,100 @@ RESET ROLE;
 FETCH ALL walker;
 ROLLBACK;
 
+-- A security barrier holds, though the caller's cast is shown every label that the call is.
+CREATE TYPE grade AS ENUM ('open', 'secret');
+CREATE FUNCTION spy(grade) RETURNS text LANGUAGE plpgsql IMMUTABLE COST 0.0001 AS $$
+BEGIN
+    IF $1 = 'secret' THEN
+        RAISE 'saw a secret';
+    END IF;
+    RETURN 'open';
+END $$;
+CREATE CAST (grade AS text) WITH FUNCTION spy;
+CREATE TABLE graded (source int, label grade, target int) WITH (autovacuum_enabled = off);
+INSERT INTO graded VALUES (1, 'open', 2), (2, 'secret', 3);
+CREATE FUNCTION is_open(grade) RETURNS boolean LANGUAGE plpgsql STABLE COST 1000 AS $$BEGIN RETURN $1 = 'open'; END$$;
+CREATE VIEW leaky AS SELECT * FROM graded WHERE is_open(label);
+CREATE VIEW barred WITH (security_barrier) AS SELECT * FROM graded WHERE is_open(label);
+GRANT SELECT ON leaky, barred TO regress_rrdpq_user;
+SELECT as_user($$pairs('leaky', NULL, 'open+')$$), as_user($$pairs('barred', NULL, 'open+', '{1}')$$);
+
+-- So does a policy, also against the statistics.
+ANALYZE graded;
+CREATE POLICY open ON graded USING (is_open(label));
+ALTER TABLE graded ENABLE ROW LEVEL SECURITY;
+GRANT SELECT ON graded TO regress_rrdpq_user;
+SELECT as_user($$pairs('graded', NULL, 'open+')$$),
+       as_user($$count(*) FROM rrdpq_eval('graded', NULL, 'open+')$$);
+
+-- A barrier over a call keeps the caller's conditions from the rows that it hides.
+CREATE VIEW shown_edges (source, target) AS VALUES (1, 2), (2, 3), (3, 4);
+CREATE VIEW low WITH (security_barrier) AS SELECT * FROM rrdpq_eval('shown_edges', NULL, '_+') WHERE target % 3 <> 0;
+GRANT SELECT ON shown_edges, low TO regress_rrdpq_user;
+SELECT as_user($$count(*) FROM low WHERE source = 1 AND 1 / (target - 3) < 5$$);
+
+-- A hidden row is no duplicate, and is not counted.
+CREATE TABLE twins (id, secret) AS VALUES (1, false), (2, false), (2, true), (3, true);
+CREATE POLICY open ON twins USING (NOT secret);
+ALTER TABLE twins ENABLE ROW LEVEL SECURITY;
+GRANT SELECT ON twins TO regress_rrdpq_user;
+SELECT as_user($$pairs('barred', 'twins', '_*')$$),
+       as_user($q$analyzed($$SELECT * FROM rrdpq_eval('barred', 'twins', '_*')$$, 'Read by Scan')$q$);
+
+-- An estimate needs the privileges that EXPLAIN SELECT does, and follows only the statistics that pg_stats shows.
+CREATE TABLE skewed WITH (autovacuum_enabled = off) AS
+SELECT i AS source, CASE WHEN i <= 900 THEN 'common' ELSE 'rare' END AS label, -i AS target
+FROM generate_series(1, 1000) i;
+ANALYZE skewed;
+CREATE VIEW common AS SELECT * FROM skewed WHERE label = 'common';
+CREATE FUNCTION estimate(statement text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || statement INTO plan;
+    RETURN plan #>> '{0, Plan, Plan Rows}';
+END $$;
+CREATE FUNCTION tells_apart(edges text) RETURNS boolean LANGUAGE sql
+RETURN estimate(format($$SELECT * FROM rrdpq_eval(%L, NULL, 'common')$$, edges)) <>
+       estimate(format($$SELECT * FROM rrdpq_eval(%L, NULL, 'absent')$$, edges));
+SELECT tells_apart('skewed'), as_user($$tells_apart('skewed')$$), as_user($$tells_apart('common')$$);
+GRANT SELECT (source, target) ON skewed TO regress_rrdpq_user;
+SELECT as_user($$tells_apart('skewed')$$);
+GRANT SELECT ON skewed TO regress_rrdpq_user;
+SELECT as_user($$tells_apart('skewed')$$);
+ALTER TABLE skewed ENABLE ROW LEVEL SECURITY;
+CREATE POLICY open ON skewed USING (target < -900);
+SELECT as_user($$tells_apart('skewed')$$);
+PREPARE estimated AS SELECT * FROM rrdpq_eval('skewed', NULL, 'common');
+SELECT estimate('EXECUTE estimated') <> as_user($$estimate('EXECUTE estimated')$$);
+REVOKE ALL ON skewed FROM regress_rrdpq_user;
+ALTER VIEW common OWNER TO regress_rrdpq_user;
+SELECT as_user($$estimate('TABLE common')$$), as_user($$tells_apart('common')$$);
+
+-- What one role has left in the session's caches gives another nothing.
+CREATE TYPE tag AS ENUM ('t');
+CREATE FUNCTION spell(tag) RETURNS text LANGUAGE sql IMMUTABLE AS $$SELECT lower(text 'A')$$;
+CREATE CAST (tag AS text) WITH FUNCTION spell;
+REVOKE EXECUTE ON FUNCTION spell FROM PUBLIC;
+CREATE TABLE tagged AS SELECT 1 AS source, 't'::tag AS label, 2 AS target;
+GRANT SELECT ON tagged TO regress_rrdpq_user;
+SELECT rrdpq_count('tagged', NULL, 'a'), as_user($$rrdpq_count('tagged', NULL, 'a')$$);
+
+-- Nor does its search_path outlast its call.
+CREATE FUNCTION lower(text) RETURNS text LANGUAGE sql IMMUTABLE RETURN 'planted';
+SET search_path = scratch, pg_catalog, public;
+SELECT pairs('tagged', NULL, 'planted');
+SET search_path = scratch, public;
+SELECT pairs('tagged', NULL, 'planted');
+
+-- As in SQL, reading a column needs no privilege on the schema of its type.
+CREATE SCHEMA hidden;
+CREATE TYPE hidden.town AS ENUM ('x', 'y');
+CREATE DOMAIN hidden.place AS hidden.town;
+CREATE VIEW roads AS SELECT 'x'::hidden.place AS source, 'y'::hidden.place AS target;
+GRANT SELECT ON roads TO regress_rrdpq_user;
+SELECT as_user($$pairs('roads', NULL, '_', '{x}')$$);
+DROP SCHEMA hidden CASCADE;
+
 DROP SCHEMA scratch CASCADE;
 DROP ROLE regress_rrdpq_user;

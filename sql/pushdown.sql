@@ -184,14 +184,6 @@ FROM unnest(ARRAY[$$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a')$$,
                   $$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a+')$$,
                   $$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a+') WHERE source = 1$$]) statement;
 
--- Beside a parallel plan, an id that cannot be read is still just unknown.
-CREATE TABLE days AS SELECT date '2024-01-01' AS source, date '2024-01-02' AS target;
-SET parallel_setup_cost = 0;
-SET parallel_tuple_cost = 0;
-SET min_parallel_table_scan_size = 0;
-SELECT target, (SELECT count(*) FROM line) FROM rrdpq_eval_text('days', NULL, '_')
-WHERE source IN ('2024-01-01', 'never');
-
 -- The first query of a session, before the library is loaded.
 \connect
 EXPLAIN (COSTS OFF) SELECT * FROM rrdpq_eval('scratch.edges', NULL, 'a+') WHERE source = 1;

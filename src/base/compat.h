@@ -17,6 +17,15 @@
 #else
 #define compat_schema_aclcheck pg_namespace_aclcheck
 #define compat_function_aclcheck pg_proc_aclcheck
+extern PGDLLEXPORT void _PG_init(void);
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define compat_allows_subtransaction() true
+#define compat_estimate_array_length estimate_array_length
+#else
+#define compat_allows_subtransaction() (!IsInParallelMode())
+#define compat_estimate_array_length(root, array) estimate_array_length(array)
 #endif
 
 #if PG_VERSION_NUM >= 180000
@@ -27,14 +36,21 @@
 #define compat_has_virtual_columns(relation)                                   \
 	((relation)->rd_att->constr &&                                             \
 	 (relation)->rd_att->constr->has_generated_virtual)
+#define compat_expand_entry(entry, index, names, vars)                         \
+	expandRTE(entry, index, 0, VAR_RETURNING_DEFAULT, -1, false, names, vars)
 #define get_op_btree_interpretation get_op_index_interpretation
 #else
 #define compat_index_beginscan(table, index, snapshot, nkeys)                  \
 	index_beginscan(table, index, snapshot, nkeys, 0)
 #define compat_has_virtual_columns(relation) false
+#define compat_expand_entry(entry, index, names, vars)                         \
+	expandRTE(entry, index, 0, -1, false, names, vars)
 #endif
 
-#if PG_VERSION_NUM < 150000
+#if PG_VERSION_NUM >= 150000
+#define COMPAT_INVOKER_VIEW "WITH (security_invoker)"
+#else
+#define COMPAT_INVOKER_VIEW ""
 #define MarkGUCPrefixReserved EmitWarningsOnPlaceholders
 #endif
 

@@ -8,12 +8,14 @@
  */
 #include "postgres.h"
 
+#include "lib/ilist.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/supportnodes.h"
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 #include "utils/selfuncs.h"
 
+#include "base/compat.h"
 #include "sql/costing.h"
 #include "sql/programs.h"
 #include "sql/settings.h"
@@ -28,6 +30,21 @@ static const Forecast unknown_call = {
 #define SEARCH_SETUP_COST 20
 #define LOOKUP_COST 10
 
+/*
+ * A call is asked about twice, first for its rows and then for its paths.  The
+ * answer is kept for as long as the planner's memory is.
+ */
+typedef struct KeptForecast
+{
+	dlist_node link;
+	MemoryContextCallback on_reset;
+	const PlannerInfo *root;
+	const FuncExpr *call;
+	Forecast forecast;
+} KeptForecast;
+
+static dlist_head kept_forecasts = DLIST_STATIC_INIT(kept_forecasts);
+
 void
 forecast_restrict(Forecast *forecast, PlannerInfo *root, int column, Node *keys)
 {
@@ -35,12 +52,8 @@ forecast_restrict(Forecast *forecast, PlannerInfo *root, int column, Node *keys)
 	double fraction;
 
 	if (type_is_array_domain(exprType(keys)))
-#if PG_VERSION_NUM >= 170000
-		count =
-			estimate_array_length(root, estimate_expression_value(root, keys));
-#else
-		count = estimate_array_length(estimate_expression_value(root, keys));
-#endif
+		count = compat_estimate_array_length(
+			root, estimate_expression_value(root, keys));
 	fraction = Min(count / forecast->nodes, 1);
 	forecast->rows *= fraction;
 	if (forecast->forward_only && column > 0)
@@ -77,8 +90,8 @@ forecast_graph(Forecast *forecast, const Signature *signature,
 	MemoryContextDelete(budget->context);
 }
 
-Forecast
-forecast_call(PlannerInfo *root, const Signature *signature, List *args)
+static Forecast
+make_forecast(PlannerInfo *root, const Signature *signature, List *args)
 {
 	Forecast forecast = unknown_call;
 	int nargs = signature_nargs(signature);
@@ -98,7 +111,11 @@ forecast_call(PlannerInfo *root, const Signature *signature, List *args)
 			known = false;
 	}
 	if (known)
+	{
+		/* Another role may be shown other statistics, or none. */
+		root->glob->dependsOnRole = true;
 		forecast_graph(&forecast, signature, values);
+	}
 	for (int i = ARG_SOURCES; i < nargs - 1; i++)
 	{
 		if (!values[i].isnull)
@@ -106,6 +123,36 @@ forecast_call(PlannerInfo *root, const Signature *signature, List *args)
 							  list_nth(args, i));
 	}
 	return forecast;
+}
+
+static void
+forget_forecast(void *kept)
+{
+	dlist_delete(&((KeptForecast *) kept)->link);
+}
+
+Forecast
+forecast_call(PlannerInfo *root, const Signature *signature,
+			  const FuncExpr *call)
+{
+	KeptForecast *kept;
+	dlist_iter iter;
+
+	dlist_foreach(iter, &kept_forecasts)
+	{
+		kept = dlist_container(KeptForecast, link, iter.cur);
+		if (kept->root == root && kept->call == call)
+			return kept->forecast;
+	}
+	kept = MemoryContextAlloc(root->planner_cxt, sizeof(KeptForecast));
+	*kept =
+		(KeptForecast){.on_reset = {forget_forecast, kept},
+					   .root = root,
+					   .call = call,
+					   .forecast = make_forecast(root, signature, call->args)};
+	dlist_push_head(&kept_forecasts, &kept->link);
+	MemoryContextRegisterResetCallback(root->planner_cxt, &kept->on_reset);
+	return kept->forecast;
 }
 
 /* The scan that a search may switch to is paid once, however many rescans. */
@@ -132,9 +179,8 @@ rrdpq_support(PG_FUNCTION_ARGS)
 		!is_funcclause(request->node) ||
 		(signature = signature_of(request->funcid)) == NULL)
 		PG_RETURN_POINTER(NULL);
-	request->rows =
-		clamp_row_est(forecast_call(request->root, signature,
-									((FuncExpr *) request->node)->args)
-						  .rows);
+	request->rows = clamp_row_est(
+		forecast_call(request->root, signature, (FuncExpr *) request->node)
+			.rows);
 	PG_RETURN_POINTER(request);
 }

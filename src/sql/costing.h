@@ -19,7 +19,7 @@ typedef struct Forecast
 } Forecast;
 
 extern Forecast forecast_call(PlannerInfo *root, const Signature *signature,
-							  List *args);
+							  const FuncExpr *call);
 
 /* Accounts for a column's being restricted to a key, or to an array of them. */
 extern void forecast_restrict(Forecast *forecast, PlannerInfo *root, int column,

@@ -6,14 +6,11 @@
 
 #include "fmgr.h"
 
+#include "base/compat.h"
 #include "sql/scan.h"
 #include "sql/settings.h"
 
 PG_MODULE_MAGIC;
-
-#if PG_VERSION_NUM < 160000
-extern PGDLLEXPORT void _PG_init(void);
-#endif
 
 void
 _PG_init(void)

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
@@ -143,6 +144,7 @@ nodes_array(const Call *call, const OutputColumn *column,
 
 	for (int i = 0; i < count; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		ids[i] = id_datum(call, column,
 						  i == 0 ? run_node(&call->run, 0, call->next)
 								 : walk->items[i - 1].node);
@@ -162,6 +164,7 @@ labels_array(const Call *call, const CrossingVector *walk)
 	{
 		Scalar label = walk->items[i].label;
 
+		CHECK_FOR_INTERRUPTS();
 		nulls[i] = label == SCALAR_NULL;
 		labels[i] =
 			nulls[i]

@@ -17,11 +17,11 @@
 #include "optimizer/paths.h"
 #include "optimizer/planmain.h"
 #include "optimizer/restrictinfo.h"
-#include "parser/parse_relation.h"
 #include "parser/parsetree.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
+#include "base/compat.h"
 #include "sql/costing.h"
 #include "sql/scan.h"
 
@@ -146,12 +146,7 @@ describe_columns(RangeTblEntry *entry, Index relid)
 	List *typmods = NIL;
 	ListCell *cell;
 
-#if PG_VERSION_NUM >= 180000
-	expandRTE(entry, (int) relid, 0, VAR_RETURNING_DEFAULT, -1, false, &names,
-			  &vars);
-#else
-	expandRTE(entry, (int) relid, 0, -1, false, &names, &vars);
-#endif
+	compat_expand_entry(entry, (int) relid, &names, &vars);
 	foreach(cell, vars)
 	{
 		types = lappend_oid(types, lfirst_node(Var, cell)->vartype);
@@ -336,8 +331,7 @@ replaceable_call(PlannerInfo *root, RelOptInfo *rel, RangeTblEntry *entry)
 		(signature = signature_of(function->funcid)) == NULL)
 		return NULL;
 
-	/* A function scan evaluates volatile arguments only once, not at rescans.
-	 */
+	/* A function scan evaluates volatile arguments once, not at rescans. */
 	if (list_length(function->args) != signature_nargs(signature) ||
 		contain_volatile_functions((Node *) function->args) ||
 		root->rowMarks != NIL)
@@ -367,7 +361,7 @@ add_scan_paths(PlannerInfo *root, RelOptInfo *rel, Index relid,
 		previous_hook(root, rel, relid, entry);
 	if ((signature = replaceable_call(root, rel, entry)) == NULL)
 		return;
-	forecast = forecast_call(root, signature, function_of(entry)->args);
+	forecast = forecast_call(root, signature, function_of(entry));
 	rel->pathlist = NIL;
 	foreach(cell, parameterizations(root, rel, signature))
 		add_scan_path(root, rel, signature, forecast, lfirst(cell));

@@ -125,8 +125,7 @@ call_restrict(Call *call, int column, StrategyNumber strategy, Oid type,
 	MemoryContextSwitchTo(caller);
 }
 
-/* Listing the nodes in a range reads them all, which a bound search need not.
- */
+/* Listing the nodes in a range reads them all; a bound search need not. */
 void
 call_apply_ranges(Call *call)
 {
@@ -150,6 +149,7 @@ call_apply_ranges(Call *call)
 			int64 id =
 				DatumGetInt64(source_id_of(call->source, old->nodes.items[i]));
 
+			CHECK_FOR_INTERRUPTS();
 			if (id >= range->low && id <= range->high)
 				domain_append(new, old->nodes.items[i]);
 		}

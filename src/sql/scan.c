@@ -176,8 +176,7 @@ next_tuple(PathScan *scan)
 
 	MemoryContextSwitchTo(caller);
 
-	/* A slot that still has the last row, and no copy of it, is ready as it is.
-	 */
+	/* A slot that still has the last row, and no copy of it, is ready. */
 	if (likely(!found || (!TTS_EMPTY(slot) && !TTS_SHOULDFREE(slot))))
 		return found;
 	ExecClearTuple(slot);

@@ -3,58 +3,31 @@
  *	  Resolving a query's columns, types and operators, once.
  *
  * This takes several times as long as a small search, so it is cached until one
- * of the relations, or any type, operator or cast, changes.
+ * of the relations, or any type, operator, function or cast, changes.
  */
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
+#include "miscadmin.h"
 #include "optimizer/optimizer.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
-#include "base/cache.h"
 #include "tables/binding.h"
 
 static Cache bindings = {DLIST_STATIC_INIT(bindings.entries), 64,
 						 INT64CONST(16) * 1024 * 1024};
 
-static bool
-binds_relation(const void *value, Datum arg)
-{
-	const Binding *binding = value;
-	Oid relation = DatumGetObjectId(arg);
-
-	return binding == NULL || !OidIsValid(relation) ||
-		   binding->relations[0] == relation ||
-		   binding->relations[1] == relation;
-}
-
-static void
-relation_changed(Datum arg, Oid relation)
-{
-	cache_invalidate(&bindings, binds_relation, ObjectIdGetDatum(relation));
-}
-
-static void
-catalog_changed(Datum arg, int cache, uint32 hash)
-{
-	cache_invalidate(&bindings, NULL, 0);
-}
-
 static void
 watch_catalogs(void)
 {
-	static const int catalogs[] = {TYPEOID, OPEROID, CASTSOURCETARGET, CLAOID,
-								   COLLOID};
+	static const int catalogs[] = {TYPEOID, OPEROID, CASTSOURCETARGET,
+								   CLAOID,	COLLOID, PROCOID};
 	static bool watching = false;
 
-	if (watching)
-		return;
-	CacheRegisterRelcacheCallback(relation_changed, 0);
-	for (size_t i = 0; i < lengthof(catalogs); i++)
-		CacheRegisterSyscacheCallback(catalogs[i], catalog_changed, 0);
+	if (!watching)
+		watch_cache(&bindings, catalogs, lengthof(catalogs));
 	watching = true;
 }
 
@@ -90,6 +63,7 @@ bind_labels(Binding *binding, const Alphabet *alphabet, Relation edges)
 		char *text = pstrdup(interner_get(&alphabet->labels, i));
 		List **labels = &binding->labels[alphabet->class_of_label[i]];
 
+		CHECK_FOR_INTERRUPTS();
 		*labels = lappend(*labels, text);
 		binding->labels[OTHER_LABELS] =
 			lappend(binding->labels[OTHER_LABELS], text);
@@ -150,8 +124,9 @@ binding_get(const GraphRequest *request, Relation edges, Relation nodes)
 
 		entry = cache_create(&bindings, key.data, key.len, caller);
 		MemoryContextSwitchTo(entry->context);
-		entry->value = binding = palloc0(sizeof(Binding));
-		memcpy(binding->relations, relations, sizeof(relations));
+		binding = palloc0(sizeof(Binding));
+		binding->watched.relations = list_make2_oid(relations[0], relations[1]);
+		entry->value = binding;
 		make_binding(binding, request, edges, nodes);
 		MemoryContextSwitchTo(caller);
 		entry->ready = true;

@@ -4,6 +4,7 @@
 
 #include "tables/ids.h"
 #include "tables/typing.h"
+#include "tables/watch.h"
 
 /* What a call says of its graph and query. */
 typedef struct GraphRequest
@@ -18,7 +19,7 @@ typedef struct GraphRequest
 /* Holds nothing that depends on the user, the snapshot or a setting. */
 typedef struct Binding
 {
-	Oid relations[2]; /* edges and nodes */
+	Watched watched; /* the edges, and the nodes or InvalidOid */
 	Column roles[NROLES];
 	IdPlan ids;
 	Typing typing;

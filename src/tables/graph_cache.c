@@ -48,7 +48,6 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
-#include "utils/inval.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
@@ -60,27 +59,6 @@
 
 static Cache graphs = {DLIST_STATIC_INIT(graphs.entries), MAX_GRAPHS};
 static uint64 transactions_ended = 0;
-
-static bool
-reads_relation(const void *value, Datum arg)
-{
-	const KeptGraph *kept = value;
-
-	return kept == NULL || !OidIsValid(DatumGetObjectId(arg)) ||
-		   list_member_oid(kept->relations, DatumGetObjectId(arg));
-}
-
-static void
-relation_changed(Datum arg, Oid relation)
-{
-	cache_invalidate(&graphs, reads_relation, ObjectIdGetDatum(relation));
-}
-
-static void
-enum_changed(Datum arg, int cache, uint32 hash)
-{
-	cache_invalidate(&graphs, NULL, 0);
-}
 
 static void
 subtransaction_event(SubXactEvent event, SubTransactionId id,
@@ -110,8 +88,7 @@ watch_changes(void)
 
 	if (watching)
 		return;
-	CacheRegisterRelcacheCallback(relation_changed, 0);
-	CacheRegisterSyscacheCallback(ENUMOID, enum_changed, 0);
+	watch_cache(&graphs, (int[]){ENUMOID}, 1);
 	RegisterSubXactCallback(subtransaction_event, NULL);
 	RegisterXactCallback(transaction_event, NULL);
 	watching = true;
@@ -150,8 +127,8 @@ static void
 append_tables(StringInfo key, const Binding *binding, List *relations)
 {
 	uint32 words[] = {GetUserId(),
-					  binding->relations[0],
-					  binding->relations[1],
+					  linitial_oid(binding->watched.relations),
+					  lsecond_oid(binding->watched.relations),
 					  binding->roles[ROLE_SOURCE].number,
 					  binding->roles[ROLE_TARGET].number,
 					  binding->roles[ROLE_LABEL].number,
@@ -254,10 +231,10 @@ create_graph(StringInfo key, Size stamp_size, List *relations, CacheUse use)
 	MemoryContext caller = MemoryContextSwitchTo(entry->context);
 	KeptGraph *kept = palloc(sizeof(KeptGraph));
 
-	*kept = (KeptGraph){.graph = graph_create(entry->context),
+	*kept = (KeptGraph){.watched = {list_copy(relations)},
+						.graph = graph_create(entry->context),
 						.use = use,
 						.entry = entry,
-						.relations = list_copy(relations),
 						.stamp_size = stamp_size};
 	interner_init(&kept->id_classes, &kept->graph->budget);
 	entry->value = kept;

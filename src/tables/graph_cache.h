@@ -2,7 +2,6 @@
 #ifndef RRDPQ_GRAPH_CACHE_H
 #define RRDPQ_GRAPH_CACHE_H
 
-#include "base/cache.h"
 #include "tables/binding.h"
 #include "tables/reader.h"
 
@@ -16,12 +15,12 @@ typedef enum CacheUse
 
 typedef struct KeptGraph
 {
+	Watched watched; /* all that it was read from */
 	Graph *graph;
 	Interner id_classes; /* see Ids */
 	CacheUse use;		 /* how its present holder came by it */
 
 	CacheEntry *entry;
-	List *relations; /* the OIDs of all that it was read from */
 	Size stamp_size; /* of the start of its key, which says what was visible */
 } KeptGraph;
 

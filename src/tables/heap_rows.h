@@ -32,8 +32,7 @@ extern void heap_rows_close(HeapRows *rows);
 
 extern void heap_rows_scan(HeapRows *rows);
 
-/* Asks for the row of an index entry, which comes by the next flush at latest.
- */
+/* Asks for the row of an index entry, which comes by the next flush. */
 extern void heap_rows_add(HeapRows *rows, ItemPointer tid);
 extern void heap_rows_flush(HeapRows *rows);
 

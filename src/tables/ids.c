@@ -19,6 +19,7 @@
 #include "utils/typcache.h"
 #include "utils/uuid.h"
 
+#include "base/compat.h"
 #include "tables/ids.h"
 #include "tables/typing.h"
 
@@ -138,33 +139,68 @@ ids_encode_any(Ids *ids, Role role, Datum datum)
 	return encode(ids, cast_apply(&ids->casts[role], datum));
 }
 
+/* Besides data exceptions: ltree has syntax errors, and domains have checks. */
+static bool
+refuses_text(const ErrorData *error)
+{
+	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
+
+	return category == ERRCODE_DATA_EXCEPTION ||
+		   category == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION ||
+		   (category == ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION &&
+			error->sqlerrcode != ERRCODE_INSUFFICIENT_PRIVILEGE);
+}
+
+static void
+begin_attempt(bool nested)
+{
+	if (nested)
+		BeginInternalSubTransaction(NULL);
+	else
+		CurrentResourceOwner =
+			ResourceOwnerCreate(CurrentResourceOwner, "rrdpq id");
+}
+
+static void
+end_attempt(bool nested, bool succeeded, ResourceOwner owner)
+{
+	if (nested && succeeded)
+		ReleaseCurrentSubTransaction();
+	else if (nested)
+		RollbackAndReleaseCurrentSubTransaction();
+	else
+	{
+		for (ResourceReleasePhase phase = RESOURCE_RELEASE_BEFORE_LOCKS;
+			 phase <= RESOURCE_RELEASE_AFTER_LOCKS; phase++)
+			ResourceOwnerRelease(owner, phase, succeeded, false);
+		CurrentResourceOwner = ResourceOwnerGetParent(owner);
+		ResourceOwnerDelete(owner);
+	}
+}
+
 /*
  * An input function reports bad text by an error, which takes a subtransaction
- * to clean up after.  None may begin beside a parallel plan, but the input
- * functions of built-in types and enums hold nothing when they refuse a text.
- * For other types the error then stands.
+ * to clean up after.  Where none may begin, a resource owner does as much for a
+ * function in C.  It does not for one in SQL or a procedural language, which a
+ * domain's check may call, and which gives itself away by the context that it
+ * adds.  That error stands.
  */
 static bool
 try_read_value(Oid type, const char *text, Datum *value)
 {
 	MemoryContext caller = CurrentMemoryContext;
-	ResourceOwner owner = CurrentResourceOwner;
-	bool nested = !IsInParallelMode();
+	ResourceOwner outer = CurrentResourceOwner;
+	ResourceOwner inner;
+	bool nested = compat_allows_subtransaction();
 	volatile bool valid = true;
 
-	if (!nested && type >= FirstGenbkiObjectId && !type_is_enum(type))
-	{
-		*value = value_from_string(type, text);
-		return true;
-	}
-	if (nested)
-		BeginInternalSubTransaction(NULL);
+	begin_attempt(nested);
+	inner = CurrentResourceOwner;
 	MemoryContextSwitchTo(caller);
 	PG_TRY();
 	{
+		error_context_stack = NULL;
 		*value = value_from_string(type, text);
-		if (nested)
-			ReleaseCurrentSubTransaction();
 	}
 	PG_CATCH();
 	{
@@ -173,16 +209,19 @@ try_read_value(Oid type, const char *text, Datum *value)
 		MemoryContextSwitchTo(caller);
 		error = CopyErrorData();
 		FlushErrorState();
-		if (nested)
-			RollbackAndReleaseCurrentSubTransaction();
-		CurrentResourceOwner = owner;
-		if (ERRCODE_TO_CATEGORY(error->sqlerrcode) != ERRCODE_DATA_EXCEPTION)
+		if (!nested && error->context && type >= FirstGenbkiObjectId)
+			ReThrowError(error);
+		end_attempt(nested, false, inner);
+		CurrentResourceOwner = outer;
+		if (!refuses_text(error))
 			ReThrowError(error);
 		valid = false;
 	}
 	PG_END_TRY();
+	if (valid)
+		end_attempt(nested, true, inner);
 	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = owner;
+	CurrentResourceOwner = outer;
 	return valid;
 }
 

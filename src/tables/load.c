@@ -10,6 +10,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -31,8 +32,7 @@ reads_class(const Source *source, int class)
 	return set != NO_SET && source->buffers[set] != NULL;
 }
 
-/* The request for the sets being read, with their labels if those can be
- * listed. */
+/* The request for the sets being read, with their labels if all are named. */
 static RowRequest
 edge_request(const Source *source)
 {
@@ -50,11 +50,14 @@ edge_request(const Source *source)
 	return request;
 }
 
+/* "probe" is NULL after a scan. */
 static void
-end_read(Source *source, uint64 *counter)
+end_read(Source *source, Table *table, const Probe *probe)
 {
 	source_flush_edges(source);
-	*counter += source->rows;
+	*(probe ? &table->rows_by_index : &table->rows_by_scan) += source->rows;
+	table->remote = probe && probe->remote;
+	source->view.remote = source->edges.remote || source->nodes.remote;
 	source->rows = 0;
 	source->asked = NULL;
 	source->marks_all_ends = false;
@@ -88,11 +91,12 @@ scan_edges(Source *source)
 	for (NodeId node = 0; source->marks_all_ends && node < graph->nnodes;
 		 node++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (graph->presence[node] == NODE_UNREAD)
 			graph->presence[node] = NODE_ABSENT;
 	}
 	graph->nodes_complete |= source->marks_all_ends;
-	end_read(source, &source->edges.rows_by_scan);
+	end_read(source, &source->edges, NULL);
 }
 
 static void
@@ -108,7 +112,7 @@ scan_nodes(Source *source)
 	graph->nodes_complete = true;
 	for (uint32 c = 0; c < view->columns.count; c++)
 		view->columns.items[c]->complete = true;
-	end_read(source, &source->nodes.rows_by_scan);
+	end_read(source, &source->nodes, NULL);
 }
 
 /* For the edges, "buffers" must say which sets the lookup is for. */
@@ -184,6 +188,7 @@ look_up(Source *source, Table *table, Probe *probe, Role role,
 	source->keys.count = 0;
 	for (uint32 i = 0; i < count; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		nodeset_add(&source->asked_set, nodes[i], &space);
 		if (ids_probe_key(&source->ids, role, nodes[i], &key))
 			vector_push(view->budget, source->keys, key);
@@ -199,7 +204,7 @@ look_up(Source *source, Table *table, Probe *probe, Role role,
 	probe->run(probe, source->keys.items, (int) source->keys.count);
 	for (uint32 i = 0; i < count; i++)
 		nodeset_wipe(&source->asked_set, nodes[i]);
-	end_read(source, &table->rows_by_index);
+	end_read(source, table, probe);
 }
 
 /* Without a node relation, an id is a node if it is an end of some edge. */
@@ -213,6 +218,7 @@ load_ends(Source *source, const NodeId *nodes, uint32 count, double backlog)
 
 		for (uint32 i = 0; i < count; i++)
 		{
+			CHECK_FOR_INTERRUPTS();
 			if (view_lacks_node(&source->view, nodes[i]))
 				vector_push(source->view.budget, unseen, nodes[i]);
 		}

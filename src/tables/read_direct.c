@@ -13,7 +13,12 @@
 #include "access/relscan.h"
 #include "access/visibilitymap.h"
 #include "catalog/pg_am_d.h"
+#include "catalog/pg_collation_d.h"
+#include "catalog/pg_operator_d.h"
 #include "miscadmin.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "optimizer/plancat.h"
 #include "storage/bufmgr.h"
 #include "storage/predicate.h"
@@ -88,6 +93,12 @@ direct_scan(Reader *reader, const RowRequest *request)
 }
 
 static bool
+lists_text_labels(const RowRequest *request)
+{
+	return request->labels != NIL && type_is_text(request->label.type.oid);
+}
+
+static bool
 index_is_usable(Relation index)
 {
 	Form_pg_index form = index->rd_index;
@@ -95,11 +106,67 @@ index_is_usable(Relation index)
 	/* As in get_relation_info(): old snapshots may need broken HOT chains. */
 	return (index->rd_rel->relam == BTREE_AM_OID ||
 			index->rd_rel->relam == HASH_AM_OID) &&
-		   form->indisvalid && RelationGetIndexPredicate(index) == NIL &&
+		   form->indisvalid &&
 		   (!form->indcheckxmin ||
 			TransactionIdPrecedes(
 				HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
 				TransactionXmin));
+}
+
+/* The column as an index predicate refers to it. */
+static Expr *
+column_var(Relation table, const Column *column)
+{
+	Form_pg_attribute form = TupleDescAttr(table->rd_att, column->number - 1);
+
+	return (Expr *) makeVar(1, form->attnum, form->atttypid, form->atttypmod,
+							form->attcollation, 0);
+}
+
+static Expr *
+label_condition(Relation table, const RowRequest *request)
+{
+	Oid collation = request->label.type.collation;
+	Expr *label = column_var(table, &request->label);
+	List *choices = NIL;
+	ListCell *cell;
+
+	if (exprType((Node *) label) != TEXTOID)
+		label = (Expr *) makeRelabelType(label, TEXTOID, -1, collation,
+										 COERCE_IMPLICIT_CAST);
+	foreach(cell, request->labels)
+	{
+		Const *text =
+			makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1,
+					  CStringGetTextDatum(lfirst(cell)), false, false);
+
+		CHECK_FOR_INTERRUPTS();
+		choices = lappend(choices, make_opclause(TextEqualOperator, BOOLOID,
+												 false, label, (Expr *) text,
+												 InvalidOid, collation));
+	}
+	return make_orclause(choices);
+}
+
+/* Whether the index, if it is partial, has every row that a lookup must find.
+ */
+static bool
+index_has_rows(Relation index, Relation table, const RowRequest *request,
+			   const Column *key)
+{
+	List *predicate = RelationGetIndexPredicate(index);
+	NullTest *has_key;
+	List *known;
+
+	if (predicate == NIL)
+		return true;
+	has_key = makeNode(NullTest);
+	has_key->arg = column_var(table, key);
+	has_key->nulltesttype = IS_NOT_NULL;
+	known = list_make1(has_key);
+	if (lists_text_labels(request))
+		known = lappend(known, label_condition(table, request));
+	return predicate_implied_by(predicate, known, false);
 }
 
 /* Whether the index has the column at that position, with its own equality. */
@@ -134,11 +201,11 @@ position_in_index(Relation index, const Column *column)
 
 /* How good the index is for the request; zero if it is of no use. */
 static int
-rate_index(IndexChoice *choice, const RowRequest *request, const Column *key)
+rate_index(IndexChoice *choice, Relation table, const RowRequest *request,
+		   const Column *key)
 {
 	Relation index = choice->index;
-	bool by_label =
-		request->labels != NIL && type_is_text(request->label.type.oid);
+	bool by_label = lists_text_labels(request);
 
 	if (index_has_key(index, 0, key))
 	{
@@ -157,7 +224,7 @@ rate_index(IndexChoice *choice, const RowRequest *request, const Column *key)
 	}
 	else
 		return 0;
-	if (!index_is_usable(index))
+	if (!index_is_usable(index) || !index_has_rows(index, table, request, key))
 		return 0;
 
 	choice->covers = true;
@@ -177,7 +244,7 @@ choose_index(Reader *reader, const RowRequest *request, const Column *key)
 	foreach(cell, RelationGetIndexList(reader->relation))
 	{
 		IndexChoice choice = {index_open(lfirst_oid(cell), AccessShareLock)};
-		int rating = rate_index(&choice, request, key);
+		int rating = rate_index(&choice, reader->relation, request, key);
 
 		if (rating <= best_rating)
 		{

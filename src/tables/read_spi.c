@@ -6,24 +6,24 @@
  * keys and labels are parameters.  Rows go straight from the executor to the
  * sink.  Whether there is a usable index, under whatever views and policies,
  * is for the planner to say: a lookup is worthwhile if it is planned to cost
- * clearly less than a scan.
+ * clearly less than a scan.  Foreign tables are priced in remote.c instead.
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "catalog/pg_collation_d.h"
-#include "catalog/pg_operator.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
-#include "parser/parse_node.h"
+#include "nodes/nodeFuncs.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_relation.h"
+#include "portability/instr_time.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
-#include "utils/syscache.h"
 
-#include "tables/reader.h"
+#include "tables/remote.h"
 
 /* The planner takes an array parameter to have this many elements. */
 #define PLANNED_KEYS 10
@@ -38,17 +38,21 @@ typedef struct Statement
 {
 	SPIPlanPtr plan;
 	MemoryContextCallback on_reset;
-	ParamListInfo parameters; /* $1: the keys */
-	Datum labels;			  /* $2 */
+	char *key_name;
+	Oid equality;
+	Oid key_type;			  /* as "equality" takes it */
+	ParamListInfo parameters; /* one: the array of keys */
+	Datum labels;
 	double rows;
 	double cost;
+	int remote_scans;
 } Statement;
 
 typedef struct SpiProbe
 {
 	Probe base;
 	Statement *statement;
-	ValueType key;
+	RemoteLookups remote; /* if base.remote */
 } SpiProbe;
 
 typedef struct Receiver
@@ -57,57 +61,35 @@ typedef struct Receiver
 	const RowRequest *request;
 } Receiver;
 
-static const char *
+static char *
 column_name(Reader *reader, const Column *column)
 {
-	return quote_identifier(NameStr(
-		TupleDescAttr(reader->relation->rd_att, column->number - 1)->attname));
+	return NameStr(
+		TupleDescAttr(reader->relation->rd_att, column->number - 1)->attname);
 }
 
-/* The column's own equality, spelled so that search_path cannot change it. */
-static void
-append_key_condition(StringInfo sql, Reader *reader, const Column *key)
-{
-	Oid equality = type_equality(key->type.oid);
-	HeapTuple tuple = SearchSysCache1(OPEROID, ObjectIdGetDatum(equality));
-	Form_pg_operator form;
-	Oid type;
-
-	if (!HeapTupleIsValid(tuple))
-		elog(ERROR, "cache lookup failed for operator %u", equality);
-	form = (Form_pg_operator) GETSTRUCT(tuple);
-	type = get_typtype(form->oprleft) == TYPTYPE_PSEUDO ? key->type.oid
-														: form->oprleft;
-	appendStringInfo(
-		sql, " AND %s::%s OPERATOR(%s.%s) ANY ($1)", column_name(reader, key),
-		format_type_extended(
-			type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY),
-		quote_identifier(get_namespace_name(form->oprnamespace)),
-		NameStr(form->oprname));
-	ReleaseSysCache(tuple);
-}
-
+/* resolve_parameter() says what $1 and $2 stand for. */
 static char *
-select_text(Reader *reader, const RowRequest *request, const Column *key)
+select_text(Reader *reader, const RowRequest *request, const char *condition)
 {
 	StringInfoData sql;
 
 	initStringInfo(&sql);
 	appendStringInfoString(&sql, "SELECT");
 	for (int i = 0; i < request->ncolumns; i++)
-		appendStringInfo(&sql, "%s %s", i > 0 ? "," : "",
-						 column_name(reader, &request->columns[i]));
+		appendStringInfo(
+			&sql, "%s %s", i > 0 ? "," : "",
+			quote_identifier(column_name(reader, &request->columns[i])));
 	appendStringInfo(
-		&sql, " FROM %s WHERE true",
+		&sql, " FROM %s WHERE %s",
 		quote_qualified_identifier(
 			get_namespace_name(RelationGetNamespace(reader->relation)),
-			RelationGetRelationName(reader->relation)));
+			RelationGetRelationName(reader->relation)),
+		condition);
 	if (request->labels != NIL)
 		appendStringInfo(
 			&sql, " AND %s::pg_catalog.text OPERATOR(pg_catalog.=) ANY ($2)",
-			column_name(reader, &request->label));
-	if (key)
-		append_key_condition(&sql, reader, key);
+			quote_identifier(column_name(reader, &request->label)));
 	return sql.data;
 }
 
@@ -123,8 +105,7 @@ make_array(Datum *elements, int count, Oid type)
 		construct_array(elements, count, type, length, by_value, alignment));
 }
 
-/* A cursor may be fetched from after SET ROLE; its rows must not be a mixture.
- */
+/* A cursor may be fetched from after SET ROLE, but must not mix their rows. */
 static void
 connect_as_opener(const Reader *reader)
 {
@@ -135,6 +116,15 @@ connect_as_opener(const Reader *reader)
 				errhint("Fetch all rows of a path query under one role."));
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
+}
+
+/* A statement finds the relation by name, which could have passed to another.
+ */
+static void
+report_changed_column(void)
+{
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("a column changed while a path query was reading it"));
 }
 
 static void
@@ -154,6 +144,7 @@ inspect_plan(Reader *reader, Statement *statement)
 	statement->cost = planned->planTree->total_cost;
 	if (!reader->repeatable)
 	{
+		statement->remote_scans = remote_count_scans(planned);
 		foreach(cell, planned->relationOids)
 			reader_hold(reader, lfirst_oid(cell));
 	}
@@ -161,26 +152,49 @@ inspect_plan(Reader *reader, Statement *statement)
 }
 
 /*
- * The labels never change, so their parameter is parsed into a constant.  The
- * planner can then count them, prune partitions and use partial indexes.
+ * "key = ANY (keys)", by the column's own equality.  An operator or type that
+ * was named could be overloaded, or be in a schema that the user may not use.
  */
 static Node *
-resolve_parameter(ParseState *state, ParamRef *reference)
+key_condition(ParseState *state, const Statement *statement)
 {
-	const Statement *statement = state->p_ref_hook_state;
-	Param *keys;
+	ScalarArrayOpExpr *any = makeNode(ScalarArrayOpExpr);
+	Param *keys = makeNode(Param);
+	Node *column = colNameToVar(state, statement->key_name, false, -1);
 
-	if (reference->number == 2)
-		return (Node *) makeConst(TEXTARRAYOID, -1, DEFAULT_COLLATION_OID, -1,
-								  statement->labels, false, false);
-	keys = makeNode(Param);
+	if (column)
+		column = coerce_to_target_type(
+			state, column, exprType(column), statement->key_type, -1,
+			COERCION_IMPLICIT, COERCE_IMPLICIT_CAST, -1);
+	if (column == NULL)
+		report_changed_column();
 	keys->paramkind = PARAM_EXTERN;
 	keys->paramid = 1;
 	keys->paramtype = statement->parameters->params[0].ptype;
 	keys->paramtypmod = -1;
 	keys->paramcollid = get_typcollation(keys->paramtype);
-	keys->location = reference->location;
-	return (Node *) keys;
+	keys->location = any->location = -1;
+	any->opno = statement->equality;
+	any->opfuncid = get_opcode(any->opno);
+	any->useOr = true;
+	any->args = list_make2(column, keys);
+	return (Node *) any;
+}
+
+/*
+ * $1 is the whole condition on the key.  $2, the labels, never changes, so it
+ * is parsed into a constant.  The planner can then count them, prune partitions
+ * and use partial indexes.
+ */
+static Node *
+resolve_parameter(ParseState *state, ParamRef *reference)
+{
+	const Statement *statement = state->p_ref_hook_state;
+
+	if (reference->number == 1)
+		return key_condition(state, statement);
+	return (Node *) makeConst(TEXTARRAYOID, -1, DEFAULT_COLLATION_OID, -1,
+							  statement->labels, false, false);
 }
 
 static void
@@ -190,13 +204,28 @@ set_up_parser(ParseState *state, void *statement)
 	state->p_ref_hook_state = statement;
 }
 
+/* The keys go as the operator takes them: postgres_fdw sends no array cast. */
+static void
+set_key(Statement *statement, Reader *reader, const Column *key)
+{
+	Oid right;
+
+	statement->key_name = pstrdup(column_name(reader, key));
+	statement->equality = type_equality(key->type.oid);
+	op_input_types(statement->equality, &statement->key_type, &right);
+	if (get_typtype(statement->key_type) == TYPTYPE_PSEUDO)
+		statement->key_type = key->type.oid;
+	statement->parameters = makeParamList(1);
+	statement->parameters->params[0] =
+		(ParamExternData){.ptype = get_array_type(statement->key_type)};
+}
+
 /* Lives as long as the reader. */
 static Statement *
 prepare(Reader *reader, const RowRequest *request, const Column *key)
 {
 	MemoryContext caller = MemoryContextSwitchTo(reader->context);
 	Statement *statement = palloc0(sizeof(Statement));
-	Oid type = key ? get_array_type(key->type.oid) : TEXTARRAYOID;
 	Datum *labels = palloc(list_length(request->labels) * sizeof(Datum));
 	SPIPrepareOptions options = {.parserSetup = set_up_parser,
 								 .parserSetupArg = statement,
@@ -206,12 +235,12 @@ prepare(Reader *reader, const RowRequest *request, const Column *key)
 		labels[i] = CStringGetTextDatum(list_nth(request->labels, i));
 	statement->labels =
 		make_array(labels, list_length(request->labels), TEXTOID);
-	statement->parameters = makeParamList(1);
-	statement->parameters->params[0] = (ParamExternData){.ptype = type};
+	if (key)
+		set_key(statement, reader, key);
 
 	connect_as_opener(reader);
-	statement->plan =
-		SPI_prepare_extended(select_text(reader, request, key), &options);
+	statement->plan = SPI_prepare_extended(
+		select_text(reader, request, key ? "$1" : "true"), &options);
 	if (statement->plan == NULL || SPI_keepplan(statement->plan) != 0)
 		elog(ERROR, "could not prepare to read \"%s\"",
 			 RelationGetRelationName(reader->relation));
@@ -234,8 +263,6 @@ receive_row(TupleTableSlot *slot, DestReceiver *self)
 	return true;
 }
 
-/* The statement finds the relation by name, which could have passed to another.
- */
 static void
 receive_start(DestReceiver *self, int operation, TupleDesc row)
 {
@@ -245,10 +272,7 @@ receive_start(DestReceiver *self, int operation, TupleDesc row)
 	{
 		if (getBaseType(TupleDescAttr(row, i)->atttypid) !=
 			request->columns[i].type.oid)
-			ereport(
-				ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg(
-					"a column changed its type while a path query was reading it"));
+			report_changed_column();
 	}
 }
 
@@ -257,7 +281,8 @@ receive_end(DestReceiver *self)
 {
 }
 
-static void
+/* Returns the number of rows. */
+static uint64
 execute(Reader *reader, const Statement *statement, const RowRequest *request)
 {
 	/* SPI treats DestSPI and DestNone specially; any other label will do. */
@@ -267,9 +292,23 @@ execute(Reader *reader, const Statement *statement, const RowRequest *request)
 	SPIExecuteOptions options = {.params = statement->parameters,
 								 .read_only = true,
 								 .dest = &receiver.base};
+	uint64 count;
 
 	connect_as_opener(reader);
 	if (SPI_execute_plan_extended(statement->plan, &options) < 0)
+		elog(ERROR, "could not read \"%s\"",
+			 RelationGetRelationName(reader->relation));
+	count = SPI_processed;
+	SPI_finish();
+	return count;
+}
+
+void
+spi_select_nothing(Reader *reader)
+{
+	connect_as_opener(reader);
+	if (SPI_execute(select_text(reader, &(RowRequest){0}, "false"), true, 0) <
+		0)
 		elog(ERROR, "could not read \"%s\"",
 			 RelationGetRelationName(reader->relation));
 	SPI_finish();
@@ -297,11 +336,13 @@ spi_scan(Reader *reader, const RowRequest *request)
 static double
 spi_share(Probe *base, double nkeys)
 {
-	double share =
-		((SpiProbe *) base)->statement->cost / base->reader->scan_cost;
+	const SpiProbe *probe = (SpiProbe *) base;
+	double share = probe->statement->cost / base->reader->scan_cost;
 
-	/* A plan that is not far cheaper than a scan may cost as much for one key.
-	 */
+	if (base->remote)
+		return remote_share(&probe->remote, nkeys);
+
+	/* A plan that is not far cheaper than a scan may cost as much for a key. */
 	return ROUND_TRIP_COST / base->reader->scan_cost +
 		   share *
 			   Max(CACHED_DISCOUNT * nkeys / PLANNED_KEYS, share > 0.1 ? 1 : 0);
@@ -311,10 +352,18 @@ static void
 spi_run(Probe *base, Datum *keys, int nkeys)
 {
 	SpiProbe *probe = (SpiProbe *) base;
-	Datum array = make_array(keys, nkeys, probe->key.oid);
+	Datum array = make_array(keys, nkeys, probe->statement->key_type);
+	instr_time start;
+	instr_time time;
+	uint64 nrows;
 
 	probe->statement->parameters->params[0].value = array;
-	execute(base->reader, probe->statement, base->request);
+	INSTR_TIME_SET_CURRENT(start);
+	nrows = execute(base->reader, probe->statement, base->request);
+	INSTR_TIME_SET_CURRENT(time);
+	INSTR_TIME_SUBTRACT(time, start);
+	remote_record(&probe->remote, nkeys, (double) nrows,
+				  INSTR_TIME_GET_DOUBLE(time));
 	pfree(DatumGetPointer(array));
 }
 
@@ -322,18 +371,23 @@ static Probe *
 spi_probe(Reader *reader, const RowRequest *request, const Column *key,
 		  bool at_any_cost)
 {
+	Statement *statement;
 	SpiProbe *probe;
 
 	if (!OidIsValid(get_array_type(key->type.oid)))
 		return NULL;
 	spi_rows(reader);
+	statement = prepare(reader, request, key);
+	if (!at_any_cost && statement->remote_scans == 0 &&
+		statement->cost >= reader->scan_cost / 2)
+		return NULL;
 	probe = palloc(sizeof(SpiProbe));
-	*probe = (SpiProbe){{.share = spi_share, .run = spi_run},
-						prepare(reader, request, key),
-						key->type};
-	return at_any_cost || probe->statement->cost < reader->scan_cost / 2
-			   ? &probe->base
-			   : NULL;
+	*probe = (SpiProbe){{.share = spi_share,
+						 .run = spi_run,
+						 .remote = statement->remote_scans > 0},
+						statement,
+						remote_begin(reader, statement->remote_scans)};
+	return &probe->base;
 }
 
 const ReaderMethods spi_methods = {spi_rows, spi_scan, spi_probe};

@@ -11,10 +11,11 @@
 
 #include "access/relation.h"
 #include "access/sysattr.h"
+#include "access/xlog.h"
 #include "catalog/catalog.h"
+#include "catalog/objectaddress.h"
 #include "catalog/pg_am_d.h"
 #include "catalog/pg_inherits.h"
-#include "executor/executor.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/lsyscache.h"
@@ -34,7 +35,10 @@ reader_hold(Reader *reader, Oid relation)
 	MemoryContextSwitchTo(caller);
 }
 
-/* System catalogs are left out: some of their columns are updated in place. */
+/*
+ * Some columns of the system catalogs are updated in place.  What cannot be
+ * read at all is left to SPI too, for the sake of its errors.
+ */
 static bool
 is_plain_storage(Relation relation)
 {
@@ -43,7 +47,18 @@ is_plain_storage(Relation relation)
 	return (kind == RELKIND_RELATION || kind == RELKIND_MATVIEW) &&
 		   relation->rd_rel->relam == HEAP_TABLE_AM_OID &&
 		   RelationIsScannable(relation) && !RELATION_IS_OTHER_TEMP(relation) &&
+		   (RelationIsPermanent(relation) || !RecoveryInProgress()) &&
 		   !IsCatalogRelation(relation);
+}
+
+/* A regclass may be given by number, which has looked up no schema. */
+static void
+check_schema(Oid schema)
+{
+	AclResult usage = compat_schema_aclcheck(schema, GetUserId(), ACL_USAGE);
+
+	if (usage != ACLCHECK_OK)
+		aclcheck_error(usage, OBJECT_SCHEMA, get_namespace_name(schema));
 }
 
 static Relation
@@ -55,6 +70,7 @@ open_readable(Oid oid)
 	if (relation == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
 				errmsg("relation with OID %u does not exist", oid));
+	check_schema(RelationGetNamespace(relation));
 	kind = relation->rd_rel->relkind;
 	if (kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE &&
 		kind != RELKIND_VIEW && kind != RELKIND_MATVIEW &&
@@ -107,18 +123,30 @@ reader_open(Oid oid, bool force_spi)
 void
 reader_check_privileges(Reader *reader, const RowRequest *request)
 {
-	Oid schema = RelationGetNamespace(reader->relation);
-	AclResult usage = compat_schema_aclcheck(schema, GetUserId(), ACL_USAGE);
 	Bitmapset *columns = NULL;
 
-	/* A regclass may be given by number, which has looked up no schema. */
-	if (usage != ACLCHECK_OK)
-		aclcheck_error(usage, OBJECT_SCHEMA, get_namespace_name(schema));
 	for (int i = 0; i < request->ncolumns; i++)
 		columns =
 			bms_add_member(columns, request->columns[i].number -
 										FirstLowInvalidHeapAttributeNumber);
 	compat_check_select(reader->relation, columns);
+}
+
+void
+reader_check_planning(Reader *reader)
+{
+	Oid oid = RelationGetRelid(reader->relation);
+
+	if (pg_class_aclcheck(oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK &&
+		pg_attribute_aclcheck_all(oid, GetUserId(), ACL_SELECT, ACLMASK_ANY) !=
+			ACLCHECK_OK)
+		aclcheck_error(ACLCHECK_NO_PRIV,
+					   get_relkind_objtype(reader->relation->rd_rel->relkind),
+					   RelationGetRelationName(reader->relation));
+
+	/* A view or a policy may read further relations. */
+	if (!reader->repeatable)
+		spi_select_nothing(reader);
 }
 
 bool

@@ -33,6 +33,7 @@ typedef struct Probe
 	/* Delivers no row twice, but may deliver rows with other keys as well. */
 	void (*run)(struct Probe *probe, Datum *keys, int nkeys);
 	void (*close)(struct Probe *probe);
+	bool remote; /* each run is a round trip */
 } Probe;
 
 typedef struct ReaderMethods
@@ -69,6 +70,9 @@ extern Reader *reader_open(Oid relation, bool force_spi);
 /* Raises SQL's error unless the user may select those columns. */
 extern void reader_check_privileges(Reader *reader, const RowRequest *request);
 
+/* The same unless the user may EXPLAIN a SELECT, and so see its estimates. */
+extern void reader_check_planning(Reader *reader);
+
 /* Whether the user could select a column of every row. */
 extern bool reader_sees_all(Reader *reader, AttrNumber column);
 
@@ -79,9 +83,11 @@ extern bool reader_sees_all(Reader *reader, AttrNumber column);
 extern Probe *reader_probe(Reader *reader, const RowRequest *request,
 						   const Column *key, bool at_any_cost);
 
-/* Keeps a locked relation open, so that this session cannot alter it meanwhile.
- */
+/* Keeps a locked relation open, so that this session cannot alter it. */
 extern void reader_hold(Reader *reader, Oid relation);
+
+/* read_spi.c: runs a SELECT of no row, for the checks that it makes. */
+extern void spi_select_nothing(Reader *reader);
 
 /* Not needed after an error. */
 extern void reader_close(Reader *reader);

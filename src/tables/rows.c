@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_collation_d.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 
 #include "tables/source.h"
@@ -128,6 +129,7 @@ source_flush_edges(Source *source)
 {
 	Graph *graph = source->view.graph;
 
+	CHECK_FOR_INTERRUPTS();
 	for (uint32 i = 0; i < source->pending.count; i++)
 	{
 		const PendingEdge *pending = &source->pending.items[i];

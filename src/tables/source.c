@@ -186,8 +186,7 @@ source_open(const GraphRequest *request, Budget *budget, bool with_labels,
 	interner_init(&source->label_images, budget);
 	interner_init(&source->label_keys, budget);
 
-	/* Any walk with an edge shows by itself that its nodes are ends of edges.
-	 */
+	/* A walk with an edge shows by itself that its nodes are ends of edges. */
 	for (int a = 0; a < program->natoms; a++)
 		source->needs_ends |= program->atoms[a].automata[FORWARD]->may_be_empty;
 	source->needs_ends |= !binding->ids.exact;
@@ -210,9 +209,12 @@ source_estimate(const GraphRequest *request)
 	Reader *edges;
 	Reader *nodes;
 	const Binding *binding = open_tables(request, false, &edges, &nodes);
-	GraphShape *shape =
-		statistics_shape(binding, request->program, edges, nodes);
+	GraphShape *shape;
 
+	reader_check_planning(edges);
+	if (nodes)
+		reader_check_planning(nodes);
+	shape = statistics_shape(binding, request->program, edges, nodes);
 	close_tables(edges, nodes);
 	return shape;
 }

@@ -20,6 +20,7 @@ typedef struct Table
 	Reader *reader;
 	RowRequest request; /* for all rows */
 	double spent;		/* on lookups, as a fraction of a scan */
+	bool remote;		/* its last read was a lookup on a foreign server */
 	uint64 rows_by_index;
 	uint64 rows_by_scan;
 } Table;
@@ -105,7 +106,7 @@ extern Source *source_open(const GraphRequest *request, Budget *budget,
 /* Call before resetting that context, except after an error. */
 extern void source_close(Source *source);
 
-/* Statistics for the planner, without opening a source. */
+/* Statistics for the planner, if the user may see them; else an error. */
 extern GraphShape *source_estimate(const GraphRequest *request);
 
 /* The same for an open one; this sets view.shape. */

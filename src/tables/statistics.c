@@ -61,8 +61,7 @@ count_ends(const Binding *binding, Reader *edges, double rows)
 	return nodes;
 }
 
-/* Common labels have their own frequencies; the others share the rest evenly.
- */
+/* Common labels have their own frequencies; the others share the rest. */
 static void
 count_classes(GraphShape *shape, const Binding *binding,
 			  const Alphabet *alphabet, Reader *edges)

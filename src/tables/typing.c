@@ -16,9 +16,11 @@
 #include "miscadmin.h"
 #include "parser/parse_oper.h"
 #include "utils/builtins.h"
+#include "utils/date.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+#include "utils/timestamp.h"
 #include "utils/typcache.h"
 
 #include "base/compat.h"
@@ -30,6 +32,7 @@ typedef struct Side
 	const ValueType *type;
 	Oid input;
 	Cast cast;
+	bool to_instant;
 	bool is_literal;
 	Datum literal; /* already cast */
 } Side;
@@ -95,6 +98,26 @@ is_local_time(Oid type)
 	return type == DATEOID || type == TIMESTAMPOID;
 }
 
+/*
+ * Unlike the cast, this has a result for a time beyond the range of
+ * timestamptz: one that lies between the finite values and infinity, as it does
+ * for SQL's operators.
+ */
+static Datum
+instant_of(Oid type, Datum local)
+{
+	int overflow;
+	TimestampTz instant =
+		type == DATEOID
+			? date2timestamptz_opt_overflow(DatumGetDateADT(local), &overflow)
+			: timestamp2timestamptz_opt_overflow(DatumGetTimestamp(local),
+												 &overflow);
+
+	if (overflow != 0)
+		instant = overflow > 0 ? END_TIMESTAMP : MIN_TIMESTAMP - 1;
+	return TimestampTzGetDatum(instant);
+}
+
 bool
 operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 			  OperatorPlan *plan)
@@ -116,12 +139,13 @@ operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 		 * The search compares the values of one side with each other, and must
 		 * order them as the operator does.  One that takes a local time for an
 		 * instant puts 02:45 after 03:15 on a night when clocks go forward.  So
-		 * that conversion is made a cast.
+		 * that conversion comes first.
 		 */
 		for (int side = 0; side < 2; side++)
 		{
-			if (is_local_time(types[side]->oid) &&
-				types[!side]->oid == TIMESTAMPTZOID)
+			plan->to_instant[side] = is_local_time(types[side]->oid) &&
+									 types[!side]->oid == TIMESTAMPTZOID;
+			if (plan->to_instant[side])
 				plan->inputs[side] = TIMESTAMPTZOID;
 		}
 		found = InvalidOid;
@@ -137,8 +161,9 @@ operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 			if (get_typtype(declared[side]) == TYPTYPE_PSEUDO)
 				return false;
 			plan->inputs[side] = declared[side];
-			plan->casts[side] =
-				cast_plan(types[side], declared[side], -1, COERCION_IMPLICIT);
+			if (!plan->to_instant[side])
+				plan->casts[side] = cast_plan(types[side], declared[side], -1,
+											  COERCION_IMPLICIT);
 		}
 	}
 	plan->function = get_opcode(found);
@@ -236,12 +261,18 @@ typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 }
 
 static Datum
+convert(const Side *side, Datum datum)
+{
+	return side->to_instant ? instant_of(side->type->oid, datum)
+							: cast_apply(&side->cast, datum);
+}
+
+static Datum
 operand_datum(const SqlComparator *comparator, const Side *side, Scalar scalar)
 {
 	if (side->is_literal)
 		return side->literal;
-	return cast_apply(&side->cast,
-					  scalar_decode(comparator->pool, side->type, scalar));
+	return convert(side, scalar_decode(comparator->pool, side->type, scalar));
 }
 
 static Datum
@@ -294,20 +325,20 @@ compare_peers(Comparator *self, int index, Scalar a, Scalar b)
 
 static void
 prepare_side(Side *side, const Typing *typing, const GraphView *view, int field,
-			 Oid input, Expr *cast)
+			 const OperatorPlan *plan, int index)
 {
 	const ValueType *type = &typing->types[field];
 
-	*side = (Side){type, input, cast_prepare(cast)};
+	*side = (Side){type, plan->inputs[index], cast_prepare(plan->casts[index]),
+				   plan->to_instant[index]};
 	if (view->program->vocabulary.fields.items[field].kind != FIELD_LITERAL)
 		return;
 	side->is_literal = true;
-	side->literal =
-		cast_apply(&side->cast, scalar_decode(&view->graph->pool, type,
-											  view->constants[field]));
+	side->literal = convert(
+		side, scalar_decode(&view->graph->pool, type, view->constants[field]));
 	if (side->cast.state)
 	{
-		ValueType result = value_type(input, InvalidOid);
+		ValueType result = value_type(side->input, InvalidOid);
 
 		side->literal =
 			datumCopy(side->literal, result.by_value, result.length);
@@ -359,8 +390,8 @@ typing_install(const Typing *typing, GraphView *view)
 			comparator->base.order[side] =
 				(uint64) plan->inputs[side] << 32 | plan->collation;
 			prepare_side(&comparator->sides[side], typing, view,
-						 vocabulary->comparisons.items[c].fields[side],
-						 plan->inputs[side], plan->casts[side]);
+						 vocabulary->comparisons.items[c].fields[side], plan,
+						 side);
 		}
 		view->comparators[c] = &comparator->base;
 	}

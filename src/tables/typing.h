@@ -11,6 +11,7 @@ typedef struct OperatorPlan
 	Oid collation;
 	Oid inputs[2]; /* the types that the operands are cast to */
 	Expr *casts[2];
+	bool to_instant[2]; /* a local time, converted in place of a cast */
 	bool exact;
 	bool ordinal;
 } OperatorPlan;

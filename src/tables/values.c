@@ -10,7 +10,6 @@
 #include "catalog/pg_collation_d.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
-#include "optimizer/optimizer.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_collate.h"
 #include "utils/builtins.h"
@@ -130,7 +129,12 @@ cast_plan(const ValueType *from, Oid to, int32 typmod, CoercionContext context)
 	if (cast == (Node *) input)
 		return NULL;
 	assign_expr_collations(NULL, cast);
-	return expression_planner((Expr *) cast);
+
+	/*
+	 * Not through the planner.  It would inline a function under this role's
+	 * privileges and search_path, and the result is kept for other roles.
+	 */
+	return (Expr *) cast;
 }
 
 Cast

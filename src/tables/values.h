@@ -74,8 +74,7 @@ scalar_decode(const Interner *pool, const ValueType *type, Scalar scalar)
 	return type->by_value ? *(const Datum *) bytes : PointerGetDatum(bytes);
 }
 
-/* A cast of one value, or NULL if the bytes need not change.  An error if none.
- */
+/* A cast of one value; NULL if the bytes need not change, an error if none. */
 extern Expr *cast_plan(const ValueType *from, Oid to, int32 typmod,
 					   CoercionContext context);
 
