@@ -144,6 +144,12 @@ GRANT SELECT ON twins TO regress_rrdpq_user;
 SELECT as_user($$pairs('barred', 'twins', '_*')$$),
        as_user($q$analyzed($$SELECT * FROM rrdpq_eval('barred', 'twins', '_*')$$, 'Read by Scan')$q$);
 
+-- The views of rrdpq_data_to_node show their maker no more than the tables do.
+GRANT CREATE ON SCHEMA scratch TO regress_rrdpq_user;
+SELECT as_user($$rrdpq_data_to_node('barred', 'twins', 1, 'own')$$),
+       as_user($$string_agg(id, ' ' ORDER BY id) FROM own_nodes$$);
+SELECT as_user($$rrdpq_data_to_node('barred', 'nodes', 1, 'paid')$$), as_user($$max(salary) FROM paid_nodes$$);
+
 -- An estimate needs the privileges that EXPLAIN SELECT does, and follows only the statistics that pg_stats shows.
 CREATE TABLE skewed WITH (autovacuum_enabled = off) AS
 SELECT i AS source, CASE WHEN i <= 900 THEN 'common' ELSE 'rare' END AS label, -i AS target

@@ -24,6 +24,13 @@ SET ROLE regress_rrdpq_invoker;
 SELECT pairs('shown', NULL, '_+');
 RESET ROLE;
 
+-- So do the views of rrdpq_data_to_node.
+SELECT rrdpq_data_to_node('edges', NULL, 1, 'rigid');
+GRANT SELECT ON rigid_edges TO regress_rrdpq_invoker;
+SET ROLE regress_rrdpq_invoker;
+TABLE rigid_edges;
+RESET ROLE;
+
 -- A misspelled setting.
 SET rrdpq.memory = '1GB';
 

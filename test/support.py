@@ -13,6 +13,7 @@ from random import Random
 from typing import Any, Iterator
 
 import psycopg2
+from psycopg2.extensions import quote_ident
 from psycopg2.extras import execute_values
 
 from oracle import Graph
@@ -21,6 +22,7 @@ from strategies import STRATEGIES
 ROOT = Path(__file__).resolve().parent.parent
 SEED = os.environ.get("RRDPQ_SEED", "1")
 ROUNDS = float(os.environ.get("RRDPQ_ROUNDS", "1"))
+EVERY_FUNCTION = (ROOT / "test" / "every_function.sql").read_text("utf-8")
 
 sys.path.append(str(ROOT))  # for the bench package
 
@@ -42,12 +44,31 @@ def rounds(name: str, count: int) -> Iterator[Random]:
     return (Random(f"{SEED}/{name}/{i}") for i in range(max(1, round(count * ROUNDS))))
 
 
-def create_database(name: str) -> None:
+def connect(database: str, **options: Any) -> Any:
+    """A cursor of a new session, which commits each statement."""
+    connection = psycopg2.connect(dbname=database, client_encoding="UTF8", **options)
+    connection.autocommit = True
+    return connection.cursor()
+
+
+def create_database(name: str, options: str = "") -> None:
     """Make an empty database afresh."""
-    with closing(psycopg2.connect(dbname="postgres")) as connection:
-        connection.autocommit = True
-        connection.cursor().execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
-        connection.cursor().execute(f"CREATE DATABASE {name}")
+    cursor = connect("postgres")
+    with closing(cursor.connection):
+        cursor.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+        cursor.execute(f"CREATE DATABASE {name} {options}")
+
+
+def read_views(cursor: Any) -> dict[str, list[str]]:
+    """The rows of each view that EVERY_FUNCTION makes, of which there must be some."""
+    cursor.execute("""SELECT relname FROM pg_catalog.pg_class WHERE relkind OPERATOR(pg_catalog.=) ANY ('{v,m}')
+                      AND relnamespace OPERATOR(pg_catalog.=) 'every'::pg_catalog.regnamespace""")
+    views = {}
+    for name, in cursor.fetchall():
+        cursor.execute(f"TABLE every.{quote_ident(name, cursor)}")
+        views[name] = sorted(map(repr, cursor))
+    assert views and all(views.values()), views
+    return views
 
 
 @dataclass(frozen=True)
@@ -73,14 +94,18 @@ class DatabaseTest(unittest.TestCase):
 
     @classmethod
     def setUpClass(cls) -> None:
-        name = f"rrdpq_{cls.__module__}_{cls.__name__}".lower()
-        create_database(name)
-        connection = psycopg2.connect(dbname=name, client_encoding="UTF8")
-        cls.addClassCleanup(connection.close)
-        connection.autocommit = True
-        cls.cursor = connection.cursor()
+        cls.cursor = cls.new_database()
         # The time-out only turns a hang into a failure.
         cls.cursor.execute("CREATE EXTENSION rrdpq; SET jit = off; SET statement_timeout = '120s'")
+
+    @classmethod
+    def new_database(cls, suffix: str = "", options: str = "") -> Any:
+        """A cursor on an empty database."""
+        name = f"rrdpq_{cls.__module__}_{cls.__name__}{suffix}".lower()
+        create_database(name, options)
+        cursor = connect(name)
+        cls.addClassCleanup(cursor.connection.close)
+        return cursor
 
     def setUp(self) -> None:
         self.use_defaults()
@@ -97,6 +122,15 @@ class DatabaseTest(unittest.TestCase):
         """The statement gives these rows in any order, each as often as expected."""
         self.assertEqual(sorted(self.rows(sql, **parameters)), sorted(expected),
                          f"\n{note}\n{self.cursor.query.decode()}")
+
+    def assert_views(self, cursor: Any, expected: dict[str, list[str]]) -> None:
+        """The views of EVERY_FUNCTION have these rows, however the tables are read."""
+        cursor.execute("SET rrdpq.cache_size = 0")
+        for strategy in "index", "spi,index", "spi,scan", "":
+            cursor.execute("SET rrdpq.debug_strategy = %s", [strategy])
+            views = read_views(cursor)
+            for name in expected | views:
+                self.assertEqual(views.get(name), expected.get(name), f"every.{name} by '{strategy}'")
 
     def use_defaults(self) -> None:
         self.cursor.execute("RESET rrdpq.debug_strategy; RESET rrdpq.cache_size")
