@@ -8,7 +8,14 @@ CREATE TYPE mood AS ENUM ('sad', 'fine', 'glad');
 CREATE TYPE pair AS (n numeric, t text);
 CREATE DOMAIN positive AS int CHECK (VALUE > 0);
 CREATE DOMAIN word AS text COLLATE "POSIX";
-CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+
+-- Without ICU this collation heeds case.  test_installed.py then says that it is skipped.
+DO $$
+BEGIN
+    CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+EXCEPTION WHEN feature_not_supported THEN
+    CREATE COLLATION caseless FROM "C";
+END $$;
 CREATE DOMAIN caseless AS text COLLATE caseless;
 
 -- Each has three or more different values.  "again" is the first in another spelling, if it has one.
@@ -29,7 +36,7 @@ INSERT INTO samples (type, vals, again) VALUES
     ('name', '{a, B, abc}', NULL),
     ('"char"', '{a, B, "\\351"}', NULL),
     ('word', '{a, B, é}', NULL),
-    ('caseless', '{a, B, é}', 'A'),
+    ('caseless', '{a, B, é}', CASE WHEN 'a' = 'A'::caseless THEN 'A' END),
     ('citext', '{a, B, c}', 'A'),
     ('bytea', '{"\\x00", "\\x", "\\xff00"}', NULL),
     ('uuid', '{a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11, 00000000-0000-0000-0000-000000000000,

@@ -151,6 +151,19 @@ class Installed(DatabaseTest):
                 self.check(copy)
                 self.check_transformation(copy)
 
+    def test_ids_under_a_nondeterministic_collation(self):
+        cursor = self.new_database("_icu")
+        try:
+            cursor.execute("CREATE COLLATION ci (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
+        except psycopg2.errors.FeatureNotSupported:
+            self.skipTest("this server lacks ICU, so sql/datatypes.sql has no such collation either")
+        cursor.execute("""CREATE EXTENSION rrdpq; CREATE TABLE e (source text COLLATE ci, target text COLLATE ci);
+                          INSERT INTO e VALUES ('a', 'b'), ('B', 'c');
+                          CREATE VIEW v AS SELECT rrdpq_count_text('e', NULL, '_+', '{A}')""")
+        copy = self.restored(cursor, "_icu_restored")
+        copy.execute("TABLE v")
+        self.assertEqual(copy.fetchall(), [(2,)])
+
     def test_latin1(self):
         cursor = self.installed("_latin1", LATIN1)
         self.check(cursor)
