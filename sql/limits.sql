@@ -20,6 +20,9 @@ END $$;
 SELECT outcome(rpad('a', 1048576));
 SELECT outcome(rpad('a', 1048577));
 SELECT rrdpq_count('edges', NULL, repeat('a', 1048577));
+-- The stored form has spaces round each "|", and must fit too.
+SELECT outcome(repeat('a|', 300000) || 'a');
+SELECT rrdpq_count('edges', NULL, repeat('a|', 300000) || 'a', '{1}');
 
 -- 1,000 levels
 SELECT outcome(repeat('(', 1000) || 'a' || repeat(')', 1000));

@@ -134,7 +134,8 @@ live_on_entry(const Search *search, int narrow, StateSet wide)
 									 &search->task->narrow->states[narrow]);
 
 	for (int i = 0; i < wide.count && search->model->nslots > 0; i++)
-		live = state_add_live(live, &search->task->wide->states[wide.members[i]]);
+		live =
+			state_add_live(live, &search->task->wide->states[wide.members[i]]);
 	return live;
 }
 

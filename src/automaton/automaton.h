@@ -4,6 +4,7 @@
 
 #include "nodes/bitmapset.h"
 
+#include "automaton/liveset.h"
 #include "automaton/vocabulary.h"
 
 typedef enum TransitionKind
@@ -21,13 +22,6 @@ typedef struct Transition
 	int target;
 } Transition;
 
-/*
- * A set of live slots has two members for each: one if a lower value there
- * could make a later test pass, one if a higher value could.
- */
-#define WANTS_LOW(slot) (2 * (slot))
-#define WANTS_HIGH(slot) (2 * (slot) + 1)
-
 typedef struct State
 {
 	bool final;
@@ -36,8 +30,8 @@ typedef struct State
 	int nstays;
 	Transition *stays; /* those that stay at the position */
 
-	Bitmapset *live_on_entry;
-	Bitmapset *live_at_rest; /* once the stays are behind */
+	LiveSet live_on_entry;
+	LiveSet live_at_rest; /* once the stays are behind */
 
 	/*
 	 * A search normally follows stays at once, and records only where they
@@ -75,17 +69,19 @@ state_is_recorded(const State *state)
 }
 
 /* The slots that a configuration in this state has. */
-static inline const Bitmapset *
+static inline const LiveSet *
 state_recorded_slots(const State *state)
 {
-	return state->defers ? state->live_on_entry : state->live_at_rest;
+	return state->defers ? &state->live_on_entry : &state->live_at_rest;
 }
 
 /* Adds the members that are live on entry to a state. */
 static inline Bitmapset *
 state_add_live(Bitmapset *live, const State *state)
 {
-	return bms_add_members(live, state->live_on_entry);
+	for (int m = -1; (m = liveset_next(&state->live_on_entry, m)) >= 0;)
+		live = bms_add_member(live, m);
+	return live;
 }
 
 /* The states and transitions alone, in the vocabulary's budget. */

@@ -37,13 +37,21 @@ typedef struct KeptState
 	int merged_into; /* itself, until it is merged */
 } KeptState;
 
+/* What the counted copies of a pattern share, so as not to read it again. */
+typedef struct Survey
+{
+	int on; /* of its transition; for a choice, of its single edges */
+	List *other_parts; /* of a choice */
+	bool stateless;	   /* a repetition whose body matches only the empty walk */
+} Survey;
+
 typedef struct Builder
 {
 	Vocabulary *vocabulary;
 	Budget *scratch;
 	bool has_loops;
-	Interner leaves; /* the addresses of patterns already numbered */
-	VECTOR(int) leaf_numbers;
+	Interner surveyed; /* the addresses of patterns */
+	VECTOR(Survey) surveys;
 	VECTOR(int) heads; /* each draft state's first transition, or NONE */
 	VECTOR(DraftTransition) drafts;
 	VECTOR(KeptState) kept;
@@ -77,44 +85,47 @@ add_empty(Builder *builder, int from, int to)
 	add_transition(builder, from, TRANSITION_EMPTY, 0, to);
 }
 
-/* The set of a choice's single edges, or NONE. */
-static int
-number_choice_edges(Vocabulary *vocabulary, const Pattern *choice)
+static void
+survey_choice(Vocabulary *vocabulary, const Pattern *choice, Survey *survey)
 {
 	List *forms = NIL;
 	ListCell *cell;
 
 	foreach(cell, choice->parts)
 	{
-		const Pattern *part = lfirst(cell);
+		Pattern *part = lfirst(cell);
 
 		if (part->edge)
 			forms = lappend(forms, (EdgeForm *) part->edge);
+		else
+			survey->other_parts = lappend(survey->other_parts, part);
 	}
-	return forms ? alphabet_add(&vocabulary->alphabet, edge_form_union(forms))
-				 : NONE;
+	if (forms != NIL)
+		survey->on =
+			alphabet_add(&vocabulary->alphabet, edge_form_union(forms));
 }
 
-/* What a transition for the pattern is on; counted copies share the work. */
-static int
-number_leaf(Builder *builder, const Pattern *pattern)
+static Survey
+survey_of(Builder *builder, const Pattern *pattern)
 {
 	Vocabulary *vocabulary = builder->vocabulary;
-	uint32 leaf = interner_add(&builder->leaves, &pattern, sizeof(pattern));
-	int number;
+	uint32 number = interner_add(&builder->surveyed, &pattern, sizeof(pattern));
+	Survey survey = {.on = NONE};
 
-	if (leaf < builder->leaf_numbers.count)
-		return builder->leaf_numbers.items[leaf];
+	if (number < builder->surveys.count)
+		return builder->surveys.items[number];
 	if (pattern->kind == PATTERN_CHOICE)
-		number = number_choice_edges(vocabulary, pattern);
+		survey_choice(vocabulary, pattern, &survey);
+	else if (pattern->kind == PATTERN_REPEAT)
+		survey.stateless = pattern_states(pattern->body) == 0;
 	else if (pattern->kind == PATTERN_EDGE)
-		number = alphabet_add(&vocabulary->alphabet, pattern->edge);
+		survey.on = alphabet_add(&vocabulary->alphabet, pattern->edge);
 	else if (pattern->kind == PATTERN_TEST)
-		number = vocabulary_add_test(vocabulary, pattern->test);
+		survey.on = vocabulary_add_test(vocabulary, pattern->test);
 	else
-		number = vocabulary_add_register(vocabulary, pattern->register_name);
-	vector_push(builder->scratch, builder->leaf_numbers, number);
-	return number;
+		survey.on = vocabulary_add_register(vocabulary, pattern->register_name);
+	vector_push(builder->scratch, builder->surveys, survey);
+	return survey;
 }
 
 static void draft(Builder *builder, const Pattern *pattern, int from, int to);
@@ -125,7 +136,7 @@ draft_repeat(Builder *builder, const Pattern *repeat, int from, int to)
 	bool loops = repeat->max == UNBOUNDED;
 	int copies = loops ? Max(repeat->min, 1) : repeat->max;
 
-	if (copies == 0 || (copies > 1 && pattern_states(repeat->body) == 0))
+	if (copies == 0 || (copies > 1 && survey_of(builder, repeat).stateless))
 	{
 		add_empty(builder, from, to);
 		return;
@@ -156,7 +167,7 @@ static void
 draft(Builder *builder, const Pattern *pattern, int from, int to)
 {
 	ListCell *cell;
-	int edges;
+	Survey survey;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
@@ -172,7 +183,7 @@ draft(Builder *builder, const Pattern *pattern, int from, int to)
 						   pattern->edge   ? TRANSITION_EDGE
 						   : pattern->test ? TRANSITION_TEST
 										   : TRANSITION_STORE,
-						   number_leaf(builder, pattern), to);
+						   survey_of(builder, pattern).on, to);
 			break;
 		case PATTERN_SEQUENCE:
 			foreach(cell, pattern->parts)
@@ -185,13 +196,11 @@ draft(Builder *builder, const Pattern *pattern, int from, int to)
 			}
 			break;
 		case PATTERN_CHOICE:
-			if ((edges = number_leaf(builder, pattern)) != NONE)
-				add_transition(builder, from, TRANSITION_EDGE, edges, to);
-			foreach(cell, pattern->parts)
-			{
-				if (((Pattern *) lfirst(cell))->edge == NULL)
-					draft(builder, lfirst(cell), from, to);
-			}
+			survey = survey_of(builder, pattern);
+			if (survey.on != NONE)
+				add_transition(builder, from, TRANSITION_EDGE, survey.on, to);
+			foreach(cell, survey.other_parts)
+				draft(builder, lfirst(cell), from, to);
 			break;
 		case PATTERN_REPEAT:
 			draft_repeat(builder, pattern, from, to);
@@ -362,6 +371,7 @@ finish(Builder *builder)
 		const Transition *transitions = tidy_transitions(builder, kept);
 		State *state = &automaton->states[s];
 
+		CHECK_FOR_INTERRUPTS();
 		state->final = kept->final;
 		state->edges = budget_array(budget, Transition, kept->count);
 		for (uint32 t = 0; t < kept->count; t++)
@@ -389,7 +399,7 @@ automaton_build(Vocabulary *vocabulary, const Pattern *pattern)
 	Builder builder = {vocabulary, budget_child(vocabulary->budget)};
 	Automaton *automaton;
 
-	interner_init(&builder.leaves, builder.scratch);
+	interner_init(&builder.surveyed, builder.scratch);
 	vector_reserve(builder.scratch, builder.kept_transitions, 1);
 	add_state(&builder); /* INITIAL_STATE */
 	add_state(&builder); /* DRAFT_FINAL */

@@ -23,31 +23,33 @@ typedef struct Liveness
 	Automaton *automaton;
 	const Vocabulary *vocabulary;
 	Budget *scratch;
-	Bitmapset **reads;	/* by formula; NULL until needed */
-	Bitmapset *landing; /* what an open slot may become after any edge */
-	Bitmapset *ending;	/* what one may become at the end */
+	Interner tests;		   /* the formulas of the automaton's transitions */
+	VECTOR(LiveSet) reads; /* by test */
+	LiveSet landing;	   /* what an open slot may become after any edge */
+	LiveSet ending;		   /* what one may become at the end */
 } Liveness;
 
-static Bitmapset *
-add_both(Bitmapset *live, int slot)
+static void
+add_both(Liveness *liveness, LiveSet *live, int slot)
 {
-	return bms_add_range(live, WANTS_LOW(slot), WANTS_HIGH(slot));
+	liveset_add(live, WANTS_LOW(slot), liveness->scratch);
+	liveset_add(live, WANTS_HIGH(slot), liveness->scratch);
 }
 
-static Bitmapset *
-add_reads(const Vocabulary *vocabulary, Bitmapset *live, int number,
-		  bool negated)
+static void
+add_reads(Liveness *liveness, LiveSet *live, int number, bool negated)
 {
-	const Formula *formula = &vocabulary->formulas.items[number];
+	const Formula *formula = &liveness->vocabulary->formulas.items[number];
 	bool ordered = formula->kind == TEST_LT || formula->kind == TEST_GE;
 
 	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
 	if (!formula_has_operands(formula))
 	{
 		for (int i = 0; i < formula->nargs; i++)
-			live = add_reads(vocabulary, live, formula->args[i],
-							 negated != (formula->kind == TEST_NOT));
-		return live;
+			add_reads(liveness, live, formula->args[i],
+					  negated != (formula->kind == TEST_NOT));
+		return;
 	}
 	for (int side = 0; side < 2; side++)
 	{
@@ -57,104 +59,127 @@ add_reads(const Vocabulary *vocabulary, Bitmapset *live, int number,
 		if (OPERAND_IS_LITERAL(slot))
 			continue;
 		if (!ordered || negated)
-			live = add_both(live, slot);
+			add_both(liveness, live, slot);
 		else if ((formula->kind == TEST_LT) == (side == 0))
-			live = bms_add_member(live, WANTS_LOW(slot));
+			liveset_add(live, WANTS_LOW(slot), liveness->scratch);
 		else
-			live = bms_add_member(live, WANTS_HIGH(slot));
+			liveset_add(live, WANTS_HIGH(slot), liveness->scratch);
 	}
-	return live;
 }
 
-/* Notes what the tests read, and what follows for the whole automaton. */
+/* What a test reads.  The next call may move it. */
+static const LiveSet *
+reads_of(Liveness *liveness, int formula)
+{
+	uint32 test = interner_add(&liveness->tests, &formula, sizeof(formula));
+
+	if (test == liveness->reads.count)
+	{
+		LiveSet reads = {0};
+
+		add_reads(liveness, &reads, formula, false);
+		vector_push(liveness->scratch, liveness->reads, reads);
+	}
+	return &liveness->reads.items[test];
+}
+
+/* Notes what follows for the whole automaton from a slot and its suffixes. */
+static void
+survey_slot(Liveness *liveness, int number, LiveSet *surveyed)
+{
+	Automaton *automaton = liveness->automaton;
+	const Vocabulary *vocabulary = liveness->vocabulary;
+
+	while (liveset_add(surveyed, WANTS_LOW(number), liveness->scratch))
+	{
+		const Slot *slot = &vocabulary->slots.items[number];
+
+		automaton->looks_ahead |= slot_looks_ahead(slot);
+		automaton->open_slots +=
+			slot_looks_ahead(slot) &&
+			(slot->kind == SLOT_LAST || slot->letters != ALL_LETTERS);
+		automaton->reads_first |= slot->kind == SLOT_FIRST;
+		automaton->reads_nodes |=
+			vocabulary->fields.items[slot->field].kind == FIELD_NODE;
+		if (slot->kind == SLOT_SUC)
+			add_both(liveness, &liveness->landing, slot->suffix);
+		else if (slot->kind == SLOT_LAST)
+			add_both(liveness, &liveness->ending, slot->suffix);
+		if (slot->kind != SLOT_HERE && slot->kind != SLOT_REGISTER)
+			number = slot->suffix;
+	}
+}
+
 static void
 survey_tests(Liveness *liveness)
 {
 	Automaton *automaton = liveness->automaton;
-	const Vocabulary *vocabulary = liveness->vocabulary;
-	Bitmapset *read = NULL;
-	Bitmapset *open = NULL;
+	LiveSet read = {0};
+	LiveSet surveyed = {0};
 
 	for (int s = 0; s < automaton->nstates; s++)
 	{
 		const State *state = &automaton->states[s];
 
-		CHECK_FOR_INTERRUPTS();
 		for (const Transition *t = state->stays;
 			 t < state->stays + state->nstays; t++)
 		{
+			CHECK_FOR_INTERRUPTS();
 			automaton->has_registers |= t->kind == TRANSITION_STORE;
-			if (t->kind != TRANSITION_TEST || liveness->reads[t->on])
-				continue;
-			liveness->reads[t->on] = add_reads(vocabulary, NULL, t->on, false);
-			read = bms_add_members(read, liveness->reads[t->on]);
+			if (t->kind == TRANSITION_TEST)
+				liveset_add_all(&read, reads_of(liveness, t->on),
+								liveness->scratch);
 		}
 	}
-
-	/* Downwards, so that each suffix is reached after its slot. */
-	for (int m = bms_prev_member(read, -1); m >= 0;
-		 m = bms_prev_member(read, m))
-	{
-		const Slot *slot = &vocabulary->slots.items[m / 2];
-
-		automaton->looks_ahead |= slot_looks_ahead(slot);
-		if (slot_looks_ahead(slot) &&
-			(slot->kind == SLOT_LAST || slot->letters != ALL_LETTERS))
-			open = bms_add_member(open, m / 2);
-		automaton->reads_first |= slot->kind == SLOT_FIRST;
-		automaton->reads_nodes |=
-			vocabulary->fields.items[slot->field].kind == FIELD_NODE;
-		if (slot->kind == SLOT_SUC)
-			liveness->landing = add_both(liveness->landing, slot->suffix);
-		else if (slot->kind == SLOT_LAST)
-			liveness->ending = add_both(liveness->ending, slot->suffix);
-		if (slot->kind != SLOT_HERE && slot->kind != SLOT_REGISTER)
-			read = add_both(read, slot->suffix);
-	}
-	automaton->open_slots = bms_num_members(open);
+	for (int m = -1; (m = liveset_next(&read, m)) >= 0; m |= 1)
+		survey_slot(liveness, m / 2, &surveyed);
 }
 
 /* Adds what must be live before an edge for "after" to be known behind it. */
-static Bitmapset *
-add_before_edge(const Vocabulary *vocabulary, Bitmapset *live,
-				const Bitmapset *after, int letters)
+static void
+add_before_edge(const Vocabulary *vocabulary, LiveSet *live,
+				const LiveSet *after, int letters)
 {
 	const Alphabet *alphabet = &vocabulary->alphabet;
 
-	for (int m = -1; (m = bms_next_member(after, m)) >= 0;)
+	for (int m = -1; (m = liveset_next(after, m)) >= 0;)
 	{
 		const Slot *slot = &vocabulary->slots.items[m / 2];
 
+		CHECK_FOR_INTERRUPTS();
 		if (slot->kind == SLOT_HERE || slot_looks_ahead(slot))
 			continue;
 		if (slot->kind != SLOT_PRED ||
 			alphabet_set_meets(alphabet, letters, slot->letters, false))
-			live = bms_add_member(live, m);
+			liveset_add(live, m, vocabulary->budget);
 		if (slot->kind == SLOT_PRED &&
 			alphabet_set_meets(alphabet, letters, slot->letters, true))
-			live = bms_add_member(live, 2 * slot->suffix + m % 2);
+			liveset_add(live, 2 * slot->suffix + m % 2, vocabulary->budget);
 	}
-	return live;
 }
 
-static Bitmapset *
-add_before_stay(Liveness *liveness, Bitmapset *live, const Transition *stay)
+/* The same before a stay.  Returns whether the set grew. */
+static bool
+add_before_stay(Liveness *liveness, LiveSet *live, const Transition *stay)
 {
-	const Bitmapset *after =
-		liveness->automaton->states[stay->target].live_on_entry;
+	const LiveSet *after =
+		&liveness->automaton->states[stay->target].live_on_entry;
+	Budget *budget = liveness->vocabulary->budget;
+	bool grew = false;
 
+	CHECK_FOR_INTERRUPTS();
 	if (stay->kind == TRANSITION_TEST)
-		live = bms_add_members(live, liveness->reads[stay->on]);
+		grew = liveset_add_all(live, reads_of(liveness, stay->on), budget);
 	if (stay->kind != TRANSITION_STORE)
-		return bms_add_members(live, after);
-	for (int m = -1; (m = bms_next_member(after, m)) >= 0;)
+		return liveset_add_all(live, after, budget) || grew;
+	for (int m = -1; (m = liveset_next(after, m)) >= 0;)
 	{
 		const Slot *slot = &liveness->vocabulary->slots.items[m / 2];
 
 		if (slot->kind != SLOT_REGISTER || slot->register_number != stay->on)
-			live = bms_add_member(live, m);
+			grew |= liveset_add(live, m, budget);
 	}
-	return live;
+	return grew;
 }
 
 /* Returns whether more slots became live on entry. */
@@ -162,26 +187,22 @@ static bool
 update_state(Liveness *liveness, State *state)
 {
 	const Vocabulary *vocabulary = liveness->vocabulary;
-	Bitmapset *live = state->live_at_rest;
+	LiveSet *at_rest = &state->live_at_rest;
 	bool grew;
 
 	if (state->final)
-		live = bms_add_members(live, liveness->ending);
+		liveset_add_all(at_rest, &liveness->ending, vocabulary->budget);
 	for (const Transition *t = state->edges; t < state->stays; t++)
 	{
-		live = add_before_edge(
-			vocabulary, live,
-			liveness->automaton->states[t->target].live_on_entry, t->on);
-		live = add_before_edge(vocabulary, live, liveness->landing, t->on);
+		add_before_edge(vocabulary, at_rest,
+						&liveness->automaton->states[t->target].live_on_entry,
+						t->on);
+		add_before_edge(vocabulary, at_rest, &liveness->landing, t->on);
 	}
-	state->live_at_rest = live;
-
-	live = bms_copy(live);
+	grew = liveset_add_all(&state->live_on_entry, at_rest, vocabulary->budget);
 	for (int i = 0; i < state->nstays; i++)
-		live = add_before_stay(liveness, live, &state->stays[i]);
-	grew = !bms_equal(live, state->live_on_entry);
-	bms_free(state->live_on_entry);
-	state->live_on_entry = live;
+		grew |=
+			add_before_stay(liveness, &state->live_on_entry, &state->stays[i]);
 	return grew;
 }
 
@@ -212,7 +233,6 @@ solve(Liveness *liveness)
 		settled[s] = true;
 		if (!update_state(liveness, &automaton->states[s]))
 			continue;
-		budget_check(liveness->scratch, 0);
 		for (uint32 i = 0; i < sources[s].count; i++)
 		{
 			int source = sources[s].items[i];
@@ -273,12 +293,12 @@ bound_stay_paths(Liveness *liveness)
 }
 
 static bool
-has_carried(const Vocabulary *vocabulary, const Bitmapset *live,
-			const Bitmapset *except)
+has_carried(const Vocabulary *vocabulary, const LiveSet *live,
+			const LiveSet *except)
 {
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0;)
+	for (int m = -1; (m = liveset_next(live, m)) >= 0;)
 	{
-		if (!bms_is_member(m, except) &&
+		if (!(except && liveset_has(except, m)) &&
 			slot_is_carried(vocabulary, &vocabulary->slots.items[m / 2]))
 			return true;
 	}
@@ -286,11 +306,11 @@ has_carried(const Vocabulary *vocabulary, const Bitmapset *live,
 }
 
 static bool
-has_one_sided(const Vocabulary *vocabulary, const Bitmapset *live)
+has_one_sided(const Vocabulary *vocabulary, const LiveSet *live)
 {
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0;)
+	for (int m = -1; (m = liveset_next(live, m)) >= 0;)
 	{
-		if (!bms_is_member(m ^ 1, live) &&
+		if (!liveset_has(live, m ^ 1) &&
 			slot_is_carried(vocabulary, &vocabulary->slots.items[m / 2]))
 			return true;
 	}
@@ -305,8 +325,7 @@ automaton_analyze(Automaton *automaton)
 						 budget_child(vocabulary->budget)};
 	State *end = automaton->states + automaton->nstates;
 
-	liveness.reads =
-		budget_array(liveness.scratch, Bitmapset *, vocabulary->formulas.count);
+	interner_init(&liveness.tests, liveness.scratch);
 	survey_tests(&liveness);
 	if (vocabulary->slots.count > 0)
 		solve(&liveness);
@@ -316,7 +335,9 @@ automaton_analyze(Automaton *automaton)
 	automaton->plain = !automaton->looks_ahead;
 	for (State *state = automaton->states; state < end; state++)
 	{
-		if (state->defers || has_carried(vocabulary, state->live_at_rest, NULL))
+		CHECK_FOR_INTERRUPTS();
+		if (state->defers ||
+			has_carried(vocabulary, &state->live_at_rest, NULL))
 			automaton->plain = false;
 	}
 
@@ -326,9 +347,11 @@ automaton_analyze(Automaton *automaton)
 	 */
 	for (State *state = automaton->states; state < end; state++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (!automaton->plain && state->nstays > 0 &&
 			state_is_recorded(state) &&
-			!has_carried(vocabulary, state->live_on_entry, state->live_at_rest))
+			!has_carried(vocabulary, &state->live_on_entry,
+						 &state->live_at_rest))
 			state->defers = true;
 		automaton->has_bounds |=
 			has_one_sided(vocabulary, state_recorded_slots(state));

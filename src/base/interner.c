@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "base/interner.h"
 
 void
@@ -68,6 +70,7 @@ grow_table(Interner *interner)
 	{
 		uint32 i = interner->entries.items[n].hash;
 
+		CHECK_FOR_INTERRUPTS();
 		while (table[i & interner->mask] != 0)
 			i++;
 		table[i & interner->mask] = n + 1;

@@ -12,7 +12,7 @@
 
 #include "graph/adjacency.h"
 
-#define MAX_CHUNK_EDGES (1024 * 1024)
+#define MAX_CHUNK_EDGES (256 * 1024)
 #define PREFETCH_DISTANCE 16
 
 /* Edge 0 is never used, so that a span which begins there can mean "unread". */
@@ -166,16 +166,21 @@ adjacency_transpose(Graph *graph, EdgeSet *set, Direction direction)
 	Assert(opposite->complete);
 	restart(graph, adjacency);
 	for (uint32 edge = FIRST_EDGE; edge < opposite->size; edge++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		adjacency->spans[opposite->ends[edge]].end++;
+	}
 	lay_out(graph, set, direction, opposite->size - FIRST_EDGE, NULL,
 			graph->nnodes);
 	for (NodeId node = 0; node < graph->nnodes; node++)
 	{
 		Span span = opposite->spans[node];
 
-		CHECK_FOR_INTERRUPTS();
 		for (Size edge = span.begin; edge < span.end; edge++)
+		{
+			CHECK_FOR_INTERRUPTS();
 			place(adjacency, set->ncells, opposite->ends[edge], node,
 				  opposite->cells + edge * set->ncells);
+		}
 	}
 }

@@ -70,6 +70,7 @@ densify(NodeSet *set, const NodeSpace *space, int width)
 	set->added = 0;
 	for (NodeBucket *b = set->buckets; b < set->buckets + set->nbuckets; b++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (b->key != 0 && width == 1)
 			bits_add(set->dense, b->key - 1);
 		else if (b->key != 0)
@@ -93,6 +94,7 @@ bucket_slot(NodeSet *set, NodeId node, const NodeSpace *space)
 		for (bucket = old.buckets; bucket < old.buckets + old.nbuckets;
 			 bucket++)
 		{
+			CHECK_FOR_INTERRUPTS();
 			if (bucket->key != 0)
 				*find_bucket(set, bucket->key - 1) = *bucket;
 		}

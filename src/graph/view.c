@@ -90,6 +90,7 @@ view_need_nodes(GraphView *view, const NodeId *nodes, uint32 count,
 		view->wanted.count = 0;
 		for (uint32 i = 0; i < count; i++)
 		{
+			CHECK_FOR_INTERRUPTS();
 			if (node_is_read(view, nodes[i]))
 				continue;
 			graph->presence[nodes[i]] = NODE_ABSENT;
@@ -178,6 +179,7 @@ view_all_nodes(GraphView *view, const NodeSpace *space)
 	vector_reserve(space->budget, domain->nodes, view->graph->nnodes);
 	for (NodeId node = 0; node < view->graph->nnodes; node++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (!view_lacks_node(view, node))
 			domain_append(domain, node);
 	}

@@ -2,6 +2,7 @@
 #ifndef RRDPQ_GRAMMAR_H
 #define RRDPQ_GRAMMAR_H
 
+#include "base/interner.h"
 #include "query/lexer.h"
 
 typedef struct RegisterUse
@@ -14,6 +15,8 @@ typedef struct RegisterUse
 typedef struct Parser
 {
 	Lexer lexer;
+	Budget budget;
+	Interner variables;
 	List *register_uses; /* of RegisterUse, in the current atom */
 } Parser;
 
@@ -26,6 +29,7 @@ extern void parse_closing(Parser *parser, const char *symbol,
 
 /* parse_test.c */
 extern const Test *parse_test(Parser *parser);
+extern const char *computation_hint(Lexer lexer); /* NULL if none is next */
 
 /* parse_literal.c; false if no literal is next */
 extern bool parse_literal(Lexer *lexer, Literal *literal);

@@ -81,6 +81,7 @@ decode(const char *text, int *length)
 		*length = wanted;
 		return utf8_to_unicode(bytes);
 	}
+	CHECK_FOR_INTERRUPTS();
 	*length = (int) strnlen(text, pg_encoding_mblen(encoding, text));
 	return utf8_to_unicode(
 		(unsigned char *) pg_server_to_any(text, *length, PG_UTF8));

@@ -30,6 +30,10 @@ stray_token_hint(Lexer *lexer)
 			   "literals in a test.";
 	if (lexer_sees(lexer, ","))
 		return "Write a b for one edge after another, and a | b for either.";
+	if (lexer_sees(lexer, "."))
+		return "Any edge is \"_\", and counts are written a{1,3}.";
+	if (lexer_sees(lexer, "-["))
+		return "A path names no nodes: write (x)-[:a*]->(y) as a+.";
 	if (lexer_sees(lexer, "->"))
 		return "Write a b for one edge after another, and ^a for one backwards.";
 	if (lexer_sees(lexer, ";"))
@@ -209,7 +213,7 @@ parse_primary(Parser *parser)
 		if (!lexer_accept(lexer, "]"))
 			lexer_expected(lexer, "\"and\", \"or\" or \"]\"",
 						   lexer_at_end(lexer) ? "Close the test with \"]\"."
-											   : NULL);
+											   : computation_hint(*lexer));
 	}
 	else if ((pattern->register_name = parse_register(parser, true)) != NULL)
 		pattern->kind = PATTERN_STORE;

@@ -261,6 +261,18 @@ accept_comparison(Lexer *lexer, TestKind *kind)
 	return false;
 }
 
+const char *
+computation_hint(Lexer lexer)
+{
+	if (lexer_sees(&lexer, "+") || lexer_sees(&lexer, "-") ||
+		lexer_sees(&lexer, "*") || lexer_sees(&lexer, "/"))
+		return "Tests have no arithmetic; compute the column in a view.";
+	if (lexer_accept_keyword(&lexer, "like") ||
+		lexer_accept_keyword(&lexer, "ilike"))
+		return "Tests match no patterns; compute a boolean column in a view.";
+	return NULL;
+}
+
 static const char *
 bad_comparison_hint(Lexer lexer)
 {
@@ -268,9 +280,8 @@ bad_comparison_hint(Lexer lexer)
 		return "Put \"not\" before the whole test, as in not cur in (1, 2).";
 	if (lexer_accept_keyword(&lexer, "between"))
 		return "Write two comparisons joined by \"and\".";
-	if (lexer_sees(&lexer, "+") || lexer_sees(&lexer, "-") ||
-		lexer_sees(&lexer, "*") || lexer_sees(&lexer, "/"))
-		return "Tests have no arithmetic; compute the column in a view.";
+	if (computation_hint(lexer))
+		return computation_hint(lexer);
 	return "A test compares two things; for a boolean column write cur.flag = "
 		   "true.";
 }

@@ -8,7 +8,6 @@
  */
 #include "postgres.h"
 
-#include "base/interner.h"
 #include "query/grammar.h"
 #include "query/parser.h"
 
@@ -44,12 +43,10 @@ check_states(const PathQuery *query)
 static void
 check_registers(Parser *parser)
 {
-	Budget budget;
 	Interner stored;
 	ListCell *cell;
 
-	budget_init(&budget, CurrentMemoryContext, BUDGET_UNLIMITED);
-	interner_init(&stored, &budget);
+	interner_init(&stored, &parser->budget);
 	foreach(cell, parser->register_uses)
 	{
 		RegisterUse *use = lfirst(cell);
@@ -83,25 +80,12 @@ parse_atom_pattern(Parser *parser)
 	return atom;
 }
 
-/* The variable's number, or -1. */
-static int
-find_variable(const PathQuery *query, const char *name)
-{
-	ListCell *cell;
-
-	foreach(cell, query->variables)
-	{
-		if (strcmp(lfirst(cell), name) == 0)
-			return foreach_current_index(cell);
-	}
-	return -1;
-}
-
 static int
 parse_variable(Parser *parser, PathQuery *query)
 {
 	char first = parser->lexer.text[lexer_skip(&parser->lexer)];
 	char *name = NULL;
+	int number;
 
 	/* A number here is meant as a node, but as a variable would match any. */
 	if (first < '0' || first > '9')
@@ -110,9 +94,10 @@ parse_variable(Parser *parser, PathQuery *query)
 		lexer_expected(&parser->lexer, "a variable",
 					   "An atom is written (x, path, y). To fix a variable "
 					   "to a node, pass bindings.");
-	if (find_variable(query, name) < 0)
+	number = (int) interner_add(&parser->variables, name, strlen(name));
+	if (number == list_length(query->variables))
 		query->variables = lappend(query->variables, name);
-	return find_variable(query, name);
+	return number;
 }
 
 static bool
@@ -227,8 +212,10 @@ parse_conjunctive(Parser *parser)
 {
 	Lexer *lexer = &parser->lexer;
 	PathQuery *query = palloc0(sizeof(PathQuery));
-	List *offsets = parse_head(parser, query);
+	List *offsets;
 
+	interner_init(&parser->variables, &parser->budget);
+	offsets = parse_head(parser, query);
 	query->conjunctive = true;
 	do
 		parse_atom(parser, query);
@@ -271,6 +258,7 @@ parse_query(const char *text)
 	PathQuery *query;
 
 	check_length(text);
+	budget_init(&parser.budget, CurrentMemoryContext, BUDGET_UNLIMITED);
 	if (sees_head(parser.lexer))
 		query = parse_conjunctive(&parser);
 	else

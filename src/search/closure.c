@@ -80,6 +80,7 @@ traverse(Closure *closure, uint32 start, uint32 stamp)
 	{
 		uint32 c = stack[--top];
 
+		CHECK_FOR_INTERRUPTS();
 		for (uint32 i = end_starts[c]; i < end_starts[c + 1]; i++)
 		{
 			closure->found[nfound] = ends[i];
@@ -127,10 +128,14 @@ index_ends(Closure *closure)
 	uint32 total = 0;
 
 	for (uint32 i = 0; i < ends->items.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		places[ends->items.items[i]]++;
+	}
 	vector_push(budget, closure->components.starts, 0);
 	for (NodeId node = 0; node < nnodes; node++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		if (places[node] == 0)
 			continue;
 		places[node] = total += places[node];
@@ -142,7 +147,10 @@ index_ends(Closure *closure)
 	{
 		for (uint32 i = ends->starts.items[c]; i < ends->starts.items[c + 1];
 			 i++)
+		{
+			CHECK_FOR_INTERRUPTS();
 			closure->components.items.items[--places[ends->items.items[i]]] = c;
+		}
 	}
 }
 
@@ -255,6 +263,8 @@ reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals)
 	for (closure->stack[top++] = closure->graph->of_seed[seed]; top > 0;)
 	{
 		uint32 c = closure->stack[--top];
+
+		CHECK_FOR_INTERRUPTS();
 
 		/* Numbers only fall along edges, so below the goals all is lost. */
 		if (c == NO_COMPONENT || c < goals[ngoals - 1])

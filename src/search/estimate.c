@@ -25,6 +25,7 @@ selectivity(const Vocabulary *vocabulary, int number)
 	double product = 1;
 
 	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
 	switch (formula->kind)
 	{
 		case TEST_FALSE:

@@ -149,7 +149,6 @@ list_implies(const ExclusionStore *store, Exclusions list,
 	const Exclusion *end = exclusions + count;
 	uint32 oldest = store->inexact ? 0 : PG_UINT32_MAX;
 
-	CHECK_FOR_INTERRUPTS();
 	for (uint32 i = 0; i < count; i++)
 		oldest = Min(oldest, value_number(store, &exclusions[i]));
 
@@ -159,6 +158,7 @@ list_implies(const ExclusionStore *store, Exclusions list,
 		const Clause *clause = first_clause(store, list);
 		uint32 shared = 0;
 
+		CHECK_FOR_INTERRUPTS();
 		for (; shared < clause->count; shared++)
 		{
 			const Exclusion *wanted = &clause->exclusions[shared];
@@ -268,6 +268,7 @@ exclusions_resolve(ExclusionStore *store, Exclusions list, uint64 slots,
 	/* From the tail up, so that lists which shared one still do. */
 	while (left->count > 0)
 	{
+		CHECK_FOR_INTERRUPTS();
 		draft_resolved(store, left->items[--left->count], resolve, arg);
 		list = prepend(store, store->draft.items, store->draft.count, list);
 	}
@@ -287,6 +288,7 @@ split_at_common_tail(ExclusionStore *store, Exclusions a, Exclusions b)
 					 first_clause(store, lists[1])->length;
 		const Clause *clause = first_clause(store, lists[longer]);
 
+		CHECK_FOR_INTERRUPTS();
 		vector_push(store->budget, store->heads[longer], clause);
 		lists[longer] = clause->rest;
 	}
@@ -298,6 +300,7 @@ static Exclusions
 add_disjunction(ExclusionStore *store, Exclusions list, const Clause *a,
 				const Clause *b)
 {
+	CHECK_FOR_INTERRUPTS();
 	store->draft.count = 0;
 	for (uint32 i = 0; i < a->count + b->count; i++)
 	{

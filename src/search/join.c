@@ -41,6 +41,7 @@ typedef struct Level
 	Domain **domains; /* by variable */
 	bool *retired;	  /* by atom */
 	bool *applied;	  /* by arc: applying it again would change nothing */
+	bool *explored;	  /* by variable, for settle() */
 	int variable;	  /* the one that the next level fixes, or NONE */
 	uint32 next;	  /* the index in its domain to take next */
 } Level;
@@ -147,6 +148,7 @@ open_level(Join *join, int depth)
 		level->domains = budget_array(budget, Domain *, join->nvariables);
 		level->retired = budget_array(budget, bool, join->natoms);
 		level->applied = budget_array(budget, bool, 2 * join->natoms);
+		level->explored = budget_array(budget, bool, join->nvariables);
 		vector_push(budget, join->levels, level);
 	}
 	level = join->levels.items[depth];
@@ -407,15 +409,21 @@ settle(Join *join, int depth)
 
 	if (!simplify(join, level))
 		return false;
+	memset(level->explored, 0, join->nvariables * sizeof(bool));
 	for (int a = 0; a < join->natoms; a++)
 	{
+		int root = arc_from(join, ARC(a, FORWARD));
 		bool has_head = false;
+		int count;
 
-		if (level->retired[a])
+		if (level->retired[a] || level->explored[root])
 			continue;
-		for (int i = explore_from(join, level, arc_from(join, ARC(a, FORWARD)));
-			 i > 0; i--)
-			has_head |= join->in_head[join->order[i - 1]];
+		count = explore_from(join, level, root);
+		for (int i = 0; i < count; i++)
+		{
+			has_head |= join->in_head[join->order[i]];
+			level->explored[join->order[i]] = true;
+		}
 		if (!has_head && !find_witness(join, depth))
 			return false;
 	}

@@ -68,6 +68,7 @@ machine_create(Evaluation *evaluation, const Automaton *automaton,
 	interner_init(&machine->control_keys, budget);
 	if (automaton->looks_ahead)
 		machine->exclusion_store = exclusions_create(machine->view, budget);
+	interner_init(&machine->order_keys, budget);
 	machine->loaded = NO_CONTROL;
 	machine->before = make_frame(machine);
 	machine->now = make_frame(machine);
@@ -169,6 +170,7 @@ record_frame(Machine *machine, StateInfo *info)
 	Scalar *words;
 	ControlId number;
 
+	CHECK_FOR_INTERRUPTS();
 	vector_reserve(machine->budget, machine->key,
 				   1 + nwords + machine->promises.count * PROMISE_WORDS);
 	words = machine->key.items + 1;
@@ -323,11 +325,12 @@ assume(Machine *machine, Agenda agenda, int target)
 static pg_noinline void
 store_and_enter(Machine *machine, const Transition *store)
 {
-	const Bitmapset *live =
-		machine->automaton->states[store->target].live_on_entry;
+	const LiveSet *live =
+		&machine->automaton->states[store->target].live_on_entry;
 	uint32 nsaved = machine->saved.count;
 
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0; m |= 1)
+	CHECK_FOR_INTERRUPTS();
+	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
 	{
 		const Slot *slot = &machine->vocabulary->slots.items[m / 2];
 
@@ -386,11 +389,11 @@ begin_step(Machine *machine, NodeId node)
 void
 machine_start(Machine *machine, NodeId node)
 {
-	const Bitmapset *live =
-		machine->automaton->states[INITIAL_STATE].live_on_entry;
+	const LiveSet *live =
+		&machine->automaton->states[INITIAL_STATE].live_on_entry;
 
 	begin_step(machine, node);
-	for (int m = -1; live && (m = bms_next_member(live, m)) >= 0; m |= 1)
+	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
 	{
 		int from = slot_at_start(machine->vocabulary, m / 2);
 		const Slot *slot = &machine->vocabulary->slots.items[Max(from, 0)];

@@ -122,6 +122,8 @@ typedef struct Machine
 	StateInfo **infos; /* by state; made when first needed */
 	Interner move_keys;
 	VECTOR(Move *) moves;
+	Interner order_keys;
+	VECTOR(Preference) orders; /* of the fields that might be bounds */
 	Interner control_keys;
 	VECTOR(Control) controls;
 	ExclusionStore *exclusion_store;

@@ -250,7 +250,10 @@ meeting_connects(Meeting *meeting, const NodeId *sources, uint32 nsources,
 	for (Side *side = sides; side < sides + 2; side++)
 	{
 		for (uint32 i = 0; i < side->entries.count; i++)
+		{
+			CHECK_FOR_INTERRUPTS();
 			nodemap_wipe(&side->states, side->entries.items[i].node);
+		}
 		side->entries.count = side->expanded = 0;
 	}
 	meeting->met = false;

@@ -48,13 +48,14 @@ automaton_ports(const GraphView *view, const Automaton *automaton)
 	return ports;
 }
 
-/* Finds the one order under which a field is compared, if there is just one. */
-static bool
-find_order(const Machine *machine, int field, Preference *preference)
+/* The one order under which a field is compared; else one with no comparator.
+ */
+static Preference
+sole_order(const Machine *machine, int field)
 {
 	const Vocabulary *vocabulary = machine->vocabulary;
+	Preference found = {0};
 
-	preference->comparator = NULL;
 	for (uint32 i = 0; i < 2 * vocabulary->comparisons.count; i++)
 	{
 		const Comparison *comparison = &vocabulary->comparisons.items[i / 2];
@@ -62,13 +63,23 @@ find_order(const Machine *machine, int field, Preference *preference)
 
 		if (!comparison->ordered || comparison->fields[i % 2] != field)
 			continue;
-		if (preference->comparator &&
-			preference->comparator->order[preference->side] !=
-				comparator->order[i % 2])
-			return false;
-		preference->comparator = comparator;
-		preference->side = (int) i % 2;
+		if (found.comparator &&
+			found.comparator->order[found.side] != comparator->order[i % 2])
+			return (Preference){0};
+		found = (Preference){comparator, (int) i % 2};
 	}
+	return found;
+}
+
+static bool
+find_order(Machine *machine, int field, Preference *preference)
+{
+	uint32 number = interner_add(&machine->order_keys, &field, sizeof(field));
+
+	if (number == machine->orders.count)
+		vector_push(machine->budget, machine->orders,
+					sole_order(machine, field));
+	*preference = machine->orders.items[number];
 	return preference->comparator != NULL;
 }
 
@@ -77,15 +88,16 @@ machine_make_info(Machine *machine, int state)
 {
 	const Vocabulary *vocabulary = machine->vocabulary;
 	StateInfo *info = budget_array(machine->budget, StateInfo, 1);
-	const Bitmapset *live;
+	const LiveSet *live;
 
+	CHECK_FOR_INTERRUPTS();
 	info->state = &machine->automaton->states[state];
 	info->number = state;
 	info->bound = -1;
 	info->control = NO_CONTROL;
 	info->ports = state_ports(machine->view, info->state);
 	live = state_recorded_slots(info->state);
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0; m |= 1)
+	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
 	{
 		const Slot *slot = &vocabulary->slots.items[m / 2];
 
@@ -95,7 +107,7 @@ machine_make_info(Machine *machine, int state)
 						(Assignment){m / 2, slot->field});
 		if (!slot_is_carried(vocabulary, slot))
 			continue;
-		if (info->bound < 0 && !bms_is_member(m ^ 1, live) &&
+		if (info->bound < 0 && !liveset_has(live, m ^ 1) &&
 			find_order(machine, slot->field, &info->preference))
 		{
 			info->bound = (int) info->carried.count;
@@ -193,33 +205,31 @@ make_move(Machine *machine, const State *state, Letter letter)
 {
 	const Vocabulary *vocabulary = machine->vocabulary;
 	bool looks_ahead = machine->automaton->looks_ahead;
-	MemoryContext caller = MemoryContextSwitchTo(machine->budget->context);
 	Move *move = budget_array(machine->budget, Move, 1);
-	Bitmapset *live = NULL;
+	LiveSet live = {0};
 	bool tests = false;
 	int only = -1;
 
-	CHECK_FOR_INTERRUPTS();
 	move->letter = letter;
 	for (const Transition *edge = state->edges; edge < state->stays; edge++)
 	{
 		const State *target = &machine->automaton->states[edge->target];
 
+		CHECK_FOR_INTERRUPTS();
 		if (!alphabet_set_has(&vocabulary->alphabet, edge->on, letter))
 			continue;
 		vector_push(machine->budget, move->targets, edge->target);
-		live = bms_add_members(live, target->live_on_entry);
+		liveset_add_all(&live, &target->live_on_entry, machine->budget);
 		tests |= target->nstays > 0 && !target->defers;
 		survey_outcomes(machine, edge->target, move, &only);
 	}
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0; m |= 1)
+	for (int m = -1; (m = liveset_next(&live, m)) >= 0; m |= 1)
 	{
 		if (tests ||
 			slot_is_carried(vocabulary, &vocabulary->slots.items[m / 2]))
 			plan_slot(machine, move, m / 2);
 	}
-	bms_free(live);
-	MemoryContextSwitchTo(caller);
+	vector_free(live);
 
 	for (int s = 0; looks_ahead && s < (int) vocabulary->slots.count; s++)
 	{

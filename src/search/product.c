@@ -153,7 +153,10 @@ sow(Product *product, const NodeId *seeds, uint32 nseeds, uint32 *of_seed)
 		ControlId control = machine_bare_control(machine, initial);
 
 		for (uint32 i = 0; i < nseeds; i++)
+		{
+			CHECK_FOR_INTERRUPTS();
 			of_seed[i] = vertex_of(product, seeds[i], control);
+		}
 		return;
 	}
 	view_need_nodes(machine->view, seeds, nseeds, 0);
@@ -216,6 +219,7 @@ explore(Product *product, int64 room)
 		{
 			Configuration vertex = product->vertices.items[next];
 
+			CHECK_FOR_INTERRUPTS();
 			if (!view_lacks_node(machine->view, vertex.node))
 				link_successors(product, vertex);
 			vector_push(product->budget, product->edges.starts,
@@ -326,6 +330,7 @@ find_components(Tarjan *tarjan)
 	{
 		uint32 next = tarjan->order[root] == 0 ? root : NO_VERTEX;
 
+		CHECK_FOR_INTERRUPTS();
 		if (next != NO_VERTEX && finish_trivially(tarjan, root))
 			continue;
 		while (next != NO_VERTEX || path.count > 0)

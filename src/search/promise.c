@@ -10,6 +10,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "search/promise.h"
 
 bool
@@ -21,6 +23,7 @@ operands_listed(const GraphView *view, const Formula *formula, Scalar value)
 	{
 		const Formula *equality = &formulas[formula->args[i]];
 
+		CHECK_FOR_INTERRUPTS();
 		if (comparator_equal(
 				view->comparators[equality->comparison], value,
 				view->constants[OPERAND_FIELD(equality->operands[1])]))

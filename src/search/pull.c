@@ -82,6 +82,7 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 		const Scalar *cells =
 			adjacency->cells + (Size) span->begin * machine->view->ncells;
 
+		CHECK_FOR_INTERRUPTS();
 		if (move->guard)
 		{
 			if (move_passes_guard(machine->view, move, node, cells,

@@ -80,6 +80,7 @@ forget_entries(Search *search)
 		Configuration entry = search->entries.items[i];
 		Control *control = machine_control(machine, entry.control);
 
+		CHECK_FOR_INTERRUPTS();
 		if (control->extra_kind == EXTRA_NONE)
 			nodeset_wipe(&control->visited, entry.node);
 		else
@@ -242,13 +243,17 @@ order_level(Search *search)
 	copy = budget_alloc(search->memory, width * sizeof(Configuration));
 	for (uint32 i = 0; i < width; i++)
 	{
+		CHECK_FOR_INTERRUPTS();
 		copy[i] = level[i];
 		starts[(level[i].node >> shift) + 1]++;
 	}
 	for (int range = 1; range < (1 << RADIX_BITS); range++)
 		starts[range] += starts[range - 1];
 	for (uint32 i = 0; i < width; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		level[starts[copy[i].node >> shift]++] = copy[i];
+	}
 	pfree(copy);
 }
 
@@ -267,6 +272,7 @@ arrive(Search *search)
 		Configuration entry = search->entries.items[i];
 		Control *control;
 
+		CHECK_FOR_INTERRUPTS();
 		if (!search->automaton->plain && i + 2 * PREFETCH_DISTANCE < end)
 			view_prefetch_node(
 				machine->view,
@@ -305,12 +311,16 @@ visit_span(Search *search, Outcome outcome, const Adjacency *adjacency,
 	Configuration *next;
 	uint64 *bits = visited->dense;
 
+	CHECK_FOR_INTERRUPTS();
 	if (search->keeps_extras || search->keeps_walks ||
 		visited->span < view->graph->nnodes)
 	{
 		for (Size edge = span.begin; edge < span.end; edge++)
+		{
+			CHECK_FOR_INTERRUPTS();
 			visit(search, outcome, adjacency->ends[edge], parent, port,
 				  adjacency->cells + edge * view->ncells);
+		}
 		return;
 	}
 

@@ -36,6 +36,12 @@ check_version(int version, int sqlstate)
 				errhint("The value may come from a later release of rrdpq."));
 }
 
+static void
+blame_spelling(void *arg)
+{
+	errcontext("canonical spelling of the query, which an rrdpq value stores");
+}
+
 Datum
 value_from_text(const char *query)
 {
@@ -48,7 +54,13 @@ value_from_text(const char *query)
 
 	/* Printing can pass a limit; a value that would not restore is refused. */
 	if (strcmp(canonical, query) != 0)
+	{
+		ErrorContextCallback callback = {error_context_stack, blame_spelling};
+
+		error_context_stack = &callback;
 		parse_query(canonical);
+		error_context_stack = callback.previous;
+	}
 	MemoryContextSwitchTo(caller);
 	value = palloc(VARHDRSZ + 1 + length + 1);
 	SET_VARSIZE(value, VARHDRSZ + 1 + length);
