@@ -45,15 +45,23 @@ QUERIES_ALONE = [
     "SELECT 'Ans(x, y) <- (x, a+, y) -- {n}'::rrdpq @> 'Ans(x, y) <- (x, a, z), (z, a, y)', 'a'::rrdpq <@ 'a?'",
     "SELECT rrdpq_is_empty('a [cur < pred and cur > pred] -- {n}'), rrdpq_satisfiable('cur ~ suc')",
     "SELECT rrdpq_simplify('a b* | a [cur ~ pred] b+ -- {n}')",
+    "SELECT rrdpq_contains('Ans(x, y) <- (x, a+, z), (z, ^a* a [cur ~ pred], y) -- {n}', 'a+ a [cur ~ pred]')",
+    "SELECT rrdpq_from_automaton(rrdpq_automaton('(a [cur ~ pred] | a b)* -- {n}', true))",
+    """SELECT rrdpq_from_automaton('{"initial": [0], "final": [3], "transitions": [{"from": 0, "on": "a", "to": 1},
+        {"from": 1, "on": "_", "to": 2, "move": "left"}, {"from": 2, "on": "!b -- {n}", "to": 3}]}')""",
+    "SELECT rrdpq_complement('a [cur < pred] -- {n}'), rrdpq_intersect('a* b', '_ _'), rrdpq_except('a*', 'a a')",
+    "SELECT rrdpq_relabel('a b -- {n}', jsonb_build_object('a', 'c')), rrdpq_rigidify('@x a [cur ~ @x]')",
+    "SELECT rrdpq_explain('a+ [cur ~ first] -- {n}'), rrdpq_dot('a | b c')",
 ]
 
-# Each fails at another depth: in the parser, the binding, a literal, the arguments, and analysis.
+# Each fails at another depth: in the parser, the binding, a literal, the arguments, analysis and an automaton.
 MISTAKES = [
     f"SELECT rrdpq_count({GRAPH}, 'a (b -- {{n}}')",
     f"SELECT rrdpq_count({GRAPH}, 'a [cur.missing = {{n}}]')",
     f"SELECT rrdpq_count({GRAPH}, 'a [cur = ''no number {{n}}'']')",
     f"SELECT * FROM rrdpq_match({GRAPH}, 'a -- {{n}}', jsonb_build_object('z', 1)) AS t(x int, y int)",
     "SELECT rrdpq_contains('a -- {n}', 'Ans(x) <- (x, a, y)')",
+    "SELECT rrdpq_from_automaton(jsonb_build_object('initial', ARRAY[{n}]))",
 ]
 
 

@@ -72,7 +72,7 @@ open_slots(const Automaton *automaton)
 	Bitmapset *open = NULL;
 
 	for (int s = 0; s < automaton->nstates; s++)
-		live = bms_add_members(live, automaton->states[s].live_on_entry);
+		live = state_add_live(live, &automaton->states[s]);
 	for (int m = -1; (m = bms_prev_member(live, m)) >= 0;)
 	{
 		const Slot *slot = &slots[m / 2];

@@ -26,10 +26,24 @@ def query(rng: Random) -> str:
     return random_conjunctive(rng, depth=1, head_size=2) if rng.random() < 0.2 else random_path(rng, depth=2)
 
 
+def pair(rng: Random) -> str:
+    return f"{query(rng)}\n{query(rng)}"
+
+
+def automaton(rng: Random) -> str:
+    edges = ["a", "^b", "_", "!a"]
+    others = ["()", "[cur ~ pred]", "[cur < suc_a]", rng.choice(["@x", "[cur = 1]"])]
+    transitions = [{"from": rng.randrange(3), "on": (on := rng.choice(edges + others)), "to": rng.randrange(3),
+                    **({"move": "left"} if on in edges and rng.random() < 0.2 else {})}
+                   for _ in range(rng.randint(1, 6))]
+    return json.dumps({"initial": [0], "final": [rng.randrange(3)], "transitions": transitions})
+
+
 def argument(rng: Random) -> str:
     graph = {"nodes": [{"id": 1, "data": {"value": 0}}, {"id": 2, "data": {"value": None, "k": "x"}}],
              "edges": [{"source": 1, "label": "a", "target": 2, "data": {"ts": 1}}], "answer": [1, 2]}
-    choices = [{"source": "target", "target": "source", "value": "name"}, {"x": [1, "2", None], "z": 3}, graph]
+    choices = [{"source": "target", "target": "source", "value": "name"}, {"x": [1, "2", None], "z": 3}, graph,
+               {"a": "c", "b": "has part"}]
     number = rng.randrange(len(choices))
     return chr(number) + json.dumps(choices[number])
 
@@ -46,8 +60,10 @@ TARGETS = {
     "query": Target("fuzz_query", query),
     "binary": Target("fuzz_binary", lambda rng: "\1" + query(rng), "SQL_ASCII"),
     "binary_euc": Target("fuzz_binary", lambda rng: "\1" + query(rng), "EUC_JP"),
+    "automaton": Target("fuzz_automaton", automaton),
     "arguments": Target("fuzz_arguments", argument),
-    "analysis": Target("fuzz_analysis", lambda rng: f"{query(rng)}\n{query(rng)}"),
+    "analysis": Target("fuzz_analysis", pair),
+    "constructions": Target("fuzz_constructions", pair),
 }
 
 
@@ -117,7 +133,8 @@ def main() -> int:
     if unknown := set(args.targets) - set(TARGETS):
         parser.error(f"no target is named {', '.join(unknown)}")
     options = [f"-max_total_time={args.seconds}", f"-runs={args.runs}"]
-    return 0 if all(fuzz(name, options, args.corpus) for name in args.targets) else 1
+    results = [fuzz(name, options, args.corpus) for name in args.targets]
+    return 0 if all(results) else 1
 
 
 if __name__ == "__main__":

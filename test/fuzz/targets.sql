@@ -64,10 +64,11 @@ CREATE FUNCTION fuzz_arguments(input bytea) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     argument jsonb := convert_from(substr(input, 2), 'UTF8');
 BEGIN
-    CASE get_byte(input, 0) % 3
+    CASE get_byte(input, 0) % 4
         WHEN 0 THEN PERFORM rrdpq_count('edges', 'nodes', 'a+ [cur ~ pred]', columns => argument);
         WHEN 1 THEN PERFORM FROM rrdpq_match('edges', 'nodes', 'Ans(x) <- (x, a, y), (y, b*, z)', argument) t(x int);
         WHEN 2 THEN PERFORM rrdpq_graph_dot(argument);
+        WHEN 3 THEN PERFORM rrdpq_relabel('a b [cur ~ pred_a]', argument);
     END CASE;
 END $$;
 
@@ -86,4 +87,35 @@ BEGIN
         ASSERT (verdict.contains AND NOT pairs(q1) @> pairs(q2)) IS NOT TRUE, 'a proof of containment is wrong';
         ASSERT (rrdpq_is_empty(q2) AND pairs(q2) <> '{}') IS NOT TRUE, 'a proof of emptiness is wrong';
     END IF;
+END $$;
+
+-- Whether the query matches each of a few short walks.
+CREATE FUNCTION verdicts(query text) RETURNS varbit
+RETURN (SELECT string_agg(rrdpq_accepts(query, vals::int[], labels::text[])::int::text, '' ORDER BY vals, labels)::varbit
+        FROM (VALUES ('{0}', '{}'), ('{0,0}', '{a}'), ('{0,1}', '{a}'), ('{1,0}', '{b}'), ('{0,1,0}', '{a,a}'),
+                     ('{1,1,NULL}', '{a,b}')) walks(vals, labels));
+
+-- An automaton's query has an automaton in turn, whose query matches the same walks.
+CREATE FUNCTION fuzz_automaton(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    query text := rrdpq_from_automaton(convert_from(input, 'UTF8')::jsonb);
+BEGIN
+    ASSERT verdicts(query) = verdicts(rrdpq_from_automaton(rrdpq_automaton(query))), 'the walks differ';
+END $$;
+
+-- Two queries, a line each, for the construction that the input's length picks.
+CREATE FUNCTION fuzz_constructions(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    q1 text := line(input, 1);
+    q2 text := line(input, 2);
+BEGIN
+    CASE length(input) % 7
+        WHEN 0 THEN ASSERT verdicts(rrdpq_complement(q1)) = ~ verdicts(q1), 'the complement is wrong';
+        WHEN 1 THEN ASSERT verdicts(rrdpq_intersect(q1, q2)) = verdicts(q1) & verdicts(q2), 'the intersection is wrong';
+        WHEN 2 THEN ASSERT verdicts(rrdpq_except(q1, q2)) = verdicts(q1) & (~ verdicts(q2)), 'the difference is wrong';
+        WHEN 3 THEN ASSERT verdicts(rrdpq_from_automaton(rrdpq_automaton(q1, true))) = verdicts(q1), 'the DRRA is wrong';
+        WHEN 4 THEN PERFORM rrdpq_relabel(q1, '{"a": "b", "c": "d"}');
+        WHEN 5 THEN PERFORM rrdpq_rigidify(q1);
+        WHEN 6 THEN PERFORM rrdpq_explain(q1); PERFORM rrdpq_dot(q1);
+    END CASE;
 END $$;

@@ -20,6 +20,9 @@ MAX_WAIT_MS = 100
 ON_QUERIES = [
     "rrdpq_is_empty(%(q)s)", "rrdpq_check(%(q)s, %(q)s || ' ')", "rrdpq_contains('_*', %(q)s)",
     "rrdpq_contains(%(q)s, 'a+ b')", "rrdpq_simplify(%(q)s)",
+    "rrdpq_from_automaton(rrdpq_automaton(%(q)s))", "rrdpq_automaton(%(q)s, true)", "rrdpq_complement(%(q)s)",
+    "rrdpq_intersect(%(q)s, %(q)s)", "rrdpq_relabel(%(q)s, '{\"a\": \"c\"}')", "rrdpq_rigidify(%(q)s)",
+    "rrdpq_explain(%(q)s)", "rrdpq_dot(%(q)s)",
     "count(*) FROM rrdpq_paths('edges', 'nodes', %(q)s)",
 ]
 
