@@ -51,11 +51,11 @@ print_slot(StringInfo out, const Workshop *workshop, int number)
 
 /* The slots among the live ones that must be carried along. */
 static Bitmapset *
-carried_slots(const Vocabulary *vocabulary, const Bitmapset *live)
+carried_slots(const Vocabulary *vocabulary, const LiveSet *live)
 {
 	Bitmapset *slots = NULL;
 
-	for (int m = -1; (m = bms_next_member(live, m)) >= 0;)
+	for (int m = -1; (m = liveset_next(live, m)) >= 0;)
 	{
 		if (slot_is_carried(vocabulary, &vocabulary->slots.items[m / 2]))
 			slots = bms_add_member(slots, m / 2);
