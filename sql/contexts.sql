@@ -55,6 +55,19 @@ SELECT failure('TRUNCATE edges');
 FETCH ALL viewed;
 ROLLBACK;
 
+-- It goes on with its own relation and columns, whatever takes their names.
+BEGIN;
+SET LOCAL rrdpq.debug_strategy = index;
+DECLARE viewed CURSOR FOR SELECT target FROM rrdpq_eval('shown', NULL, '_+') WHERE source = 1;
+FETCH viewed;
+ALTER VIEW shown RENAME TO former;
+CREATE VIEW shown AS SELECT 2 AS source, 99 AS target;
+FETCH viewed;
+ALTER VIEW former RENAME source TO origin;
+ALTER VIEW former RENAME target TO source;
+FETCH ALL viewed;
+ROLLBACK;
+
 -- A prepared statement follows changes to its tables.
 SET plan_cache_mode = force_generic_plan;
 PREPARE reached(int) AS SELECT array_agg(target ORDER BY target) FROM rrdpq_eval('shown', NULL, '_+') WHERE source = $1;

@@ -101,6 +101,10 @@ SELECT pairs('edges', 'some_nodes', '_+');
 SELECT pairs('both_ways', 'nodes', 'b');
 SELECT pairs('closure', 'nodes', 'closure ^closure', '{2}');
 
+-- An OID in a view need not be a relation's.
+CREATE VIEW numbered AS SELECT * FROM edges WHERE source::oid NOT IN (0, 2) AND target::oid > oid '1';
+SELECT pairs('numbered', 'nodes', '_');
+
 CREATE MATERIALIZED VIEW frozen AS TABLE edges WITH NO DATA;
 SELECT pairs('frozen', 'nodes', 'a');
 REFRESH MATERIALIZED VIEW frozen;

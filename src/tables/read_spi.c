@@ -36,9 +36,12 @@
 
 typedef struct Statement
 {
+	Reader *reader;
+	const RowRequest *request;
+	const Column *key; /* NULL for a scan */
+	char *text;		   /* that "plan" was made from */
 	SPIPlanPtr plan;
 	MemoryContextCallback on_reset;
-	char *key_name;
 	Oid equality;
 	Oid key_type;			  /* as "equality" takes it */
 	ParamListInfo parameters; /* one: the array of keys */
@@ -60,6 +63,8 @@ typedef struct Receiver
 	DestReceiver base;
 	const RowRequest *request;
 } Receiver;
+
+static const RowRequest no_columns = {0};
 
 static char *
 column_name(Reader *reader, const Column *column)
@@ -118,8 +123,7 @@ connect_as_opener(const Reader *reader)
 		elog(ERROR, "SPI_connect failed");
 }
 
-/* A statement finds the relation by name, which could have passed to another.
- */
+/* Another session may swap two schemas' names just as a plan is being made. */
 static void
 report_changed_column(void)
 {
@@ -130,12 +134,17 @@ report_changed_column(void)
 static void
 free_plan(void *arg)
 {
-	SPI_freeplan(arg);
+	Statement *statement = arg;
+
+	if (statement->plan)
+		SPI_freeplan(statement->plan);
+	statement->plan = NULL;
 }
 
 static void
-inspect_plan(Reader *reader, Statement *statement)
+inspect_plan(Statement *statement)
 {
+	Reader *reader = statement->reader;
 	CachedPlan *cached = SPI_plan_get_cached_plan(statement->plan);
 	PlannedStmt *planned = linitial_node(PlannedStmt, cached->stmt_list);
 	ListCell *cell;
@@ -145,8 +154,13 @@ inspect_plan(Reader *reader, Statement *statement)
 	if (!reader->repeatable)
 	{
 		statement->remote_scans = remote_count_scans(planned);
-		foreach(cell, planned->relationOids)
-			reader_hold(reader, lfirst_oid(cell));
+		foreach(cell, planned->rtable)
+		{
+			Oid relation = lfirst_node(RangeTblEntry, cell)->relid;
+
+			if (OidIsValid(relation))
+				reader_hold(reader, relation);
+		}
 	}
 	ReleaseCachedPlan(cached, CurrentResourceOwner);
 }
@@ -160,7 +174,8 @@ key_condition(ParseState *state, const Statement *statement)
 {
 	ScalarArrayOpExpr *any = makeNode(ScalarArrayOpExpr);
 	Param *keys = makeNode(Param);
-	Node *column = colNameToVar(state, statement->key_name, false, -1);
+	Node *column = colNameToVar(
+		state, column_name(statement->reader, statement->key), false, -1);
 
 	if (column)
 		column = coerce_to_target_type(
@@ -206,11 +221,11 @@ set_up_parser(ParseState *state, void *statement)
 
 /* The keys go as the operator takes them: postgres_fdw sends no array cast. */
 static void
-set_key(Statement *statement, Reader *reader, const Column *key)
+set_key(Statement *statement, const Column *key)
 {
 	Oid right;
 
-	statement->key_name = pstrdup(column_name(reader, key));
+	statement->key = key;
 	statement->equality = type_equality(key->type.oid);
 	op_input_types(statement->equality, &statement->key_type, &right);
 	if (get_typtype(statement->key_type) == TYPTYPE_PSEUDO)
@@ -220,34 +235,54 @@ set_key(Statement *statement, Reader *reader, const Column *key)
 		(ParamExternData){.ptype = get_array_type(statement->key_type)};
 }
 
-/* Lives as long as the reader. */
+/*
+ * Between two fetches of a cursor, the relation or a column may be renamed, and
+ * its old name given to another.  So the text is written anew for each use.
+ */
+static void
+update_plan(Statement *statement)
+{
+	Reader *reader = statement->reader;
+	char *text =
+		select_text(reader, statement->request, statement->key ? "$1" : "true");
+	SPIPrepareOptions options = {.parserSetup = set_up_parser,
+								 .parserSetupArg = statement,
+								 .cursorOptions = CURSOR_OPT_GENERIC_PLAN};
+	SPIPlanPtr plan;
+
+	if (statement->plan && strcmp(text, statement->text) == 0)
+		return;
+	free_plan(statement);
+	statement->text = MemoryContextStrdup(reader->context, text);
+	plan = SPI_prepare_extended(text, &options);
+	if (plan == NULL || SPI_keepplan(plan) != 0)
+		elog(ERROR, "could not prepare to read \"%s\"",
+			 RelationGetRelationName(reader->relation));
+	statement->plan = plan;
+	inspect_plan(statement);
+}
+
+/* Lives as long as the reader, and borrows the request and the key. */
 static Statement *
 prepare(Reader *reader, const RowRequest *request, const Column *key)
 {
 	MemoryContext caller = MemoryContextSwitchTo(reader->context);
-	Statement *statement = palloc0(sizeof(Statement));
+	Statement *statement = palloc(sizeof(Statement));
 	Datum *labels = palloc(list_length(request->labels) * sizeof(Datum));
-	SPIPrepareOptions options = {.parserSetup = set_up_parser,
-								 .parserSetupArg = statement,
-								 .cursorOptions = CURSOR_OPT_GENERIC_PLAN};
 
 	for (int i = 0; i < list_length(request->labels); i++)
 		labels[i] = CStringGetTextDatum(list_nth(request->labels, i));
-	statement->labels =
-		make_array(labels, list_length(request->labels), TEXTOID);
+	*statement = (Statement){
+		.reader = reader,
+		.request = request,
+		.on_reset = {free_plan, statement},
+		.labels = make_array(labels, list_length(request->labels), TEXTOID)};
+	MemoryContextRegisterResetCallback(reader->context, &statement->on_reset);
 	if (key)
-		set_key(statement, reader, key);
+		set_key(statement, key);
 
 	connect_as_opener(reader);
-	statement->plan = SPI_prepare_extended(
-		select_text(reader, request, key ? "$1" : "true"), &options);
-	if (statement->plan == NULL || SPI_keepplan(statement->plan) != 0)
-		elog(ERROR, "could not prepare to read \"%s\"",
-			 RelationGetRelationName(reader->relation));
-	statement->on_reset.func = free_plan;
-	statement->on_reset.arg = statement->plan;
-	MemoryContextRegisterResetCallback(reader->context, &statement->on_reset);
-	inspect_plan(reader, statement);
+	update_plan(statement);
 	SPI_finish();
 	MemoryContextSwitchTo(caller);
 	return statement;
@@ -283,21 +318,22 @@ receive_end(DestReceiver *self)
 
 /* Returns the number of rows. */
 static uint64
-execute(Reader *reader, const Statement *statement, const RowRequest *request)
+execute(Statement *statement)
 {
 	/* SPI treats DestSPI and DestNone specially; any other label will do. */
 	Receiver receiver = {
 		{receive_row, receive_start, receive_end, receive_end, DestTuplestore},
-		request};
+		statement->request};
 	SPIExecuteOptions options = {.params = statement->parameters,
 								 .read_only = true,
 								 .dest = &receiver.base};
 	uint64 count;
 
-	connect_as_opener(reader);
+	connect_as_opener(statement->reader);
+	update_plan(statement);
 	if (SPI_execute_plan_extended(statement->plan, &options) < 0)
 		elog(ERROR, "could not read \"%s\"",
-			 RelationGetRelationName(reader->relation));
+			 RelationGetRelationName(statement->reader->relation));
 	count = SPI_processed;
 	SPI_finish();
 	return count;
@@ -307,8 +343,7 @@ void
 spi_select_nothing(Reader *reader)
 {
 	connect_as_opener(reader);
-	if (SPI_execute(select_text(reader, &(RowRequest){0}, "false"), true, 0) <
-		0)
+	if (SPI_execute(select_text(reader, &no_columns, "false"), true, 0) < 0)
 		elog(ERROR, "could not read \"%s\"",
 			 RelationGetRelationName(reader->relation));
 	SPI_finish();
@@ -319,7 +354,7 @@ spi_rows(Reader *reader)
 {
 	if (reader->rows < 0)
 	{
-		const Statement *statement = prepare(reader, &(RowRequest){0}, NULL);
+		const Statement *statement = prepare(reader, &no_columns, NULL);
 
 		reader->rows = statement->rows;
 		reader->scan_cost = Max(statement->cost, 0.01);
@@ -330,7 +365,7 @@ spi_rows(Reader *reader)
 static void
 spi_scan(Reader *reader, const RowRequest *request)
 {
-	execute(reader, prepare(reader, request, NULL), request);
+	execute(prepare(reader, request, NULL));
 }
 
 static double
@@ -359,7 +394,7 @@ spi_run(Probe *base, Datum *keys, int nkeys)
 
 	probe->statement->parameters->params[0].value = array;
 	INSTR_TIME_SET_CURRENT(start);
-	nrows = execute(base->reader, probe->statement, base->request);
+	nrows = execute(probe->statement);
 	INSTR_TIME_SET_CURRENT(time);
 	INSTR_TIME_SUBTRACT(time, start);
 	remote_record(&probe->remote, nkeys, (double) nrows,
