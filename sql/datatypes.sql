@@ -210,9 +210,42 @@ SELECT pairs('strings', 'mixed', '_', columns => '{"id": "plain"}'),
 SELECT pairs('strings', 'mixed', '_');
 SELECT pairs('mixed', NULL, '_', columns => '{"source": "document", "target": "document"}');
 
+-- Integer conditions find integer ids under edges of any type.  A float takes 2^53 + 1 for 2^53.
+CREATE TABLE whole (id bigint);
+INSERT INTO whole VALUES (1), (2), (9007199254740993);
+CREATE FUNCTION under(type text, condition text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    answers text;
+BEGIN
+    EXECUTE format('CREATE TABLE e (source %1$s, target %1$s)', type);
+    INSERT INTO e VALUES (1, 2), (9007199254740993, 1), (3, 1);
+    EXECUTE $q$SELECT string_agg(x || '>' || y, ' ' ORDER BY x)
+               FROM rrdpq_match('e', 'whole', '_') AS t(x bigint, y bigint) WHERE $q$ || condition INTO answers;
+    DROP TABLE e;
+    RETURN answers;
+END $$;
+SELECT condition, under('numeric', condition), under('float8', condition)
+FROM unnest(ARRAY['x = 1', 'x = 3', 'y IN (1, 2, 7)', 'x > 1', 'x = 9007199254740992', 'x = 9007199254740993']) condition;
+
+-- And ids of any type that joins as an integer.
+CREATE FUNCTION place(mood) RETURNS bigint LANGUAGE sql IMMUTABLE RETURN array_position('{sad, fine, glad}', $1::text);
+CREATE CAST (mood AS bigint) WITH FUNCTION place AS IMPLICIT;
+CREATE TABLE moods (id) AS SELECT unnest(enum_range(NULL::mood));
+CREATE TABLE cheers (source, target) AS VALUES (1::bigint, 2::bigint), (2, 3), (3, 4);
+SELECT * FROM rrdpq_eval('cheers', 'moods', '_') WHERE source < 2;
+SELECT * FROM rrdpq_eval('cheers', 'moods', '_+') WHERE source = 2;
+
 -- An id is found by the text that it prints as.
 CREATE TABLE doubles AS SELECT 0.1::real::float8 AS source, 0.5::float8 AS target;
 SELECT * FROM rrdpq_eval_text('doubles', 'mixed', '_', columns => '{"id": "single"}') WHERE source = '0.1';
+SELECT * FROM rrdpq_eval_text('cheers', 'moods', '_') WHERE source = 'sad';
+CREATE TABLE relations (id) AS VALUES ('moods'::regclass), ('cheers');
+CREATE TABLE refers AS SELECT 'cheers'::regclass::oid AS source, 'moods'::regclass::oid AS target;
+SELECT * FROM rrdpq_eval_text('refers', 'relations', '_') WHERE source IN ('cheers', 'no such table');
+CREATE TABLE dates (id) AS VALUES (date '2024-01-01'), ('2024-01-02');
+CREATE TABLE nights AS SELECT timestamp '2024-01-01' AS source, timestamp '2024-01-02' AS target;
+SELECT pairs('nights', 'dates', '_', '{2024-01-01, 5874897-12-31}');
+DROP CAST (mood AS bigint);
 
 -- An index that ignores case does not make duplicates of ids that heed it.
 CREATE TABLE cased (id) AS VALUES ('a'), ('A');

@@ -91,22 +91,21 @@ static bool
 find_key(PlannerInfo *root, const RelOptInfo *rel, const Signature *signature,
 		 const RestrictInfo *condition, Key *key)
 {
-	OpExpr *operator=(OpExpr *) condition->clause;
+	OpExpr *op = (OpExpr *) condition->clause;
 	ScalarArrayOpExpr *any = (ScalarArrayOpExpr *) condition->clause;
 	bool is_any = IsA(any, ScalarArrayOpExpr) && any->useOr;
 	List *args;
 
-	if (condition->pseudoconstant || !(is_any || IsA(operator, OpExpr)) ||
-		!(is_any
-			  ? classify_operator(any->opno, any->inputcollid, key)
-			  : classify_operator(operator->opno, operator->inputcollid, key)))
+	if (condition->pseudoconstant || !(is_any || IsA(op, OpExpr)) ||
+		!(is_any ? classify_operator(any->opno, any->inputcollid, key)
+				 : classify_operator(op->opno, op->inputcollid, key)))
 		return false;
 
 	/* A range that a join supplies would go over every node at each rescan. */
 	if (key->strategy != BTEqualStrategyNumber &&
 		(is_any || !bms_equal(condition->clause_relids, rel->relids)))
 		return false;
-	args = is_any ? any->args : operator->args;
+	args = is_any ? any->args : op->args;
 	for (int side = 0; side < (is_any ? 1 : 2); side++)
 	{
 		key->column = id_column(rel, signature, list_nth(args, side));

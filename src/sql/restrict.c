@@ -146,8 +146,7 @@ call_apply_ranges(Call *call)
 		new = begin_restriction(call, range->variable).new;
 		for (uint32 i = 0; i < old->nodes.count; i++)
 		{
-			int64 id =
-				DatumGetInt64(source_id_of(call->source, old->nodes.items[i]));
+			int64 id = source_integer_of(call->source, old->nodes.items[i]);
 
 			CHECK_FOR_INTERRUPTS();
 			if (id >= range->low && id <= range->high)

@@ -148,8 +148,7 @@ start(PathScan *scan)
 	{
 		Oid type = getBaseType(exprType(list_nth(expressions, nargs + k)));
 
-		/* A key in text is a filter too, and must be only that if it may
-		 * mislead. */
+		/* A key in text is a filter too, and only that if it may mislead. */
 		if (type_is_text(type_is_array(type)
 							 ? getBaseType(get_element_type(type))
 							 : type) &&

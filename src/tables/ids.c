@@ -186,7 +186,7 @@ end_attempt(bool nested, bool succeeded, ResourceOwner owner)
  * adds.  That error stands.
  */
 static bool
-try_read_value(Oid type, const char *text, Datum *value)
+try_read_value(Oid type, const Cast *cast, const char *text, Datum *value)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	ResourceOwner outer = CurrentResourceOwner;
@@ -200,7 +200,7 @@ try_read_value(Oid type, const char *text, Datum *value)
 	PG_TRY();
 	{
 		error_context_stack = NULL;
-		*value = value_from_string(type, text);
+		*value = cast_apply(cast, value_from_string(type, text));
 	}
 	PG_CATCH();
 	{
@@ -209,7 +209,8 @@ try_read_value(Oid type, const char *text, Datum *value)
 		MemoryContextSwitchTo(caller);
 		error = CopyErrorData();
 		FlushErrorState();
-		if (!nested && error->context && type >= FirstGenbkiObjectId)
+		if (!nested && error->context &&
+			(type >= FirstGenbkiObjectId || cast->state))
 			ReThrowError(error);
 		end_attempt(nested, false, inner);
 		CurrentResourceOwner = outer;
@@ -246,10 +247,21 @@ bool
 ids_parse(Ids *ids, const char *text, Scalar *id)
 {
 	Oid type = ids->plan->type.oid;
+	Oid own = ids->roles[ROLE_ID].type.oid;
 	Datum value;
 	char *end;
 
-	if (type == INT8OID)
+	/*
+	 * A node prints in the type of its own column.  The real 0.1 is another
+	 * number as a double, and the name of a regclass is no oid.
+	 */
+	if (own != type && !type_is_integer(own) && !type_is_text(own) &&
+		!type_is_text(type))
+	{
+		if (!try_read_value(own, &ids->casts[ROLE_ID], text, &value))
+			return false;
+	}
+	else if (type == INT8OID)
 	{
 		errno = 0;
 		value = Int64GetDatum(strtoll(text, &end, 10));
@@ -264,14 +276,7 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 			return false;
 		value = value_from_string(type, text);
 	}
-	else if (type == FLOAT8OID && ids->roles[ROLE_ID].type.oid == FLOAT4OID)
-	{
-		/* The node prints as a real, and 0.1 is another number as a double. */
-		if (!try_read_value(FLOAT4OID, text, &value))
-			return false;
-		value = Float8GetDatum(DatumGetFloat4(value));
-	}
-	else if (!try_read_value(type, text, &value))
+	else if (!try_read_value(type, &(Cast){0}, text, &value))
 		return false;
 	*id = encode(ids, value);
 	return true;

@@ -21,8 +21,7 @@ typedef struct Ids
 	const IdPlan *plan;
 	const Column *roles;
 	Graph *graph;
-	Interner
-		*classes; /* of inexact ids: the first met of each that are equal */
+	Interner *classes; /* of inexact ids, each by the first one met */
 	Cast casts[NROLES];
 	MemoryContext scratch;
 } Ids;

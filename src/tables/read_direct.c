@@ -148,8 +148,7 @@ label_condition(Relation table, const RowRequest *request)
 	return make_orclause(choices);
 }
 
-/* Whether the index, if it is partial, has every row that a lookup must find.
- */
+/* Whether a partial index has every row that a lookup must find. */
 static bool
 index_has_rows(Relation index, Relation table, const RowRequest *request,
 			   const Column *key)

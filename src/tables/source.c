@@ -7,6 +7,7 @@
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
+#include "utils/builtins.h"
 
 #include "tables/source.h"
 #include "tables/statistics.h"
@@ -250,9 +251,35 @@ node_of(Source *source, Scalar id)
 NodeId
 source_node_of_integer(Source *source, int64 id)
 {
-	return node_of(source, scalar_encode(&source->view.graph->pool,
-										 &source->binding->ids.type,
-										 Int64GetDatum(id)));
+	const ValueType *type = &source->binding->ids.type;
+	char text[MAXINT8LEN + 1];
+	NodeId node;
+
+	if (likely(type->oid == INT8OID))
+		return node_of(source, scalar_encode(&source->view.graph->pool, type,
+											 Int64GetDatum(id)));
+
+	/* The edges' type, such as a float, may take two integers for one. */
+	pg_lltoa(id, text);
+	if ((node = source_node_of_text(source, text)) == NO_NODE)
+		return NO_NODE;
+	view_need_nodes(&source->view, &node, 1, 0);
+	if (view_lacks_node(&source->view, node) ||
+		source_integer_of(source, node) != id)
+		return NO_NODE;
+	return node;
+}
+
+int64
+source_integer_of(const Source *source, NodeId node)
+{
+	const Graph *graph = source->view.graph;
+	const ValueType *type = &source->binding->ids.type;
+
+	return DatumGetInt64(
+		type->oid == INT8OID
+			? scalar_decode(&graph->pool, type, graph->ids.values[node])
+			: source_id_of(source, node));
 }
 
 NodeId
@@ -262,8 +289,7 @@ source_node_of_text(Source *source, const char *text)
 	uint32 pooled;
 	Scalar id;
 
-	/* With only edges, an id's spelling is the first met: let that be a
-	 * table's. */
+	/* With only edges, the first spelling met stays: let it be a row's. */
 	if (source->nodes.reader == NULL && !source->binding->ids.exact)
 		source_loader.load_all_nodes(&source->view);
 	pooled = interner_count(pool);

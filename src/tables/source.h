@@ -89,8 +89,7 @@ typedef struct Source
 	NodeSet *asked; /* the nodes looked up, or NULL in a scan */
 	Role asked_role;
 	NodeSet asked_set;
-	EdgeBuffer
-		*buffers[MAX_EDGE_SETS]; /* NULL for a set that is not being read */
+	EdgeBuffer *buffers[MAX_EDGE_SETS]; /* NULL unless being read */
 	bool marks_all_ends;
 	uint64 rows;
 	VECTOR(PendingEdge) pending;
@@ -113,8 +112,11 @@ extern GraphShape *source_estimate(const GraphRequest *request);
 extern const GraphShape *source_shape(Source *source);
 
 /* The node with that id, which may prove absent; or NO_NODE. */
-extern NodeId source_node_of_integer(Source *source, int64 id);
 extern NodeId source_node_of_text(Source *source, const char *id);
+
+/* For ids that are integers in the node relation, or are compared as such. */
+extern NodeId source_node_of_integer(Source *source, int64 id);
+extern int64 source_integer_of(const Source *source, NodeId node);
 
 /*
  * An id that was asked for stays in the graph, even if no row has it.  Once

@@ -70,8 +70,7 @@ operator_in_schema(Oid schema, Oid left, Oid right, bool ordered)
 	found = oprid(tuple);
 	ReleaseSysCache(tuple);
 
-	/* Anyone may define an operator, but only a superuser an operator family.
-	 */
+	/* Anyone may define an operator, but only a superuser a family. */
 	if (get_op_rettype(found) != BOOLOID ||
 		(schema != PG_CATALOG_NAMESPACE &&
 		 get_op_btree_interpretation(found) == NIL))

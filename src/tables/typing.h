@@ -26,8 +26,7 @@ typedef struct Typing
 extern bool operator_plan(const ValueType *left, const ValueType *right,
 						  bool ordered, OperatorPlan *plan);
 
-/* Given the types of the columns, finds those of the literals and the
- * operators. */
+/* Given the columns' types, finds those of the literals, and the operators. */
 extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
 
 /* Gives the view its constants and comparators, in CurrentMemoryContext. */
