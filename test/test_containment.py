@@ -8,11 +8,12 @@ import re
 
 from oracle import Conjunctive, parse, random_graph
 from oracle.canonical import canonical_graphs
-from oracle.pairs import FAMILIES
+from oracle.pairs import FAMILIES, dense_pair
 from support import rounds
 from test_analysis import AnalysisTest
 
 REPEATED_VALUE = "a+ ^a a a+ [cur ~ pred_{^a}] a*"
+OBSTACLES = "uses the register|which is not in the head|can turn around"
 
 
 class ContainmentTest(AnalysisTest):
@@ -79,7 +80,8 @@ class RandomPairs(ContainmentTest):
         self.decide("finite", 100)
 
     def test_beyond_the_classes(self):
-        self.decide("anything", 100, "uses the register|which is not in the head|can turn around")
+        self.decide("anything", 100, OBSTACLES)
+        self.decide("dense+registers", 100, OBSTACLES)
 
     def test_summaries_agree_with_inclusion(self):
         """An atom that adds nothing keeps a pair from the search that decides path queries."""
@@ -93,6 +95,22 @@ class RandomPairs(ContainmentTest):
                     if not re.search("not in the head|analysis_limit", note):
                         self.assertIs(verdict, expected, note)
 
+    def test_quoted_literals_agree_with_numbers_in_each_order(self):
+        for rng in rounds("orders", 300):
+            pair = dense_pair(rng, ["pred", "'p'", "'q'"], ["a", "a", "^a", "b"])
+            verdicts = {self.check(*(q.replace("'p'", p).replace("'q'", other) for q in pair))[0]
+                        for p, other in ("12", "21")}
+            verdict, note = self.check(*pair)
+            self.assertIs(verdict, verdicts.pop() if len(verdicts) == 1 else None, note)
+
+    def test_ids_are_undecided_only_without_a_real_counterexample(self):
+        for rng in rounds("ids", 300):
+            q1, q2 = dense_pair(rng, ["pred", "suc", "pred^2"], ["a", "a", "^a", "b"])
+            q1, q2 = (re.sub(r"(cur|pred|suc)(\^2)?", r"\g<0>.id", q) for q in (q1, q2))
+            verdict, note = self.check(q1, q2)
+            for _ in range({False: 0, True: 3, None: 40}[verdict]):
+                self.assert_holds_on(random_graph(rng, 4, rng.randint(1, 6), labels=("a", "a", "b")), q1, q2, note)
+
 
 class Boundaries(ContainmentTest):
     def test_a_turn_can_mark_any_node(self):
@@ -100,3 +118,32 @@ class Boundaries(ContainmentTest):
         for values in ([1, 1, 2], [1, 2, 2], [1, 2, 3, 4, 2], [1, 2, 3, 4, 1], [1, 2, 3, 4, 5, 6, 7, 3, 8], [1, 2, 3]):
             line = " a ".join(f"[cur = {value}]" for value in values)
             self.assertIs(self.check(REPEATED_VALUE, line)[0], len(set(values[1:])) < len(values) - 1, values)
+
+    def test_null_names_the_obstacle(self):
+        """All are true, but a proof would have to carry an inequality along the line."""
+        for q1, obstacle in (
+                ("a+ @r b+ [cur > @r]", "uses the register @r"),
+                ("Ans(x, y) <- (x, a+, z), (z, b+ [cur > first], y)",
+                 "uses first in [cur > first] at the variable z, which is not in the head"),
+                ("a+ ^a a b+ [cur > pred_{^a}]",
+                 "can turn around on an edge, and uses a subscripted term in [cur > pred_{^a}]")):
+            verdict, note = self.check(q1, "a+ (b [cur > pred])+")
+            self.assertIsNone(verdict, note)
+            self.assertIn(obstacle, note)
+
+    def test_the_limit_names_the_obstacle_too(self):
+        self.cursor.execute("SET rrdpq.analysis_limit = 1000")
+        self.addCleanup(self.cursor.execute, "RESET rrdpq.analysis_limit")
+        self.assertRegex(self.check(REPEATED_VALUE, "a+ @y a+ [cur ~ @y] a*")[1], "analysis_limit.*can turn around")
+        self.assertNotIn("can turn around", self.check(REPEATED_VALUE, "a @y a{20} [cur ~ @y]")[1])
+
+    def test_an_equal_value_stands_in_for_a_register(self):
+        for q1 in ("a+ @r b+ [cur ~ @r]", "Ans(x, y) <- (x, a+, z), (z, b+ [cur ~ first], y)"):
+            self.assertIs(self.check(q1, "a+ (b b [cur ~ pred^2])+")[0], True, q1)
+            self.assertIs(self.check(q1, "a+ (b [cur ~ pred]){0,9} b (b [cur ~ pred])+")[0], False, q1)
+            self.assertIs(self.check(q1, "a+ (b [cur ~ pred]){12,} b")[0], False, q1)
+
+    def test_a_short_counterexample_does_not_wait_for_the_summaries(self):
+        def cycle(length, path):
+            return "Ans() <- " + ", ".join(f"(v{i}, {path}, v{(i + 1) % length})" for i in range(length))
+        self.assertIs(self.check(cycle(16, "a"), cycle(8, "a | a a"))[0], False)

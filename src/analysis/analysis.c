@@ -21,6 +21,13 @@
 /* The cheap steps may take this fraction of the effort, and no more. */
 #define SHORTCUT_SHARE 4
 
+/* The same for a first round of all steps, and the most that it may take. */
+#define FIRST_ROUND_SHARE 16
+#define FIRST_ROUND_STEPS 20000000
+
+/* For naming what puts a query outside the class that is decided. */
+#define OBSTACLE_STEPS 10000000
+
 /* Sound, but not complete. */
 static Verdict
 try_shortcuts(Problem *problem)
@@ -37,29 +44,75 @@ try_shortcuts(Problem *problem)
 }
 
 static Verdict
-decide_in_general(Problem *problem)
+try_blindly(Problem *problem)
+{
+	return canonical_try_some(problem) ? REFUTED : UNDECIDED_OUTSIDE;
+}
+
+/* Runs a method with no more than these steps. */
+static Verdict
+try_within(Verdict (*method)(Problem *), Problem *problem, int64 steps)
 {
 	Effort *effort = problem->effort;
 	int64 limit = effort->limit;
-	int64 share = (limit - effort->spent) / SHORTCUT_SHARE;
 	Verdict verdict;
 
-	effort->limit = effort->spent + share;
-	verdict = try_shortcuts(problem);
-	effort->limit = limit;
-	if (verdict_is_decided(verdict))
-		return verdict;
-
-	/* Something is kept back for a blind search, should the guided one fail. */
-	effort->limit -= share / SHORTCUT_SHARE;
-	verdict = refine_decide(problem);
+	effort->limit = Min(limit, effort->spent + steps);
+	verdict = method(problem);
 	if (!verdict_is_decided(verdict) && effort_exhausted(effort))
 		verdict = UNDECIDED_LIMIT;
 	effort->limit = limit;
-	if (!verdict_is_decided(verdict) && verdict != UNDECIDED_ORDER &&
-		canonical_try_some(problem))
-		return REFUTED;
 	return verdict;
+}
+
+static inline int64
+steps_left(const Problem *problem)
+{
+	return problem->effort->limit - problem->effort->spent;
+}
+
+static Verdict
+try_all_methods(Problem *problem)
+{
+	int64 share = steps_left(problem) / SHORTCUT_SHARE;
+	Verdict quick = try_within(try_shortcuts, problem, share);
+	Verdict guided;
+	Verdict blind;
+
+	if (verdict_is_decided(quick))
+		return quick;
+
+	/* Something is kept back for a blind search, should the guided one fail. */
+	guided =
+		try_within(refine_decide, problem, steps_left(problem) - share / 2);
+	if (verdict_is_decided(guided) || guided == UNDECIDED_ORDER)
+		return guided;
+	blind = try_within(try_blindly, problem, share);
+	if (blind == REFUTED)
+		return REFUTED;
+	return quick == UNDECIDED_LIMIT || blind == UNDECIDED_LIMIT
+			   ? UNDECIDED_LIMIT
+			   : guided;
+}
+
+/*
+ * A short round comes first, so that a method which would be quick need not
+ * wait for a slow one.  The next starts afresh, without the terms that it
+ * added.
+ */
+static Verdict
+decide_in_general(Problem **problem)
+{
+	const Problem *first = *problem;
+	Verdict verdict = try_within(
+		try_all_methods, *problem,
+		Min(steps_left(first) / FIRST_ROUND_SHARE, FIRST_ROUND_STEPS));
+
+	if (verdict != UNDECIDED_LIMIT)
+		return verdict;
+	*problem = problem_create(first->wide, first->narrow, false, first->budget,
+							  first->effort);
+	return try_all_methods(*problem);
 }
 
 static Finding
@@ -74,9 +127,9 @@ decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 	problem = problem_create(wide, narrow, of_walks, budget, effort);
 	finding.verdict = of_walks || problem_is_inclusion(problem)
 						  ? paths_decide(problem)
-						  : decide_in_general(problem);
-	if (finding.verdict == UNDECIDED_OUTSIDE && wide)
-		finding.obstacle = decidable_obstacle(wide, budget, effort);
+						  : decide_in_general(&problem);
+	if (!problem_is_finite(problem))
+		finding.suspect = wide;
 	if (!verdict_is_decided(finding.verdict) && effort_exhausted(effort))
 		finding.verdict = UNDECIDED_LIMIT;
 	if (finding.verdict == REFUTED)
@@ -165,8 +218,24 @@ analysis_never_holds(const PathQuery *test, Budget *budget, Effort *effort)
 				  budget, effort);
 }
 
+/* A sentence on why no limit need be enough, or "". */
+static const char *
+explain_obstacle(const Finding *finding, Budget *budget)
+{
+	Effort effort = {.limit = OBSTACLE_STEPS};
+	const char *obstacle =
+		finding->suspect ? decidable_obstacle(finding->suspect, budget, &effort)
+						 : NULL;
+
+	if (obstacle == NULL || effort_exhausted(&effort))
+		return "";
+	return psprintf(
+		" No procedure decides all such pairs, since q2 has a loop and q1 %s.",
+		obstacle);
+}
+
 const char *
-finding_explain(const Finding *finding, const Effort *effort)
+finding_explain(const Finding *finding, Budget *budget, const Effort *effort)
 {
 	switch (finding->verdict)
 	{
@@ -187,8 +256,8 @@ finding_explain(const Finding *finding, const Effort *effort)
 		case UNDECIDED_LIMIT:
 			return psprintf(
 				"Undecided: the search used up rrdpq.analysis_limit "
-				"(%lld steps).",
-				(long long) effort->limit);
+				"(%lld steps).%s",
+				(long long) effort->limit, explain_obstacle(finding, budget));
 		case UNDECIDED_ORDER:
 			return "Undecided: the verdict hangs on the order of quoted "
 				   "literals, which depends on the column's type and collation.";
@@ -197,11 +266,8 @@ finding_explain(const Finding *finding, const Effort *effort)
 				   "one NULL, or needs a value that its column's type lacks.";
 		case UNDECIDED_OUTSIDE:
 			return psprintf(
-				"Undecided: q2 has a loop and q1 %s, so containment "
-				"is not decidable in general. No proof was found, "
-				"and no graph tried is a counterexample.",
-				finding->obstacle ? finding->obstacle
-								  : "needs values that no summary holds");
+				"Undecided: neither a proof nor a counterexample was found.%s",
+				explain_obstacle(finding, budget));
 	}
 	pg_unreachable();
 }

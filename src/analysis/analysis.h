@@ -11,7 +11,9 @@ typedef struct Finding
 {
 	Verdict verdict;
 	const struct Specimen *counterexample; /* with REFUTED */
-	const char *obstacle; /* with UNDECIDED_OUTSIDE; may be NULL */
+
+	/* The wide query, if the narrow one has a loop. */
+	const PathQuery *suspect;
 } Finding;
 
 /*
@@ -36,7 +38,7 @@ extern Finding analysis_never_holds(const PathQuery *test, Budget *budget,
 									Effort *effort);
 
 /* A finding of analysis_contains() in words, about "q1" and "q2". */
-extern const char *finding_explain(const Finding *finding,
+extern const char *finding_explain(const Finding *finding, Budget *budget,
 								   const Effort *effort);
 
 #endif

@@ -9,8 +9,9 @@
  * without subscripts, which stay close.
  *
  * Farther places are named by their distance.  If the narrow query has no loop,
- * that names everything.  Otherwise the distance has a bound, and a run that
- * needs more cannot be shadowed.
+ * that names everything.  Otherwise the distance has a bound.  Past that, a
+ * nearby place with the same value stands in, and if there is none, the run
+ * cannot be shadowed.
  */
 #include "postgres.h"
 
@@ -36,7 +37,6 @@ palette_create(Problem *problem)
 	Palette *palette = budget_array(problem->budget, Palette, 1);
 	int nslots = (int) problem->vocabulary.slots.count;
 	int *depths = budget_array(problem->budget, int, nslots);
-	bool finite = true;
 
 	*palette = (Palette){&problem->vocabulary, problem_model(problem, 0),
 						 nslots, budget_array(problem->budget, int, nslots)};
@@ -49,9 +49,8 @@ palette_create(Problem *problem)
 			depths[s] = depths[slot->suffix] + 1;
 		palette->near = Max(palette->near, depths[s] + 1);
 	}
-	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
-		finite &= !problem->narrow_automata[FORWARD][a]->has_loops;
-	palette->far = finite ? MAX_STATES : palette->near + EXTRA_DISTANCE;
+	palette->far = problem_is_finite(problem) ? MAX_STATES
+											  : palette->near + EXTRA_DISTANCE;
 	return palette;
 }
 
@@ -141,20 +140,36 @@ palette_mirror(Palette *palette, int slot)
 	return palette->mirrors[slot];
 }
 
+static Scalar
+value_of(const Palette *palette, const Specimen *specimen, int field,
+		 int number)
+{
+	const Sample *samples = is_of_edges(palette, field)
+								? specimen->edges[number].samples
+								: specimen->nodes[number];
+
+	return samples[palette->model->number_of_field[field]].rank;
+}
+
 /* Whether the spot is the node at that station, or the edge into it. */
 static bool
 is_at(const Palette *palette, const Canvas *canvas, Station station, Spot spot)
 {
+	const Specimen *specimen = canvas->specimen;
 	int length = canvas->lines[station.atom]->length;
 	int edge = canvas->first_edges[station.atom] + station.position;
-	const SpecimenEdge *edges = canvas->specimen->edges;
+	int there = edge - 1;
 
-	if (station.position < 0 || station.position > length)
+	if (station.position < is_of_edges(palette, spot.field) ||
+		station.position > length)
 		return false;
-	if (is_of_edges(palette, spot.field))
-		return station.position > 0 && spot.number == edge - 1;
-	return spot.number == (station.position < length ? edges[edge].ends[0]
-													 : edges[edge - 1].ends[1]);
+	if (!is_of_edges(palette, spot.field))
+		there = station.position < length ? specimen->edges[edge].ends[0]
+										  : specimen->edges[edge - 1].ends[1];
+	return there == spot.number ||
+		   (spot.by_value &&
+			value_of(palette, specimen, spot.field, there) ==
+				value_of(palette, specimen, spot.field, spot.number));
 }
 
 static bool
@@ -236,7 +251,9 @@ palette_name(Palette *palette, const Canvas *canvas, Station station, Spot spot,
 			slots_fit(palette->vocabulary, 1, palette->model->effort))
 			return pin_add(palette->vocabulary, SITE(station.atom, end), slot);
 	}
-	return slot != NO_SLOT
-			   ? slot
-			   : name_by_distance(palette, canvas, station, spot, palette->far);
+	if (slot == NO_SLOT)
+		slot = name_by_distance(palette, canvas, station, spot, palette->far);
+	spot.by_value = true;
+	return slot != NO_SLOT ? slot
+						   : name_in_frame(palette, canvas, station, spot);
 }

@@ -9,6 +9,7 @@ typedef struct Spot
 {
 	int field;
 	int number;
+	bool by_value; /* any other with the same value will do */
 } Spot;
 
 /* A position on an atom's line. */

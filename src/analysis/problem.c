@@ -32,6 +32,17 @@ as_path_if_possible(const PathQuery *query)
 }
 
 bool
+problem_is_finite(const Problem *problem)
+{
+	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
+	{
+		if (problem->narrow_automata[FORWARD][a]->has_loops)
+			return false;
+	}
+	return true;
+}
+
+bool
 problem_is_of_paths(const Problem *problem)
 {
 	return !problem->narrow->conjunctive &&

@@ -37,6 +37,10 @@ typedef struct Problem
 extern Problem *problem_create(const PathQuery *wide, const PathQuery *narrow,
 							   bool of_walks, Budget *budget, Effort *effort);
 
+/* Whether the narrow query has no loop, and so finitely many canonical graphs.
+ */
+extern bool problem_is_finite(const Problem *problem);
+
 /* Whether both are path queries. */
 extern bool problem_is_of_paths(const Problem *problem);
 

@@ -392,7 +392,7 @@ advance_atom(Summarizer *self, int number)
 static bool
 placement_within(Summarizer *self, const uint32 *less, const uint32 *more)
 {
-	self->effort->spent++;
+	self->effort->spent += 1 + self->width / 8;
 	for (int i = 0; i < self->width; i++)
 	{
 		if ((less[i] == UNPLACED) != (more[i] == UNPLACED))

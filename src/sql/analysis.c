@@ -124,9 +124,10 @@ rrdpq_check(PG_FUNCTION_ARGS)
 {
 	Inquiry inquiry = inquiry_begin();
 	Finding finding = compare(fcinfo, &inquiry, 0);
-	Datum values[] = {
-		BoolGetDatum(verdict_is_proof(finding.verdict)),
-		CStringGetTextDatum(finding_explain(&finding, &inquiry.effort)), 0};
+	Datum values[] = {BoolGetDatum(verdict_is_proof(finding.verdict)),
+					  CStringGetTextDatum(finding_explain(
+						  &finding, inquiry.budget, &inquiry.effort)),
+					  0};
 	bool nulls[] = {!verdict_is_decided(finding.verdict), false,
 					finding.counterexample == NULL};
 	TupleDesc row;

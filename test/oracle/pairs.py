@@ -114,7 +114,9 @@ def dense_pair(rng: Random, terms: list[str], edges: list[str]) -> Pair:
         return f"({path(depth - 1, tested)}){rng.choice('*+')}"
 
     def query(head: str, ends: list[str], tested: float) -> str:
-        return f"Ans({head}) <- " + ", ".join(f"({x}, {path(2, tested)}, {y})" for x, y in ends)
+        paths = (path(2, tested) for _ in ends)
+        return f"Ans({head}) <- " + ", ".join(f"({x}, {'@r? ' * ('@r' in text)}{text}, {y})"
+                                              for (x, y), text in zip(ends, paths))
 
     head = rng.choice(["x, y", "x", "", ""])
     return (query(head, rng.choice([["xy"], ["xy"], ["xz", "zy"], ["xy", "yz"], ["xz", "yz"]]), 0.5),
@@ -139,6 +141,7 @@ FAMILIES: dict[str, Callable[[Random], Pair]] = {
     "dense": lambda rng: dense_pair(rng, *rng.choice([
         (["pred", "suc", "pred^2", "edge.ts"], ["a", "a", "^a", "(a|^a)"]),
         (["pred", "pred_a", "suc_b", "suc", "pred_b(suc_a)", "pred_b.edge.ts"], ["a", "b", "(a|b)"])])),
+    "dense+registers": lambda rng: dense_pair(rng, ["@r", "@r", "pred", "first", "last"], ["a", "a", "a @r", "b"]),
     "finite": finite_pair,
     "anything": lambda rng: rng.choice([two_way_pair, conjunctive_pair])(rng, EVERYTHING),
 }
