@@ -10,7 +10,7 @@ from .measure import Selection
 
 # Each is a module of this package with run(selection, publishing), which returns Markdown,
 # and has a pair of markers in docs/performance.md.
-SUITES = ["speed", "conjunctive", "walks", "analysis", "automata"]
+SUITES = ["speed", "conjunctive", "walks", "analysis", "containment", "automata"]
 
 
 def main() -> None:

@@ -2,15 +2,15 @@
 import json
 import statistics
 import sys
+from contextlib import contextmanager
 from math import log
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable, Iterator, NamedTuple
 
 from .graphs import HERE, session
 from .measure import SLOW_MS, Selection
 from .report import number, table, target, targets
 
 DATABASE = "rrdpq_analysis"
-DECIDED_FAMILIES = ("labels", "rigid", "rigid+ends", "sql")
 REGULAR_EXPRESSIONS = HERE.parent.parent / "shared" / "data" / "regex_inclusion.json"
 
 # Timed in the server, since a round trip takes longer than most verdicts.
@@ -91,14 +91,26 @@ FAMILIES = {
 
 def known_sets() -> dict[str, list[Pair]]:
     cases = json.loads((HERE.parent / "test" / "cases" / "containment.json").read_text("utf-8"))
-    sets = {family: [Pair(case["q1"], case["q2"], case["contains"]) for case in cases if case["family"] == family]
-            for family in DECIDED_FAMILIES}
+    sets: dict[str, list[Pair]] = {}
+    for case in cases:
+        sets.setdefault(case["family"], []).append(Pair(case["q1"], case["q2"], case["contains"]))
     if REGULAR_EXPRESSIONS.exists():
         sets["RegExLib"] = [Pair(case["right"], case["left"], case["contained"])
                             for case in json.loads(REGULAR_EXPRESSIONS.read_text("utf-8"))]
     else:
         print("../shared/data/regex_inclusion.json is absent: skipped", file=sys.stderr)
     return sets
+
+
+@contextmanager
+def timing_session(timed: str = TIMED) -> Iterator[Any]:
+    """A cursor in a fresh database that has the extension, and the function that this SQL creates."""
+    with session("postgres") as cursor:
+        cursor.execute(f"DROP DATABASE IF EXISTS {DATABASE}")
+        cursor.execute(f"CREATE DATABASE {DATABASE}")
+    with session(DATABASE) as cursor:
+        cursor.execute(f"CREATE EXTENSION rrdpq; {timed}")
+        yield cursor
 
 
 def measure(cursor: Any, pair: Pair, pruning: bool) -> float | None:
@@ -147,11 +159,7 @@ def run(selection: Selection, publishing: bool) -> str:
     def chosen(name: str) -> bool:
         return any(selection.has(graph, name, "on") for graph in selection.graphs)
 
-    with session("postgres") as cursor:
-        cursor.execute(f"DROP DATABASE IF EXISTS {DATABASE}")
-        cursor.execute(f"CREATE DATABASE {DATABASE}")
-    with session(DATABASE) as cursor:
-        cursor.execute(f"CREATE EXTENSION rrdpq; {TIMED}")
+    with timing_session() as cursor:
         sets = [run_set(cursor, name, pairs) for name, pairs in known_sets().items() if chosen(name)]
         families = [run_family(cursor, name, family) for name, family in FAMILIES.items() if chosen(name)]
     return "\n".join([

@@ -98,6 +98,8 @@ class RandomPairs(ContainmentTest):
     def test_quoted_literals_agree_with_numbers_in_each_order(self):
         for rng in rounds("orders", 300):
             pair = dense_pair(rng, ["pred", "'p'", "'q'"], ["a", "a", "^a", "b"])
+            # Two literals compare as text, whose order need not be the column's.
+            pair = [re.sub(r"'.'(?= \S+ ')", "suc", query) for query in pair]
             verdicts = {self.check(*(q.replace("'p'", p).replace("'q'", other) for q in pair))[0]
                         for p, other in ("12", "21")}
             verdict, note = self.check(*pair)
