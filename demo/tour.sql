@@ -40,3 +40,16 @@ FROM rrdpq_check('wire+ [cur.country = first.country]', '(wire [cur.country = pr
 -- 6. The same does not hold for crossing borders, and here is a graph that shows it.
 SELECT contains, explanation
 FROM rrdpq_check('wire+ [cur.country <> first.country]', '(wire [cur.country <> pred.country])+');
+
+-- 7. Proofs cover patterns, and edges crossed backwards. Whoever is on a round trip of wires
+--    is paid by someone whom they reach.
+SELECT contains, explanation
+FROM rrdpq_check('Ans(x) <- (x, ^wire, payer), (x, wire*, payer)', 'Ans(x) <- (x, wire+, x)');
+
+-- 8. But it need not be someone whom they pay directly.
+SELECT contains, explanation
+FROM rrdpq_check('Ans(x) <- (x, ^wire, payer), (x, wire, payer)', 'Ans(x) <- (x, wire+, x)');
+
+-- 9. A rule without its needless parts, proved to have the same answers.
+\x off
+SELECT rrdpq_simplify('wire [edge.amount > 500 and edge.amount > 100] (card* | card card+)');

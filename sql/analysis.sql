@@ -105,6 +105,16 @@ SELECT rrdpq_graph_dot(counterexample) FROM rrdpq_check('a', E'"x\\""];\n<&>\\N"
 SELECT rrdpq_graph_dot('[]');
 SELECT rrdpq_graph_dot('{"nodes": [{"id": 1}], "edges": [{"source": 1}]}');
 
+-- Two-way and conjunctive queries
+SELECT q1, q2, contains, explanation FROM (VALUES
+    ('(a ^a a)+', 'a+'),
+    ('(a ^a [cur !~ pred] a)+', '(a [cur !~ pred])+'),
+    ('(a ^a [cur > pred] a)+', '(a [cur > pred])+'),
+    ('Ans(x, y) <- (x, a+, z), (z, b+, y)', 'a+ b b'),
+    ('a b [cur ~ first]', 'Ans(x, y) <- (x, a, z), (z, b [cur ~ first], y)'),
+    ('Ans(x) <- (x, c, y)', 'Ans(x) <- (x, a+ [cur > 1], z), (z, [cur < 1] b+, x)'),
+    ('a+ @r b+ [cur > @r]', 'a+ (b [cur > pred])+')) AS pairs(q1, q2), rrdpq_check(q1, q2) \gx
+
 -- Limits
 SET rrdpq.analysis_limit = 1000;
 SELECT * FROM rrdpq_check('(a|b)* a (a|b){50}', '(b* a)+ (a|b){50}');

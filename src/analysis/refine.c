@@ -238,5 +238,5 @@ refine_decide(Problem *problem)
 		return UNDECIDED_LIMIT;
 	if (snags != 0)
 		return snags & SNAG_UNMATCHED ? UNDECIDED_ORDER : UNDECIDED_OUTSIDE;
-	return problem->wide ? PROVED_SUMMARIES : PROVED_EMPTY;
+	return refinement.shadow->moves.count > 0 ? PROVED_SUMMARIES : PROVED_EMPTY;
 }
