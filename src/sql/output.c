@@ -25,22 +25,19 @@ check_column_list(const Call *call, TupleDesc row)
 	int width = list_length(call->request.program->query->head);
 	Oid own = id_type(call)->oid;
 
-	if (width == 0
-			? row->natts != 1 || TupleDescAttr(row, 0)->atttypid != BOOLOID
-			: row->natts != width)
+	if (row->natts != Max(width, 1) ||
+		(width == 0 && TupleDescAttr(row, 0)->atttypid != BOOLOID))
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("column list does not fit the head of the query"),
 			errdetail_plural("The list has %d column, and the head has %d.",
 							 "The list has %d columns, and the head has %d.",
 							 row->natts, row->natts, width),
-			width == 0
-				? errhint(
-					  "For an empty head use rrdpq_exists, or write AS t(found "
-					  "boolean).")
-				: errhint(
-					  "Declare one column of type %s for each head variable.",
-					  format_type_be(own)));
+			width == 0 ? errhint("For an empty head use rrdpq_exists, or write "
+								 "AS t(found boolean).")
+					   : errhint("Declare one column of type %s for each head "
+								 "variable.",
+								 format_type_be(own)));
 	for (int i = 0; i < width; i++)
 	{
 		Form_pg_attribute column = TupleDescAttr(row, i);

@@ -72,17 +72,16 @@ id_column(const RelOptInfo *rel, const Signature *signature, Node *expression)
  * since a call uses it only when it has nothing better.
  */
 static bool
-classify_operator(Oid operator, Oid collation, Key *key)
+classify_operator(Oid op, Oid collation, Key *key)
 {
-	Oid function = get_opcode(operator);
+	Oid function = get_opcode(op);
 
 	if (function == F_TEXTEQ &&
 		!(OidIsValid(collation) && get_collation_isdeterministic(collation)))
 		return false;
-	key->strategy =
-		function == F_TEXTEQ || function == F_UUID_EQ
-			? BTEqualStrategyNumber
-			: get_op_opfamily_strategy(operator, INTEGER_BTREE_FAM_OID);
+	key->strategy = function == F_TEXTEQ || function == F_UUID_EQ
+						? BTEqualStrategyNumber
+						: get_op_opfamily_strategy(op, INTEGER_BTREE_FAM_OID);
 	key->exact = function != F_TEXTEQ && key->strategy == BTEqualStrategyNumber;
 	return key->strategy != InvalidStrategy;
 }

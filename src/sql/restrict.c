@@ -266,12 +266,11 @@ call_restart(Call *call, const NullableDatum *args)
 		if (args[arg].isnull)
 			continue;
 		if (width != 2)
-			ereport(
-				ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg(
-					"sources and targets need a query with two head variables, not %d",
-					width),
-				errhint("Use rrdpq_match with bindings."));
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("sources and targets need a query with two head "
+						   "variables, not %d",
+						   width),
+					errhint("Use rrdpq_match with bindings."));
 		call_restrict(call, arg - ARG_SOURCES, BTEqualStrategyNumber,
 					  signature->ids == IDS_TEXT ? TEXTARRAYOID : INT8ARRAYOID,
 					  args[arg]);

@@ -316,7 +316,6 @@ index_run(Probe *base, Datum *keys, int nkeys)
 		{
 			CHECK_FOR_INTERRUPTS();
 			probe->rows_done++;
-
 			if (!(probe->choice.covers && deliver_from_index(probe, tid)))
 				heap_rows_add(probe->heap, tid);
 		}

@@ -97,11 +97,12 @@ count_classes(GraphShape *shape, const Binding *binding,
 
 	rest = Max(rest, 1);
 	shape->class_edges[OTHER_LABELS] += rest;
-	for (int class = OTHER_LABELS + 1; class < alphabet->nclasses; class ++)
-		shape->class_edges[class] +=
-			rest *
-			Min(1, (list_length(binding->labels[class]) - listed[class]) /
-					   Max(unlisted, 1));
+	for (int c = OTHER_LABELS + 1; c < alphabet->nclasses; c++)
+	{
+		int uncommon = list_length(binding->labels[c]) - listed[c];
+
+		shape->class_edges[c] += rest * Min(1, uncommon / Max(unlisted, 1));
+	}
 }
 
 GraphShape *
