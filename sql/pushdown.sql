@@ -165,11 +165,17 @@ SELECT try_reach('SELECT * FROM REACH WHERE source > 9223372036854775807');
 SELECT try_reach('SELECT * FROM REACH WHERE source <= (SELECT NULL::int)');
 SELECT figure(format('SELECT * FROM %s WHERE source BETWEEN 2 AND 3', :'reach'), 'Configurations');
 
--- Text that is rounded, or made by a user's cast, does not lead back to its id; it only filters.
+-- Text that is rounded, ambiguous or made by a user's cast does not lead back to its id; it only filters.
 CREATE TABLE thirds AS SELECT 1 / 3.0::float8 AS source, 2 / 3.0::float8 AS target;
 SET extra_float_digits = -12;
 SELECT * FROM rrdpq_eval_text('thirds', NULL, '_') WHERE source = '0.333';
 RESET extra_float_digits;
+CREATE TABLE calls AS SELECT 'abs(int)'::regprocedure::regproc AS source, 'now'::regproc AS target;
+SELECT * FROM rrdpq_eval_text('calls', NULL, '_') WHERE source = 'pg_catalog.abs';
+CREATE TABLE lists AS SELECT ARRAY[NULL] AS source, ARRAY['a'] AS target;
+SET array_nulls = off;
+SELECT * FROM rrdpq_eval_text('lists', NULL, '_') WHERE source = '{NULL}';
+RESET array_nulls;
 CREATE TYPE side AS ENUM ('l', 'r');
 CREATE FUNCTION spelled(side) RETURNS text LANGUAGE sql RETURN CASE $1 WHEN 'l' THEN 'left' ELSE 'right' END;
 CREATE CAST (side AS text) WITH FUNCTION spelled AS ASSIGNMENT;

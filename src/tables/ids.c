@@ -12,6 +12,7 @@
 #include "access/xact.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
@@ -285,14 +286,20 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 bool
 ids_survive_text(Oid type)
 {
+	Oid element;
 	Oid function;
 
 	if (type_is_integer(type) || type == UUIDOID ||
 		IsBinaryCoercible(type, TEXTOID))
 		return true;
 
-	/* Settings can round floats and blur time zones, in arrays and rows too. */
-	if (extra_float_digits <= 0 || DateStyle != USE_ISO_DATES)
+	/* Settings can round floats, blur time zones and make NULL a string. */
+	if (extra_float_digits <= 0 || DateStyle != USE_ISO_DATES || !Array_nulls)
+		return false;
+
+	/* These print a name that may be overloaded. */
+	element = type_is_array(type) ? get_element_type(type) : type;
+	if (element == REGPROCOID || element == REGOPEROID)
 		return false;
 	return find_coercion_pathway(TEXTOID, type, COERCION_EXPLICIT, &function) !=
 			   COERCION_PATH_FUNC ||
