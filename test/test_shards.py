@@ -8,6 +8,7 @@ from oracle import random_path
 from servers import PORT, Server, require_extension
 from support import ROOT, connect, rounds
 
+MANUAL = (ROOT / "docs" / "operations.md").read_text("utf-8").split("## Sharding")[1]
 NODES = 100_000
 HUNDRED = "ARRAY(SELECT generate_series(2001, 2100))"
 
@@ -131,8 +132,7 @@ class Shards(OracleTest):
         self.check_small_queries("joined")
 
     def test_the_manuals_recipe(self):
-        manual = (ROOT / "docs" / "operations.md").read_text("utf-8").split("## Sharding")[1]
-        on_shards, on_coordinator = re.findall(r"```sql no-run\n(.*?)```", manual, re.DOTALL)
+        on_shards, on_coordinator = re.findall(r"```sql no-run\n(.*?)```", MANUAL, re.DOTALL)
         options = ["-d", self.new_database("_recipe").connection.info.dbname]
         for i, shard in enumerate(self.shards):
             shard.cursor.execute("CREATE DATABASE graph")
@@ -143,15 +143,15 @@ class Shards(OracleTest):
         self.assertEqual(output, "5\n")
 
     def test_the_manuals_figures(self):
+        self.set_option("async_capable 'true'")
         self.cursor.execute("ANALYZE sharded")
-        for arguments, traffic in {
-            "'a{6}', '{1}'": Traffic(729, 14, 42, 1092),
-            f"'a{{3}}', {HUNDRED}": Traffic(2700, 18, 54, 3900),
-            "'next{30}', '{1}'": Traffic(1, 60, 180, 30),
-            "'a+', '{1}'": Traffic(99999, 24, 81, 109839),
-        }.items():
-            with self.subTest(arguments):
-                self.assertEqual(self.traffic(f"SELECT rrdpq_count('sharded', 'ids', {arguments})"), traffic)
+        table = re.findall(r"^\| `(.*)` \| (the root|100 nodes) \| (.*) \|$", MANUAL, re.MULTILINE)
+        self.assertTrue(table)
+        for query, start, figures in table:
+            sources = "'{1}'" if start == "the root" else HUNDRED
+            with self.subTest(query):
+                self.assertEqual(self.traffic(f"SELECT rrdpq_count('sharded', 'ids', '{query}', {sources})"),
+                                 Traffic(*map(int, figures.replace(",", "").split("|"))))
 
     def test_a_deep_search_changes_to_one_scan(self):
         statement = "SELECT rrdpq_count(EDGES, 'ids', 'next+', '{1}')"
