@@ -55,9 +55,10 @@ add_reads(Liveness *liveness, LiveSet *live, int number, bool negated)
 	{
 		int slot = formula->operands[side];
 
-		/* Under "not", NULL is better than any value, so no value is best. */
 		if (OPERAND_IS_LITERAL(slot))
 			continue;
+
+		/* Under "not", NULL is better than any value, so no value is best. */
 		if (!ordered || negated)
 			add_both(liveness, live, slot);
 		else if ((formula->kind == TEST_LT) == (side == 0))

@@ -1,5 +1,4 @@
-/* liveset.h: the slots that a state must remember, and what it wants of each.
- */
+/* liveset.h: the slots that a state remembers, and what it wants of each. */
 #ifndef RRDPQ_LIVESET_H
 #define RRDPQ_LIVESET_H
 

@@ -20,9 +20,8 @@ typedef struct Program
 	const PathQuery *query;
 	Vocabulary vocabulary;
 	int natoms;
-	ProgramAtom
-		*atoms;		  /* in an order that does not depend on the written one */
-	bool *class_used; /* by class: whether any transition crosses it */
+	ProgramAtom *atoms; /* in the order of their spellings */
+	bool *class_used;	/* by class: whether any transition crosses it */
 } Program;
 
 /* Allocates in the budget's context, which must be the current one. */

@@ -59,8 +59,7 @@ typedef struct EdgeSet
 	int ncells;
 	Adjacency adjacency[2]; /* by Direction */
 
-	/* After a scan, all edges wait in the buffer until a direction is needed.
-	 */
+	/* After a scan, edges wait in the buffer until a direction is needed. */
 	bool scanned;
 	EdgeBuffer buffer;
 } EdgeSet;

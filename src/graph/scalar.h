@@ -12,9 +12,7 @@ typedef int64 Scalar;
 
 #define SCALAR_UNDEFINED PG_INT64_MIN /* at a position that does not exist */
 #define SCALAR_NULL (PG_INT64_MIN + 1)
-#define SCALAR_ELIDED                                                          \
-	(PG_INT64_MIN + 2) /* some value, kept elsewhere or not                    \
-						*/
+#define SCALAR_ELIDED (PG_INT64_MIN + 2) /* a value that is not kept here */
 
 /* Whatever the slot, which looks ahead, turns out to be. */
 #define SCALAR_OPEN(slot) (PG_INT64_MIN + 3 + (slot))
@@ -44,8 +42,7 @@ typedef struct Comparator
 	bool exact;	  /* "=" holds only of equal words */
 	bool ordinal; /* "<" orders immediate words as integers */
 
-	/* Equal for two sides, of any comparators, that order their values alike.
-	 */
+	/* Equal for any two comparators' sides that order their values alike. */
 	uint64 order[2];
 
 	bool (*apply)(struct Comparator *self, Scalar left, Scalar right);

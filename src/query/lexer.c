@@ -66,6 +66,8 @@ decode(const char *text, int *length)
 {
 	const unsigned char *bytes = (const unsigned char *) text;
 	int encoding = GetDatabaseEncoding();
+	char *converted;
+	pg_wchar code;
 
 	*length = 1;
 	if (!IS_HIGHBIT_SET(*bytes))
@@ -83,8 +85,11 @@ decode(const char *text, int *length)
 	}
 	CHECK_FOR_INTERRUPTS();
 	*length = (int) strnlen(text, pg_encoding_mblen(encoding, text));
-	return utf8_to_unicode(
-		(unsigned char *) pg_server_to_any(text, *length, PG_UTF8));
+	converted = pg_server_to_any(text, *length, PG_UTF8);
+	code = utf8_to_unicode((unsigned char *) converted);
+	if (converted != text)
+		pfree(converted);
+	return code;
 }
 
 static bool

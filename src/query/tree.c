@@ -145,7 +145,7 @@ edge_form_split(const EdgeForm *form)
 	return forms;
 }
 
-bool
+static bool
 edge_form_equal(const EdgeForm *a, const EdgeForm *b)
 {
 	if (a == NULL || b == NULL)

@@ -165,8 +165,6 @@ extern const EdgeForm *edge_form_invert(const EdgeForm *form);
 /* The forms, each printable as one edge, whose union this one is. */
 extern List *edge_form_split(const EdgeForm *form);
 
-extern bool edge_form_equal(const EdgeForm *a, const EdgeForm *b);
-
 /* Appends a step, or adds to the repeat count of an equal last one. */
 extern List *steps_append(List *steps, Step step);
 

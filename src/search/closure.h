@@ -15,8 +15,7 @@ typedef struct Fan
 
 typedef struct Closure Closure;
 
-/* Lives in the budget; borrows the seeds.  With GOAL_COUNT, no nodes are set.
- */
+/* Lives in the budget; borrows the seeds.  GOAL_COUNT sets no nodes. */
 extern Closure *closure_create(Evaluation *evaluation,
 							   const Condensation *graph, const NodeId *seeds,
 							   uint32 nseeds, Goal goal, Budget *budget);

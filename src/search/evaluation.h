@@ -48,8 +48,7 @@ typedef struct Evaluation
 	uint64 configurations;
 	uint64 join_steps;
 
-	/* Once work passes "max_work", searches end early and answers mean nothing.
-	 */
+	/* Past "max_work", searches end early and answers mean nothing. */
 	uint64 max_work;
 	bool gave_up;
 } Evaluation;

@@ -219,8 +219,8 @@ draft_resolved(ExclusionStore *store, const Clause *clause,
 }
 
 /*
- * Whether every slot of a list gets a value too new to be in it.  This
- * keeps a long walk over distinct values linear.
+ * Whether every slot of a list gets a value too new to be in it.  This keeps a
+ * long walk over distinct values linear.
  */
 static bool
 holds_trivially(const ExclusionStore *store, const Clause *first,

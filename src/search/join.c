@@ -373,8 +373,7 @@ smallest_needed(Join *join, const Level *level, bool in_head)
 
 static bool settle(Join *join, int depth);
 
-/* Whether the atoms just explored, which have no head variable, can all hold.
- */
+/* Whether the atoms just explored, with no head variable, can all hold. */
 static bool
 find_witness(Join *join, int depth)
 {

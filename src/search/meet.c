@@ -269,8 +269,7 @@ meeting_connects(Meeting *meeting, const NodeId *sources, uint32 nsources,
 		if (ahead == 0 || behind == 0)
 			return false;
 
-		/* Work done counts too, or one long thin path would starve the other.
-		 */
+		/* Work done counts too, or a long thin side would starve the other. */
 		expand_batch(meeting, ahead + sides[FORWARD].expanded / 4 >
 								  behind + sides[BACKWARD].expanded / 4);
 	}

@@ -13,6 +13,9 @@
 #include "automaton/frame.h"
 #include "search/machine.h"
 
+#define NO_STATE (-1)
+#define SEVERAL_STATES (-2)
+
 static uint32
 state_ports(const GraphView *view, const State *state)
 {
@@ -48,8 +51,7 @@ automaton_ports(const GraphView *view, const Automaton *automaton)
 	return ports;
 }
 
-/* The one order under which a field is compared; else one with no comparator.
- */
+/* The one order under which a field is compared, or else no comparator. */
 static Preference
 sole_order(const Machine *machine, int field)
 {
@@ -118,8 +120,7 @@ machine_make_info(Machine *machine, int state)
 	return machine->infos[state] = info;
 }
 
-/* Notes the states that entering one may record; "only" ends up -2 if several.
- */
+/* Notes the states that entering one may record. */
 static void
 survey_outcomes(const Machine *machine, int number, Move *move, int *only)
 {
@@ -128,7 +129,7 @@ survey_outcomes(const Machine *machine, int number, Move *move, int *only)
 	if (state_is_recorded(state))
 	{
 		move->reaches |= number < 32 ? (uint32) 1 << number : 0;
-		*only = *only == -1 || *only == number ? number : -2;
+		*only = *only == NO_STATE || *only == number ? number : SEVERAL_STATES;
 	}
 	for (int i = 0; i < state->nstays && !state->defers; i++)
 		survey_outcomes(machine, state->stays[i].target, move, only);
@@ -208,7 +209,7 @@ make_move(Machine *machine, const State *state, Letter letter)
 	Move *move = budget_array(machine->budget, Move, 1);
 	LiveSet live = {0};
 	bool tests = false;
-	int only = -1;
+	int only = NO_STATE;
 
 	move->letter = letter;
 	for (const Transition *edge = state->edges; edge < state->stays; edge++)

@@ -258,8 +258,7 @@ pairs_walk(Pairs *pairs, uint32 index)
 												: indexes[0] + index,
 				 walk);
 
-	/* A trace runs against its search, so one of a backward search is in order.
-	 */
+	/* A trace runs against its search, so a backward search's is in order. */
 	for (uint32 i = 0; pairs->direction == BACKWARD && i < walk->count; i++)
 	{
 		walk->items[i].direction = !walk->items[i].direction;

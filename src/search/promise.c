@@ -88,8 +88,7 @@ compare_promises(const void *a, const void *b)
 								Max(y->operands[0], y->operands[1]));
 }
 
-/* Moves an inequality to the exclusions; returns whether any promise is left.
- */
+/* Moves an inequality to the exclusions; returns whether a promise is left. */
 static bool
 exclude(const GraphView *view, Promise *promise, ExclusionStore *store,
 		Exclusions *exclusions)

@@ -59,8 +59,7 @@ typedef struct Candidate
 	Span span;
 } Candidate;
 
-/* Skips to the next edge that comes from the frontier; false if there is none.
- */
+/* Skips to the next edge from the frontier; false if there is none. */
 static inline bool
 seek_frontier(Span *span, const Adjacency *adjacency, const uint64 *frontier)
 {
@@ -98,8 +97,7 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 	return false;
 }
 
-/* Takes the nodes a block at a time, so that what tests read can be prefetched.
- */
+/* Takes the nodes a block at a time, so as to prefetch what tests read. */
 static void
 pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 {
