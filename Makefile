@@ -2,6 +2,7 @@ EXTENSION = rrdpq
 MODULE_big = rrdpq
 DATA = $(wildcard sql/rrdpq--*.sql)
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
+EXTRA_CLEAN = .built-for
 
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
 REGRESS_OPTS = --load-extension=rrdpq --encoding=UTF8 --no-locale
@@ -23,7 +24,7 @@ override with_llvm = no
 
 # The targets below install PostgreSQL where it is missing, so they must work
 # without PGXS.
-SCRIPTED = test demo psql bench lint fuzz sanitize stress dist deb distcheck
+SCRIPTED = test demo psql bench lint fuzz sanitize valgrind stress dist deb distcheck
 
 ifneq ($(filter-out $(SCRIPTED),$(or $(MAKECMDGOALS),all)),)
 PG_CONFIG ?= pg_config
@@ -36,7 +37,13 @@ REGRESS := $(filter-out since15,$(REGRESS))
 endif
 include $(PGXS)
 
-$(OBJS): $(wildcard src/*/*.h)
+$(OBJS): $(wildcard src/*/*.h) .built-for
+
+# Objects that were compiled for one server must not be linked for another.
+SERVER = $(VERSION) $(includedir_server)
+.built-for: FORCE
+	@echo '$(SERVER)' | cmp -s - $@ || echo '$(SERVER)' >$@
+FORCE:
 endif
 
 .PHONY: $(SCRIPTED)
