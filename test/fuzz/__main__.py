@@ -14,12 +14,16 @@ from typing import Any, Callable
 import psycopg2
 
 from oracle import random_conjunctive, random_path
+from oracle.pairs import FAMILIES
 from support import SEED
 
 HERE = Path(__file__).parent
 SEEDS = 60
 MAX_INPUT_BYTES = 600
-HANG_SECONDS = 20
+HANG_SECONDS = 60
+
+# Otherwise addresses reach the mutator through the comparisons that it watches, and the clock through rereading.
+REPEATABLE = ["-use_cmp=0", "-use_memmem=0", "-reload=0"]
 
 
 def query(rng: Random) -> str:
@@ -28,6 +32,18 @@ def query(rng: Random) -> str:
 
 def pair(rng: Random) -> str:
     return f"{query(rng)}\n{query(rng)}"
+
+
+def related_pair(rng: Random) -> str:
+    """Two-way and conjunctive queries among them, alike enough that containment is not refuted at once."""
+    return "\n".join(rng.choice(list(FAMILIES.values()))(rng))
+
+
+def redundant(rng: Random) -> str:
+    first, second = related_pair(rng).split("\n")
+    if "<-" in first:
+        return f"{first}, {second.partition('<-')[2]}"
+    return rng.choice(["{} | {}", "({})* ({})*", "Ans(x, y) <- (x, {}, y), (x, {}, y)"]).format(first, second)
 
 
 def automaton(rng: Random) -> str:
@@ -62,7 +78,8 @@ TARGETS = {
     "binary_euc": Target("fuzz_binary", lambda rng: "\1" + query(rng), "EUC_JP"),
     "automaton": Target("fuzz_automaton", automaton),
     "arguments": Target("fuzz_arguments", argument),
-    "analysis": Target("fuzz_analysis", pair),
+    "containment": Target("fuzz_containment", related_pair),
+    "simplify": Target("fuzz_simplify", redundant),
     "constructions": Target("fuzz_constructions", pair),
 }
 
@@ -126,13 +143,14 @@ def fuzz(name: str, options: list[str], kept: Path | None) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/fuzz.sh", description="Fuzz with coverage guidance.")
     parser.add_argument("targets", nargs="*", default=list(TARGETS), help=f"of {', '.join(TARGETS)}; all by default")
-    parser.add_argument("--seconds", type=int, default=30, help="for each target (default: %(default)s)")
-    parser.add_argument("--runs", type=int, default=-1, help="stop a target after so many inputs")
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--seconds", type=int, default=30, help="for each target (default: %(default)s)")
+    length.add_argument("--runs", type=int, help="inputs for each target, which are the same in every run")
     parser.add_argument("--corpus", type=Path, help="absolute path of a directory that keeps inputs between runs")
     args = parser.parse_args()
     if unknown := set(args.targets) - set(TARGETS):
         parser.error(f"no target is named {', '.join(unknown)}")
-    options = [f"-max_total_time={args.seconds}", f"-runs={args.runs}"]
+    options = [f"-max_total_time={args.seconds}"] if args.runs is None else [f"-runs={args.runs}", *REPEATABLE]
     results = [fuzz(name, options, args.corpus) for name in args.targets]
     return 0 if all(results) else 1
 

@@ -5,13 +5,12 @@
  * A target is a SQL function of one bytea (targets.sql), so inputs take the way
  * that a user's do.  Each runs in a subtransaction.  An error is the right
  * answer to most of them; a finding is an internal error, a failed ASSERT, a
- * sanitizer's report, or a call that goes on after it is cancelled.
+ * sanitizer's report, or a call that never checks for a cancel.
  */
 #include "postgres.h"
 
 #include <fcntl.h>
 #include <signal.h>
-#include <sys/time.h>
 #include <unistd.h>
 
 #include "access/xact.h"
@@ -24,30 +23,17 @@
 #include "sql/programs.h"
 #include "sql/settings.h"
 
-/* Some queries are slow by right, so each input is cancelled after this long.
+/*
+ * Some queries are slow by right, so an input is cancelled after this many
+ * allocations and interrupt checks.  A timer would make no two runs alike.
  */
-#define CPU_MICROSECONDS 200000
+#define MAX_FAULT_POINTS 200000
 
 extern int LLVMFuzzerRunDriver(int *argc, char ***argv,
 							   int (*test)(const uint8 *data, size_t size));
 
 static FmgrInfo target;
 static MemoryContext scratch;
-
-static void
-cancel(int signal_number)
-{
-	InterruptPending = QueryCancelPending = true;
-}
-
-static void
-cancel_after(int microseconds)
-{
-	struct itimerval timer = {.it_value.tv_usec = microseconds};
-
-	setitimer(ITIMER_VIRTUAL, &timer, NULL);
-	QueryCancelPending = false;
-}
 
 static void
 judge_error(const ErrorData *error)
@@ -71,14 +57,14 @@ run_input(const uint8 *data, size_t size)
 	MemoryContextSwitchTo(scratch);
 	PG_TRY();
 	{
-		cancel_after(CPU_MICROSECONDS);
+		fault_plan(MAX_FAULT_POINTS, true);
 		FunctionCall1(&target, PointerGetDatum(cstring_to_text_with_len(
 								   (const char *) data, (int) size)));
-		cancel_after(0);
+		fault_plan(0, false);
 	}
 	PG_CATCH();
 	{
-		cancel_after(0);
+		fault_plan(0, false);
 		MemoryContextSwitchTo(scratch);
 		judge_error(CopyErrorData());
 		FlushErrorState();
@@ -111,14 +97,16 @@ rrdpq_fuzz(PG_FUNCTION_ARGS)
 	fmgr_info(PG_GETARG_OID(0), &target);
 	scratch = AllocSetContextCreate(CurrentMemoryContext, "rrdpq fuzz",
 									ALLOCSET_DEFAULT_SIZES);
-	pqsignal(SIGVTALRM, cancel);
 
 	/* libFuzzer watches for hangs only if this signal is free. */
 	pqsignal(SIGALRM, SIG_DFL);
 	PG_RETURN_INT32(LLVMFuzzerRunDriver(&argc, &argv, run_input));
 }
 
-/* (query text): parses and compiles, without printing or binding. */
+/*
+ * (query text): parses and compiles, without printing or binding.  Returns the
+ * size of the head, or NULL if none was written.
+ */
 PG_FUNCTION_INFO_V1(rrdpq_fuzz_compile);
 Datum
 rrdpq_fuzz_compile(PG_FUNCTION_ARGS)
@@ -127,7 +115,9 @@ rrdpq_fuzz_compile(PG_FUNCTION_ARGS)
 	const Program *program =
 		program_get(text_to_cstring(PG_GETARG_TEXT_PP(0)), budget);
 
-	PG_RETURN_BOOL(program->query->conjunctive);
+	if (!program->query->conjunctive)
+		PG_RETURN_NULL();
+	PG_RETURN_INT32(list_length(program->query->head));
 }
 
 /* (message bytea) returns rrdpq: what COPY BINARY and binary parameters do. */

@@ -5,8 +5,8 @@ SET rrdpq.memory_limit = '16MB';
 SET rrdpq.analysis_limit = 200000;
 
 CREATE FUNCTION fuzz(target regproc, log text, options text[]) RETURNS int AS 'rrdpq', 'rrdpq_fuzz' LANGUAGE C;
--- True for a conjunctive query.
-CREATE FUNCTION compile(text) RETURNS boolean AS 'rrdpq', 'rrdpq_fuzz_compile' LANGUAGE C STRICT;
+-- The size of a conjunctive query's head; NULL for a path query.
+CREATE FUNCTION compile(text) RETURNS int AS 'rrdpq', 'rrdpq_fuzz_compile' LANGUAGE C STRICT;
 CREATE FUNCTION receive(bytea) RETURNS rrdpq AS 'rrdpq', 'rrdpq_fuzz_receive' LANGUAGE C STRICT;
 
 CREATE TABLE nodes (id int PRIMARY KEY, value numeric, k int, name text, day date);
@@ -27,14 +27,23 @@ BEGIN
     RETURN rrdpq_count('edges', 'nodes', query);
 END $$;
 
-CREATE FUNCTION pairs(query text) RETURNS bigint[]
-RETURN ARRAY(SELECT 10 * source + target FROM rrdpq_eval('edges', 'nodes', query) ORDER BY 1);
+CREATE FUNCTION answers(query text, OUT tuples text[]) LANGUAGE plpgsql AS $$
+DECLARE
+    columns text := (SELECT string_agg(format('x%s int', i), ', ') FROM generate_series(1, coalesce(compile(query), 2)) i);
+BEGIN
+    IF columns IS NULL THEN
+        tuples := ARRAY(SELECT '()' WHERE rrdpq_exists('edges', 'nodes', query));
+    ELSE
+        EXECUTE format('SELECT ARRAY(SELECT t::text FROM rrdpq_match(''edges'', ''nodes'', $1) t(%s) ORDER BY 1)', columns)
+            INTO tuples USING query;
+    END IF;
+END $$;
 
 -- What parses also prints, its printed form prints as itself, and both have the same answers by any strategy.
 CREATE FUNCTION fuzz_query(input bytea) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     query text := convert_from(input, 'UTF8');
-    conjunctive boolean := compile(query);
+    conjunctive boolean := compile(query) IS NOT NULL;
     printed text;
     answers bigint;
 BEGIN
@@ -73,20 +82,30 @@ BEGIN
 END $$;
 
 -- Two queries, a line each.  What is proved of them holds on the graph.
-CREATE FUNCTION fuzz_analysis(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION fuzz_containment(input bytea) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     q1 text := line(input, 1);
     q2 text := line(input, 2);
     verdict record := rrdpq_check(q1, q2);
-    simple text := rrdpq_simplify(q1);
+    empty boolean := rrdpq_is_empty(q2);
 BEGIN
     PERFORM rrdpq_graph_dot(verdict.counterexample);
-    ASSERT pairs(simple) = pairs(q1), 'simplifying changes the answers';
+    ASSERT (empty AND NOT verdict.contains) IS NOT TRUE, 'an empty query has a counterexample';
     -- Analysis takes '1' and '01' for different values, which they are not in these columns.
     IF strpos(q1 || q2, '''') = 0 THEN
-        ASSERT (verdict.contains AND NOT pairs(q1) @> pairs(q2)) IS NOT TRUE, 'a proof of containment is wrong';
-        ASSERT (rrdpq_is_empty(q2) AND pairs(q2) <> '{}') IS NOT TRUE, 'a proof of emptiness is wrong';
+        ASSERT verdict.contains IS NOT TRUE OR answers(q1) @> answers(q2), 'a proof of containment is wrong';
+        ASSERT empty IS NOT TRUE OR answers(q2) = '{}', 'a proof of emptiness is wrong';
     END IF;
+    ASSERT (rrdpq_includes(q1, q2) AND NOT verdict.contains) IS NOT TRUE, 'an included query is not contained';
+END $$;
+
+CREATE FUNCTION fuzz_simplify(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    query text := convert_from(input, 'UTF8');
+    simple text := rrdpq_simplify(query);
+BEGIN
+    ASSERT answers(query) = answers(simple), 'simplifying changes the answers';
+    ASSERT rrdpq_equivalent(query, simple) IS NOT FALSE, 'simplifying changes the meaning';
 END $$;
 
 -- Whether the query matches each of a few short walks.

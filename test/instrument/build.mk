@@ -15,4 +15,6 @@ OBJS += test/fuzz/fuzz.o
 # Clang counts NULL + 0, the end of an empty array, as pointer overflow.
 COPT += -w -fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow
 SHLIB_LINK += $(shell clang -print-file-name=libclang_rt.fuzzer_no_main-$(shell uname -m).a) -lstdc++ -lm
+# Some keys are addresses, so the branches taken here differ from run to run.
+src/base/interner.o: CFLAGS += -fno-sanitize=fuzzer-no-link
 endif

@@ -6,8 +6,8 @@
  * so a checker that watches malloc() misses an overrun or a use after pfree().
  * But a chunk too large to pool gets a block of its own, straight from malloc()
  * and back to free().  So every request is padded to that size, and the padding
- * and the chunk's header are poisoned.  It is still an ordinary chunk, which
- *the server may free or resize, and the server needs no special build.
+ * and the chunk's header are poisoned.  It stays an ordinary chunk, which the
+ * server may free or resize, and the server needs no special build.
  */
 #include "instrument.h"
 
@@ -23,12 +23,26 @@
 
 static int64 points_passed = 0;
 static int64 failing_point = 0;
+static bool always_cancels = false;
+
+int64
+fault_plan(int64 point, bool as_cancel)
+{
+	int64 passed = points_passed;
+
+	points_passed = 0;
+	failing_point = point;
+	always_cancels = as_cancel;
+	return passed;
+}
 
 void
 fault_point(int sqlstate)
 {
 	if (INTERRUPTS_CAN_BE_PROCESSED() && ++points_passed == failing_point)
-		ereport(ERROR, errcode(sqlstate), errmsg("injected fault"));
+		ereport(ERROR,
+				errcode(always_cancels ? ERRCODE_QUERY_CANCELED : sqlstate),
+				errmsg("injected fault"));
 }
 
 static Size
@@ -84,19 +98,11 @@ guarded_text_to_cstring(const text *value)
 	return guarded_string(text_to_cstring(value));
 }
 
-/*
- * Makes the nth allocation or interrupt check from now fail; none, for zero.
- * Returns how many were passed since the last call.
- */
 PG_FUNCTION_INFO_V1(rrdpq_fail_at);
 Datum
 rrdpq_fail_at(PG_FUNCTION_ARGS)
 {
-	int64 passed = points_passed;
-
-	points_passed = 0;
-	failing_point = PG_GETARG_INT64(0);
-	PG_RETURN_INT64(passed);
+	PG_RETURN_INT64(fault_plan(PG_GETARG_INT64(0), false));
 }
 
 /* Whether the checker would stop each usual misuse of a small chunk. */

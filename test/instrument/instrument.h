@@ -17,6 +17,12 @@ extern void *guarded_alloc(MemoryContext context, Size size, int flags);
 extern void *guarded_realloc(void *chunk, Size size, int flags);
 extern char *guarded_string(char *string);
 extern char *guarded_text_to_cstring(const text *value);
+
+/*
+ * Makes the nth allocation or interrupt check from now fail; none, for zero.
+ * Returns how many were passed since the last call.
+ */
+extern int64 fault_plan(int64 point, bool as_cancel);
 extern void fault_point(int sqlstate);
 
 #define AllocSetContextCreateInternal(parent, name, ...)                       \
