@@ -11,19 +11,35 @@ from typing import Any, Iterator
 
 import psycopg2
 
-from shapes import SHAPES
+from shapes import SHAPES, joined
 from workload import TABLES
 
 MAX_GROWTH = 20  # ten, and as much again for arrays that double and data that outgrows the processor's cache
 MAX_WAIT_MS = 100
+SETTINGS = f"-c jit=off -c rrdpq.analysis_limit={2 ** 31 - 1}"  # so that only the time-out or memory ends a call
 
 ON_QUERIES = [
     "rrdpq_is_empty(%(q)s)", "rrdpq_check(%(q)s, %(q)s || ' ')", "rrdpq_contains('_*', %(q)s)",
     "rrdpq_contains(%(q)s, 'a+ b')", "rrdpq_simplify(%(q)s)",
+    "rrdpq_contains(%(q)s, replace(%(q)s, 'a|', 'a a|'))", "rrdpq_includes(%(q)s, '(a|b){50,}')",
     "rrdpq_from_automaton(rrdpq_automaton(%(q)s))", "rrdpq_automaton(%(q)s, true)", "rrdpq_complement(%(q)s)",
     "rrdpq_intersect(%(q)s, %(q)s)", "rrdpq_relabel(%(q)s, '{\"a\": \"c\"}')", "rrdpq_rigidify(%(q)s)",
     "rrdpq_explain(%(q)s)", "rrdpq_dot(%(q)s)",
     "count(*) FROM rrdpq_paths('edges', 'nodes', %(q)s)",
+]
+
+# Each takes exponential time in some function, and so grows that function's tables for as long as it may.
+HARD_QUERIES = [
+    "(a|b)* a (a|b){40} | (a|b)* b (a|b){20} c",
+    "(a|b)* (a (a|b){30} c | b (a|b){30} d)",
+    f"(a [{joined(' or ', 'cur ~ pred^#1')(12)}] | b [cur < suc^9])+",
+    f"(a {joined(' ', '([cur.c# > pred.c#] | [cur.d# ~ suc.c#])')(24)})+",
+    f"(a [{joined(' and ', '(cur.c# < pred.d# or cur.d# <> pred_a.c#)')(30)}])*",
+    f"({joined(' | ', 'l# [cur ~ pred_l# or cur > suc_l#]')(16)})+",
+    "((a | ^a | b){7} ^b [cur !~ pred^3] | a ^a{5})+",
+    joined(" ", "@r# (a|b)+")(9) + joined(" ", "[cur > @r#]")(9),
+    "Ans(x0) <- " + ", ".join(f"(x{i}, (a|^b)+ [cur > pred], x{j})" for i in range(7) for j in range(i)),
+    "Ans(x, y) <- " + joined(", ", "(x, (a|b)* l# (a|^b){6}, y)")(12),
 ]
 
 LARGE_TABLES = """
@@ -72,7 +88,7 @@ class Cost:
 
 
 def connect() -> Any:
-    connection = psycopg2.connect(dbname="postgres", client_encoding="UTF8", options="-c jit=off")
+    connection = psycopg2.connect(dbname="postgres", client_encoding="UTF8", options=SETTINGS)
     connection.autocommit = True
     return closing(connection)
 
@@ -147,12 +163,16 @@ def long_queries(names: list[str]) -> bool:
     return report_waits("long queries", ((select, queries[name], name) for name in names for select in ON_QUERIES), 1)
 
 
+def hard_queries(names: list[str]) -> bool:
+    return report_waits("hard queries", ((select, query, query) for query in HARD_QUERIES for select in ON_QUERIES), 4)
+
+
 def large_tables(names: list[str]) -> bool:
     execute(LARGE_TABLES)
     return report_waits("large tables", ((select, None, "") for select in ON_LARGE_TABLES), 8)
 
 
-PARTS = {"growth": growth, "queries": long_queries, "tables": large_tables}
+PARTS = {"growth": growth, "long": long_queries, "hard": hard_queries, "tables": large_tables}
 
 
 def main() -> int:

@@ -4,8 +4,8 @@
  *
  * A timer of CPU time raises the server's interrupt flag with nothing behind
  * it.  The next CHECK_FOR_INTERRUPTS() lowers it and carries on, so the time
- *for which it stays up is how long a real cancel would have taken to be seen.
- *One run thus tries every moment of a call, and other load does not count.
+ * for which it stays up is how long a real cancel would have taken to be seen.
+ * One run thus tries every moment of a call, and other load does not count.
  */
 #include "postgres.h"
 
