@@ -4,11 +4,9 @@ import statistics
 import sys
 from typing import Any, Callable, NamedTuple
 
-from .graphs import session
+from .analysis import timing_session
 from .measure import SLOW_MS, Selection
 from .report import number, table
-
-DATABASE = "rrdpq_automata"
 
 # Timed in the server. The size is NULL where a limit stops the construction.
 TIMED = """CREATE FUNCTION timed(construction text, q1 text, q2 text, OUT size bigint, OUT ms float8)
@@ -108,11 +106,7 @@ def run_family(cursor: Any, name: str, family: Family) -> list[str]:
 
 
 def run(selection: Selection, publishing: bool) -> str:
-    with session("postgres") as cursor:
-        cursor.execute(f"DROP DATABASE IF EXISTS {DATABASE}")
-        cursor.execute(f"CREATE DATABASE {DATABASE}")
-    with session(DATABASE) as cursor:
-        cursor.execute(f"CREATE EXTENSION rrdpq; {TIMED}")
+    with timing_session(TIMED) as cursor:
         rows = [run_family(cursor, name, family) for name, family in FAMILIES.items()
                 if any(selection.has(graph, name, "on") for graph in selection.graphs)]
     return table(["family", "construction", "input", "n", "ms", "characters, or an automaton's transitions"], rows)
