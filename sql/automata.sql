@@ -24,8 +24,12 @@ SELECT rrdpq_automaton('()'), rrdpq_automaton('[cur < pred and cur > pred]', tru
 -- Both ~ and !~ fail where pred_b is undefined, so "not" is what negates.
 SELECT * FROM pg_temp.moves(rrdpq_automaton('a [cur ~ pred_b] a | a b', true));
 
--- Cases that cannot be are left out, but two spellings may be one value.
+-- Cases that cannot be are left out.
 SELECT * FROM pg_temp.moves(rrdpq_automaton('[cur = 1] a | [cur = 2] b | [cur ~ pred and not defined(pred)] c', true));
+SELECT jsonb_array_length(rrdpq_automaton(string_agg(format('[cur = ''c%s''] a%s', i, i), ' | '), true) -> 'transitions')
+FROM generate_series(1, 30) i;
+
+-- In a query, two spellings may be one value.
 SELECT rrdpq_intersect('[cur = 1]', '[cur = 2]'), rrdpq_intersect('[cur = ''a'']', '[cur = ''A'']'),
        rrdpq_intersect('[cur < ''a'']', '[cur > ''b'']');
 
@@ -102,6 +106,13 @@ SELECT rrdpq_accepts('a0* a1 a0* a1 [pred_a1 ~ pred^2_a1] a0*', '{1,2,1,3}'::int
 SELECT pg_temp.failure(call) FROM unnest(ARRAY[
     $$rrdpq_relabel('_* [cur ~ suc_a]', '{"a": "b"}')$$, $$rrdpq_relabel('a', '["a"]')$$,
     $$rrdpq_relabel('a', '{"a": null}')$$]) call;
+
+-- Results of gigabytes are refused before they are written out.
+SELECT pg_temp.failure(call) FROM unnest(ARRAY[
+    $$rrdpq_relabel(repeat('a ', 50000), jsonb_build_object('a', repeat('x', 100000)))$$,
+    $$rrdpq_relabel(repeat('_ ', 50000), jsonb_object_agg('a' || i, 'b')) FROM generate_series(1, 10000) i$$,
+    $$rrdpq_rigidify(string_agg('@x' || i, ' ') || ' [' || repeat('suc~pred&', 100000) || 'true]')
+      FROM generate_series(1, 100) i$$]) call;
 
 -- Explanations and pictures
 SELECT rrdpq_explain('(a [cur !~ pred])+');

@@ -43,9 +43,9 @@ SELECT * FROM pg_temp.simplified(
 
 -- Registers.
 SELECT * FROM pg_temp.simplified(
-    '@x a @y b [cur ~ @x]', '@x [false] | a [cur ~ @x] | b', 'a* @x b [cur > @x and cur >= @x]',
+    'a* @x a+ @y b [cur ~ @x]', '@x [false] | a [cur ~ @x] | b', 'a* @x b [cur > @x and cur >= @x]',
     'a* @x b [cur ~ pred] [cur ~ @x] c [cur > @x]', 'a* @x (b | b [cur ~ @x] | _ c)* c [cur ~ @x]',
-    '(@x a [cur > @x])+');
+    '(@x a [cur > @x])+', '@start a+ [cur.k > @start.k]');
 
 -- These only look redundant.
 SELECT * FROM pg_temp.simplified(

@@ -126,8 +126,11 @@ class Automata(DatabaseTest):
             tests = [(t["from"], t["on"][1:-1]) for t in automaton["transitions"] if t["on"].startswith("[")]
             for state, test in tests:
                 self.assertNotIn(state, machine.final)
-                if "'" not in test:  # two quoted literals may be one value, which rrdpq_satisfiable denies
-                    self.assertIsNot(self.value("SELECT rrdpq_satisfiable(%(t)s)", t=test), False, query)
+                self.assertIsNot(self.value("SELECT rrdpq_satisfiable(%(t)s)", t=test), False, query)
+            for (state, test), (other_state, other) in itertools.combinations(tests, 2):
+                if state == other_state:
+                    self.assertIs(self.value("SELECT rrdpq_satisfiable(%(t)s)", t=f"({test}) and ({other})"), False,
+                                  query)
 
     def test_complement(self):
         for rng in rounds("complement", 60):

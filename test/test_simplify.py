@@ -133,6 +133,12 @@ class RandomQueries(SimplifyTest):
 
         self.check("limits", 100, make, 0.3)
 
+    def test_labels_of_several_bytes(self):
+        """No longer in characters either."""
+        for rng in rounds("bytes", 200):
+            self.simplify(redundant_path(rng, LABELS).replace("a", "é").replace("b", "日"))
+        self.assertEqual(self.simplify("日 日"), ("日 日", "日 日"))
+
     def test_walks_are_kept_without_inverses(self):
         """Here equivalence is always decided, so long walks are covered too."""
         for rng in rounds("decided", 300):

@@ -19,6 +19,7 @@
 /* Compiling a test and trying a walk, in lookups. */
 #define PROOF_SETUP 600
 
+/* guard_plain() takes so many comparisons, and tries so many earlier guards. */
 #define MAX_SUPPORT 24
 #define MAX_RIVALS 8
 
@@ -54,6 +55,7 @@ guard_is_possible(Guards *guards, Guard guard)
 	return !guards->nodes.items[guard].impossible;
 }
 
+/* Like guard_is_possible(), but within the share of proofs. */
 static bool
 may_hold(Guards *guards, Guard guard)
 {

@@ -42,8 +42,7 @@ typedef struct Crossings
 	int accepted;
 	int at_start;
 	Interner pairs;
-	int markers[2]; /* the formulas defined(pred) and defined(suc), or
-					   NO_FORMULA */
+	int markers[2]; /* defined(pred) and defined(suc), or NO_FORMULA */
 } Crossings;
 
 static Closure

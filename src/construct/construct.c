@@ -32,9 +32,9 @@ typedef struct Contest
 {
 	Workshop *workshop;
 	int64 allowance; /* steps for one optional attempt */
-	List *nets;
+	List *nets;		 /* the candidates */
 	const Pattern *best;
-	bool cut_short;
+	bool cut_short; /* some attempt ran out of steps */
 } Contest;
 
 static Contest
@@ -60,10 +60,12 @@ end_attempt(Contest *contest, int64 limit)
 static void
 enter_automaton(Contest *contest, const Automaton *automaton)
 {
-	for (int order = 0; automaton && order < (automaton->nstates <= FEW_STATES
-												  ? ORDERS
-												  : ORDER_FORWARDS + 1);
-		 order++)
+	int orders;
+
+	if (automaton == NULL)
+		return;
+	orders = automaton->nstates <= FEW_STATES ? ORDERS : ORDER_FORWARDS + 1;
+	for (int order = ORDER_CHEAPEST; order < orders; order++)
 	{
 		const Pattern *pattern = eliminate_states(
 			contest->workshop, automaton, order,
@@ -79,6 +81,7 @@ enter_automaton(Contest *contest, const Automaton *automaton)
 	}
 }
 
+/* Merges states with the same future, and then those with the same past. */
 static Net *
 reduce(const Net *net)
 {
@@ -158,12 +161,7 @@ contest_end(Contest *contest)
 	if (contest->best == NULL && contest->cut_short)
 		workshop_give_up(workshop);
 	if (contest->best == NULL)
-		ereport(
-			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-			errmsg("result of the construction is too large for a path query"),
-			errdetail(
-				"A query may have %d bytes of text, %d levels of nesting and %d states.",
-				MAX_QUERY_BYTES, MAX_NESTING, MAX_STATES));
+		refuse_large_result();
 	limit = workshop_begin_attempt(workshop, SIMPLIFYING_STEPS);
 	query = simplify_walks(
 		query_from_pattern(contest->best, tidy_has_registers(contest->best)),
@@ -191,6 +189,9 @@ construct_automaton(Workshop *workshop, const Pattern *pattern,
 		automaton_build(&workshop->vocabulary, pattern);
 
 	workshop_seal(workshop);
+
+	/* Its tests are to be possible and exclusive as analysis judges them. */
+	workshop->effort->spellings_may_coincide = false;
 	if (deterministic)
 		automaton = net_to_deterministic(
 			minimal(net_of_automaton(workshop, automaton)));

@@ -6,8 +6,7 @@
 
 /* All raise error 54000 if the effort runs out, or the result is too large. */
 
-/* The automaton of a pattern, which must have no registers if "deterministic".
- */
+/* Seals the workshop.  If "deterministic", there must be no registers. */
 extern const Automaton *construct_automaton(Workshop *workshop,
 											const Pattern *pattern,
 											bool deterministic);

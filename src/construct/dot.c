@@ -8,8 +8,7 @@
 
 #include "construct/dot.h"
 
-/* Graphviz's scanner refuses over 16 kB without a break, and its layout very
- * wide labels. */
+/* Graphviz refuses 16 kB of text without a break, and very wide labels. */
 #define CHARACTERS_PER_LINE 200
 
 void

@@ -27,6 +27,7 @@ typedef struct Route
 	int64 size;
 } Route;
 
+/* A state, while states are being eliminated. */
 typedef struct Station
 {
 	pairingheap_node heap_node;
@@ -141,8 +142,7 @@ add_route(Elimination *elimination, int from, int to, const Pattern *pattern)
 	}
 }
 
-/* Takes a station's routes on one side from its neighbours, as one choice each.
- */
+/* Cuts and returns a station's routes on one side, each as one pattern. */
 static List *
 detach_routes(Elimination *elimination, const Station *station, int side)
 {

@@ -16,8 +16,8 @@
 
 /* In the key of an operation, where guard_choose() has its third guard. */
 #define OPERATION_RESTRICT (-1)
-#define OPERATION_CUT (-2)
-#define OPERATION_GIVEN (-4)
+#define OPERATION_CUT(constant) (-2 - (constant))
+#define OPERATION_GIVEN(truth) (-4 - (truth))
 
 static inline GuardNode *
 node_of(const Guards *guards, Guard guard)
@@ -39,6 +39,7 @@ branch(const Guards *guards, Guard guard, int atom, bool truth)
 			   : guard;
 }
 
+/* The nearest node that every way to "result" passes, from "a" or from "b". */
 static Guard
 common_node(const Guards *guards, Guard a, Guard b, Guard result)
 {
@@ -152,8 +153,8 @@ guard_choose(Guards *guards, Guard condition, Guard yes, Guard no)
 					make_node(guards, atom, results[0], results[1]));
 }
 
-/* Coudert and Madre's operator. */
-Guard
+/* A simpler guard that agrees wherever "care" holds (Coudert and Madre). */
+static Guard
 guard_restrict(Guards *guards, Guard guard, Guard care)
 {
 	int key[] = {guard, care, OPERATION_RESTRICT};
@@ -184,7 +185,7 @@ guard_restrict(Guards *guards, Guard guard, Guard care)
 Guard
 guard_given(Guards *guards, Guard guard, int atom, bool truth)
 {
-	int key[] = {guard, atom, OPERATION_GIVEN - truth};
+	int key[] = {guard, atom, OPERATION_GIVEN(truth)};
 	GuardNode node = *node_of(guards, guard);
 	Guard results[2];
 
@@ -202,7 +203,7 @@ guard_given(Guards *guards, Guard guard, int atom, bool truth)
 static Guard
 cut(Guards *guards, Guard guard, Guard inner, Guard constant)
 {
-	int key[] = {guard, inner, OPERATION_CUT - constant};
+	int key[] = {guard, inner, OPERATION_CUT(constant)};
 	GuardNode node = *node_of(guards, guard);
 	Guard results[2];
 
@@ -302,6 +303,7 @@ spell_junction(Guards *guards, Guard guard, Guard result)
 						 parts);
 }
 
+/* A guard without dominators, as cases of its first comparison. */
 static const Test *
 spell_decision(Guards *guards, GuardNode node)
 {

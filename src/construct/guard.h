@@ -57,9 +57,6 @@ extern Guard guard_of_formula(Guards *guards, int formula);
 /* "yes" where the condition holds, and "no" elsewhere. */
 extern Guard guard_choose(Guards *guards, Guard condition, Guard yes, Guard no);
 
-/* Something simpler that agrees with the guard wherever "care" holds. */
-extern Guard guard_restrict(Guards *guards, Guard guard, Guard care);
-
 /* The guard, given the truth of one comparison. */
 extern Guard guard_given(Guards *guards, Guard guard, int atom, bool truth);
 

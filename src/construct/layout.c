@@ -1,7 +1,6 @@
 /*
  * layout.c
- *	  From a net back to an automaton, with the tests on transitions of their
- *own.
+ *	  From a net back to an automaton, whose tests are transitions again.
  *
  * A state of the net becomes a fork, whose tests lead to exits: states that
  * only cross edges, store registers or accept.  These are the paper's data
@@ -13,7 +12,10 @@
 #include "construct/cases.h"
 #include "construct/net.h"
 
-/* A place's key is one of these, a state of the net, and for an exit its arcs.
+/*
+ * A place is a state of the automaton.  Its key is its kind, then a state of
+ * the net (0 for a shared exit), and for an exit the action and target of each
+ * arc.
  */
 typedef enum PlaceKind
 {
@@ -28,7 +30,7 @@ typedef struct Layout
 {
 	const Net *net;
 	bool exclusive; /* the tests of a fork exclude one another */
-	bool share;
+	bool share;		/* exits that do the same are one */
 	Assembly assembly;
 	Interner places; /* by state of the automaton */
 	IntVector key;

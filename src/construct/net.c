@@ -87,8 +87,7 @@ arcs_guards(Workshop *workshop, const Arc *arcs, const Arc *end,
 									 sizeof(Guard), compare_guards);
 }
 
-/* The states that an initial one leads to or, if not "ahead", that lead to a
- * final one. */
+/* The states reachable from an initial one if "ahead", else to a final one. */
 static bool *
 find_connected(const Net *net, bool ahead)
 {

@@ -72,11 +72,13 @@ extern Net *net_of_automaton(Workshop *workshop, const Automaton *automaton);
 extern Net *net_of_two_way(Workshop *workshop, const Automaton *right,
 						   const Automaton *left);
 
-/* minimize.c; merges bisimilar states, which makes a deterministic net minimal
- */
+/* minimize.c; merges bisimilar states, so a deterministic net is minimal */
 extern Net *net_minimize(const Net *net);
 
-/* layout.c; both return NULL as the others do */
+/*
+ * layout.c; both return NULL as the others do.  With "share", the tests of
+ * different states may lead to one state.
+ */
 extern Automaton *net_to_automaton(const Net *net, bool share);
 
 /* For a deterministic net: each state has either tests or edges. */

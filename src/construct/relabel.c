@@ -35,7 +35,7 @@ typedef struct Projection
 	VECTOR(Label) names;
 	int nmapping;	   /* the mapping's names come first */
 	bool wildcards[2]; /* by Direction */
-	int64 side;
+	int64 side;		   /* counts the sides of edge forms projected so far */
 } Projection;
 
 static int
@@ -111,8 +111,7 @@ static bool
 lists_image(Projection *projection, const LabelSet *side, Direction direction,
 			const Label *image, const Operand *term)
 {
-	const Label *found[2] = {
-		NULL, NULL}; /* a source outside the side, and one inside */
+	const Label *found[2] = {0}; /* a source outside the side; one inside */
 	ListCell *cell;
 
 	if (!workshop_spend(projection->workshop,

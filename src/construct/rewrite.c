@@ -4,14 +4,40 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "construct/rewrite.h"
+#include "construct/workshop.h"
+
+static void
+count_labels(Rewriter *rewriter, const EdgeForm *form)
+{
+	for (int d = FORWARD; form && d <= BACKWARD; d++)
+	{
+		ListCell *cell;
+
+		foreach(cell, form->sides[d].labels)
+			rewriter->label_bytes += (int64) strlen(lfirst(cell));
+	}
+	if (rewriter->label_bytes > MAX_QUERY_BYTES)
+		refuse_large_result();
+}
+
+static const Pattern *
+rewrite_leaf(Rewriter *rewriter, const Pattern *leaf)
+{
+	const Pattern *result = rewriter->leaf(rewriter->arg, leaf);
+	ListCell *cell;
+
+	count_labels(rewriter, result->edge);
+	foreach(cell, result->parts)
+		count_labels(rewriter, ((Pattern *) lfirst(cell))->edge);
+	return result;
+}
 
 static const Operand *
-rewrite_operand(const Rewriter *rewriter, const Operand *operand)
+rewrite_operand(Rewriter *rewriter, const Operand *operand)
 {
 	Operand *copy;
+	ListCell *cell;
 
 	if (operand == NULL || operand->kind == OPERAND_LITERAL ||
 		rewriter->operand == NULL)
@@ -19,11 +45,13 @@ rewrite_operand(const Rewriter *rewriter, const Operand *operand)
 	copy = palloc(sizeof(Operand));
 	*copy = *operand;
 	rewriter->operand(rewriter->arg, copy);
+	foreach(cell, copy->steps)
+		count_labels(rewriter, ((Step *) lfirst(cell))->subscript);
 	return copy;
 }
 
 static Test *
-rewrite_test(const Rewriter *rewriter, const Test *test)
+rewrite_test(Rewriter *rewriter, const Test *test)
 {
 	Test *copy = test_make(test->kind);
 	ListCell *cell;
@@ -41,7 +69,7 @@ rewrite_test(const Rewriter *rewriter, const Test *test)
 }
 
 static const Pattern *
-rewrite_part(const Rewriter *rewriter, const Pattern *pattern)
+rewrite_part(Rewriter *rewriter, const Pattern *pattern)
 {
 	Pattern *copy;
 	ListCell *cell;
@@ -49,8 +77,7 @@ rewrite_part(const Rewriter *rewriter, const Pattern *pattern)
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (pattern->kind == PATTERN_EDGE || pattern->kind == PATTERN_STORE)
-		return rewriter->leaf ? rewriter->leaf(rewriter->arg, pattern)
-							  : pattern;
+		return rewrite_leaf(rewriter, pattern);
 	copy = pattern_make(pattern->kind);
 	*copy = *pattern;
 	copy->parts = NIL;
@@ -65,7 +92,7 @@ rewrite_part(const Rewriter *rewriter, const Pattern *pattern)
 }
 
 const Pattern *
-rewrite_pattern(const Rewriter *rewriter, const Pattern *pattern)
+rewrite_pattern(Rewriter *rewriter, const Pattern *pattern)
 {
 	return pattern_normalize(rewrite_part(rewriter, pattern), false);
 }

@@ -4,19 +4,23 @@
 
 #include "query/tree.h"
 
-/* Each function is called in the order of the text, and may be NULL. */
+/* Each function is called in the order of the text. */
 typedef struct Rewriter
 {
-	/* For edges and stores. */
+	/* For edges and stores; returns a leaf, or a sequence or choice of some. */
 	const Pattern *(*leaf)(void *arg, const Pattern *leaf);
 
-	/* Changes a copy of an operand that is no literal. */
+	/* Changes a copy of an operand that is no literal; may be NULL. */
 	void (*operand)(void *arg, Operand *operand);
 	void *arg;
+	int64 label_bytes; /* in the copy so far */
 } Rewriter;
 
-/* Takes and returns a normalized pattern, in the current context. */
-extern const Pattern *rewrite_pattern(const Rewriter *rewriter,
+/*
+ * Takes and returns a normalized pattern, in the current context.  Raises error
+ * 54000 as soon as the copy's labels alone are too long for a query.
+ */
+extern const Pattern *rewrite_pattern(Rewriter *rewriter,
 									  const Pattern *pattern);
 
 #endif

@@ -26,8 +26,7 @@ typedef struct Rigidifier
 {
 	Budget *budget;
 	Interner registers;
-	EdgeForm
-		*unmarked; /* every letter but the markers that the query crosses */
+	EdgeForm *unmarked; /* every letter but this query's markers */
 } Rigidifier;
 
 bool
@@ -82,8 +81,7 @@ static const Operand literal_false = {OPERAND_LITERAL,
 static const Test is_original = {TEST_EQ, &copy_column, &literal_false};
 static const Pattern at_original = {PATTERN_TEST, .test = &is_original};
 
-/* The form for the graph's own labels as they now are, less "hidden" if a
- * wildcard. */
+/* The form with its labels as the views spell them; wildcards skip "hidden". */
 static const EdgeForm *
 own_form(const EdgeForm *form, List *hidden)
 {
@@ -165,10 +163,11 @@ rigid_operand(void *arg, Operand *operand)
 	operand->steps = steps;
 }
 
+/* Whether a walk of a pattern could start on a copy. */
 typedef enum Opening
 {
-	OPENS_SAFELY, /* with an edge that no copy has */
-	OPENS_PERHAPS_LATER,
+	OPENS_SAFELY,		 /* with an edge that no copy has */
+	OPENS_PERHAPS_LATER, /* safely or with no edge, so what follows decides */
 	OPENS_ANYWHERE
 } Opening;
 

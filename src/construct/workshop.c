@@ -19,7 +19,7 @@ workshop_create(Budget *budget, Effort *effort)
 {
 	Workshop *workshop = budget_array(budget, Workshop, 1);
 
-	/* A result may meet a column of any type, citext included. */
+	/* A resulting query may meet a column of any type, citext included. */
 	effort->spellings_may_coincide = true;
 	*workshop = (Workshop){budget, effort, tidy_create(budget, effort)};
 	vocabulary_init(&workshop->vocabulary, budget);
@@ -85,6 +85,17 @@ workshop_give_up(const Workshop *workshop)
 			(long long) workshop->effort->limit),
 		errdetail("Its result can be exponentially larger than its input."),
 		errhint("Raise rrdpq.analysis_limit, or shorten the input."));
+}
+
+void
+refuse_large_result(void)
+{
+	ereport(
+		ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		errmsg("result of the construction is too large for a path query"),
+		errdetail(
+			"A query may have %d bytes of text, %d levels of nesting and %d states.",
+			MAX_QUERY_BYTES, MAX_NESTING, MAX_STATES));
 }
 
 const EdgeForm *

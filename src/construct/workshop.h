@@ -42,6 +42,9 @@ extern bool workshop_end_attempt(Workshop *workshop, int64 limit);
 extern void workshop_give_up(const Workshop *workshop)
 	__attribute__((noreturn));
 
+/* Raises error 54000 for the limits of a query. */
+extern void refuse_large_result(void) __attribute__((noreturn));
+
 extern const EdgeForm *workshop_edge_form(const Workshop *workshop, int set);
 
 /* The transition as texts that parse_move() takes, one for each edge form. */
@@ -54,8 +57,7 @@ typedef struct Link
 	Transition transition;
 } Link;
 
-/* An automaton in the making, which starts as all zeroes but for the workshop.
- */
+/* An automaton in the making.  It starts as {workshop}. */
 typedef struct Assembly
 {
 	Workshop *workshop;

@@ -16,8 +16,7 @@ extern bool atoms_have_nothing(const PathQuery *query);
  * names.
  */
 
-/* Without proofs: repeated atoms, "()", and all that stands beside "[false]".
- */
+/* Without proofs: repeated atoms, "()", and all atoms beside "[false]". */
 extern bool atoms_tidy(Tidy *tidy, PathQuery *query);
 
 /* The atoms that the others imply. */

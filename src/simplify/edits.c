@@ -354,17 +354,21 @@ offer_term(const Editor *editor, const Test *test, bool right, List *steps)
 				 MAY_DIFFER);
 }
 
-/* "pred" is longer than "@x", but the store may go with it. */
+/* cur, pred and first are longer than "@x", but the store may go with it. */
 static bool
 offer_for_register(const Editor *editor, const Test *test, bool right)
 {
-	List *steps = steps_append(NIL, (Step){STEP_PRED, NULL, 1});
+	List *terms[] = {NIL, steps_append(NIL, (Step){STEP_PRED, NULL, 1}),
+					 steps_append(NIL, (Step){STEP_FIRST, NULL, 1})};
 
-	return editor->judge(editor->arg, with_term(editor->tidy, test, right, NIL),
-						 MAY_DIFFER) ||
-		   editor->judge(editor->arg,
-						 with_term(editor->tidy, test, right, steps),
-						 MAY_DIFFER);
+	for (size_t i = 0; i < lengthof(terms); i++)
+	{
+		if (editor->judge(editor->arg,
+						  with_term(editor->tidy, test, right, terms[i]),
+						  MAY_DIFFER))
+			return true;
+	}
+	return false;
 }
 
 /* Drops one or two steps of a nested term, or one subscript. */

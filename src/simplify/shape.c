@@ -291,12 +291,6 @@ shape_parts(const Pattern *pattern, PatternKind kind)
 }
 
 List *
-shape_args(const Test *test, TestKind kind)
-{
-	return test->kind == kind ? test->args : list_add(NIL, test);
-}
-
-List *
 shape_distinct(Tidy *tidy, List *items)
 {
 	List *distinct = NIL;

@@ -84,7 +84,6 @@ extern const Pattern *shape_list(Tidy *tidy, PatternKind kind, List *parts);
 
 /* The parts if the pattern is of this kind, and otherwise itself alone. */
 extern List *shape_parts(const Pattern *pattern, PatternKind kind);
-extern List *shape_args(const Test *test, TestKind kind);
 
 /* The first of each of these patterns or tests. */
 extern List *shape_distinct(Tidy *tidy, List *items);

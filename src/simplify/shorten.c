@@ -2,9 +2,9 @@
  * shorten.c
  *	  One pass of proved edits over the pattern of an atom.
  *
- * The pass is greedy.  It goes from the root down, to longer alternatives
- *first, and takes every edit that shortens the text and is proved to change
- *nothing. A linear number of edits is tried, each at the price of a proof.
+ * The pass is greedy.  It goes from the root down, longer alternatives first,
+ * and takes every edit that shortens the text and is proved to change nothing.
+ * A linear number of edits is tried, each at the price of a proof.
  *
  * Invariant: the sites above a part, with all edits taken so far, put together
  * a pattern that can stand for the atom's.
@@ -207,7 +207,9 @@ holds_where_it_stands(Pass *pass, Change change)
 			const Pattern *rounds =
 				tidy_repeat(tidy, relaxed.node, 0, UNBOUNDED);
 
-			through = tidy_then(tidy, tidy_then(tidy, rounds, through), rounds);
+			through = tidy_sequence(tidy, list_make3((Pattern *) rounds,
+													 (Pattern *) through,
+													 (Pattern *) rounds));
 		}
 		relaxed = plug_whole(tidy, site, relaxed);
 	}
@@ -237,6 +239,17 @@ keeps_answers(Pass *pass, const Pattern *pattern, int risks)
 	return kept;
 }
 
+static bool
+is_improvement(const Pattern *before, const Pattern *after)
+{
+	/* "[false]" may be longer than this atom, but it ends the whole query. */
+	if (tidy_is_nothing(before) || tidy_is_nothing(after))
+		return !tidy_is_nothing(before);
+	if (tidy_size(after) == tidy_size(before))
+		return tidy_has_registers(before) && !tidy_has_registers(after);
+	return tidy_size(after) < tidy_size(before);
+}
+
 /* Also gives the atom its new pattern. */
 static bool
 holds_in_whole(Pass *pass, Change change)
@@ -253,12 +266,7 @@ holds_in_whole(Pass *pass, Change change)
 		risks = risks_above(site, risks);
 	}
 	pattern = tidy_registers(pass->tidy, root.node);
-
-	/* "[false]" may be longer than this atom, but it ends the whole query. */
-	if (tidy_is_nothing(atom->pattern) ||
-		(tidy_size(pattern) >= tidy_size(atom->pattern) &&
-		 !tidy_is_nothing(pattern)) ||
-		!tidy_fits(pattern))
+	if (!is_improvement(atom->pattern, pattern) || !tidy_fits(pattern))
 		return false;
 	if (pass->scope == SCOPE_QUERY)
 		holds = keeps_answers(pass, pattern, risks);

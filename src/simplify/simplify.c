@@ -9,7 +9,10 @@
  */
 #include "postgres.h"
 
+#include "mb/pg_wchar.h"
+
 #include "query/parser.h"
+#include "query/printer.h"
 #include "simplify/atoms.h"
 #include "simplify/shape.h"
 #include "simplify/shorten.h"
@@ -202,6 +205,14 @@ has_few_states(const PathQuery *query)
 	return states <= MAX_STATES;
 }
 
+/* The laws count bytes, by which "e{2}" is below "e e" if e is one wide letter.
+ */
+static bool
+has_more_characters(const PathQuery *query, const PathQuery *given)
+{
+	return pg_mbstrlen(print_query(query)) > pg_mbstrlen(print_query(given));
+}
+
 static const PathQuery *
 simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 {
@@ -229,7 +240,9 @@ simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 			Min(length, query_length(respell_query(given))))
 			return given;
 	}
-	return has_few_states(result) ? result : given;
+	if (!has_few_states(result) || has_more_characters(result, given))
+		return given;
+	return result;
 }
 
 const PathQuery *

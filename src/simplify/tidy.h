@@ -45,11 +45,6 @@ extern const Pattern *tidy_choice(Tidy *tidy, List *parts);
 extern const Pattern *tidy_repeat(Tidy *tidy, const Pattern *body, int min,
 								  int max);
 
-/* The sequence and the choice of two. */
-extern const Pattern *tidy_then(Tidy *tidy, const Pattern *a, const Pattern *b);
-extern const Pattern *tidy_either(Tidy *tidy, const Pattern *a,
-								  const Pattern *b);
-
 extern const Test *tidy_test(Tidy *tidy, const Test *test);
 extern const Test *tidy_truth(Tidy *tidy, bool truth);
 extern const Test *tidy_not(Tidy *tidy, const Test *test);

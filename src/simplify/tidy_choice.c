@@ -386,9 +386,3 @@ tidy_choice(Tidy *tidy, List *parts)
 	return optional ? optional_choice(tidy, parts)
 					: shape_list(tidy, PATTERN_CHOICE, parts);
 }
-
-const Pattern *
-tidy_either(Tidy *tidy, const Pattern *a, const Pattern *b)
-{
-	return tidy_choice(tidy, list_add(list_add(NIL, a), b));
-}

@@ -156,6 +156,7 @@ fold_nested_star(Tidy *tidy, List *parts, int at, int side)
 	const Pattern *loop = list_nth(parts, at);
 	const Pattern *star;
 	List *body;
+	List *alternatives;
 	int width;
 
 	if (!pattern_is_star(loop) || loop->body->kind != PATTERN_SEQUENCE ||
@@ -168,11 +169,11 @@ fold_nested_star(Tidy *tidy, List *parts, int at, int side)
 		star != (side < 0 ? llast(body) : linitial(body)))
 		return (Fold){0};
 	body = list_slice(body, side > 0, width - (side < 0));
+	alternatives = list_make2((Pattern *) star->body,
+							  (Pattern *) tidy_sequence(tidy, body));
 	return (Fold){
 		Min(at, at + side), Max(at, at + side) + 1,
-		tidy_repeat(tidy,
-					tidy_either(tidy, star->body, tidy_sequence(tidy, body)), 0,
-					UNBOUNDED)};
+		tidy_repeat(tidy, tidy_choice(tidy, alternatives), 0, UNBOUNDED)};
 }
 
 static bool
@@ -251,10 +252,4 @@ tidy_sequence(Tidy *tidy, List *parts)
 	tidy->law_depth--;
 	list_free(parts);
 	return result;
-}
-
-const Pattern *
-tidy_then(Tidy *tidy, const Pattern *a, const Pattern *b)
-{
-	return tidy_sequence(tidy, list_add(list_add(NIL, a), b));
 }

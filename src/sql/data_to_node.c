@@ -28,11 +28,6 @@
 
 PG_FUNCTION_INFO_V1(rrdpq_data_to_node);
 
-#ifndef COMPAT_INVOKER_VIEW
-#define COMPAT_INVOKER_VIEW                                                    \
-	(PG_VERSION_NUM >= 150000 ? "WITH (security_invoker)" : "")
-#endif
-
 #define TEXT "::pg_catalog.text COLLATE pg_catalog.\"default\""
 #define PREFIXED "'" RIGID_PREFIX "' OPERATOR(pg_catalog.||) "
 
@@ -228,8 +223,7 @@ select_edges(const Transformation *graph)
 	return sql->data;
 }
 
-/* Where it can, a view reads as its user, and so shows no more than the tables.
- */
+/* Where it can, a view reads as its user, and shows no more than the tables. */
 static void
 create_view(const char *prefix, const char *suffix, const char *select)
 {
