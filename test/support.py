@@ -24,6 +24,10 @@ SEED = os.environ.get("RRDPQ_SEED", "1")
 ROUNDS = float(os.environ.get("RRDPQ_ROUNDS", "1"))
 EVERY_FUNCTION = (ROOT / "test" / "every_function.sql").read_text("utf-8")
 
+# Until the transaction ends. The setting has had two names.
+FORCE_PARALLEL = """SELECT set_config(name, 'on', true) FROM pg_settings
+                    WHERE name IN ('force_parallel_mode', 'debug_parallel_query')"""
+
 sys.path.append(str(ROOT))  # for the bench package
 
 

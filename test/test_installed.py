@@ -5,7 +5,7 @@ import subprocess
 import psycopg2.errors
 from psycopg2.extensions import quote_ident
 
-from support import EVERY_FUNCTION, DatabaseTest, connect, read_views
+from support import EVERY_FUNCTION, FORCE_PARALLEL, DatabaseTest, connect, read_views
 
 LATIN1 = "TEMPLATE template0 ENCODING LATIN1 LOCALE 'C'"
 
@@ -130,8 +130,7 @@ class Installed(DatabaseTest):
 
     def test_in_parallel_workers_and_beside_them(self):
         cursor = self.session()
-        cursor.execute("""SELECT set_config(name, 'on', false) FROM pg_settings
-                          WHERE name IN ('force_parallel_mode', 'debug_parallel_query')""")
+        cursor.execute(f"BEGIN; {FORCE_PARALLEL}")
         for view, in_worker in ("containment", True), ("accepts", True), ("eval_text", False), ("count", False):
             cursor.execute(f"EXPLAIN (FORMAT JSON) TABLE every.{view}")
             self.assertEqual(cursor.fetchone()[0][0]["Plan"]["Node Type"] == "Gather", in_worker, view)

@@ -3,7 +3,7 @@ import psycopg2.errors
 
 from oracle import Features, random_conjunctive, random_graph, random_path
 from strategies import STRATEGIES
-from support import DatabaseTest, Layout, rounds
+from support import FORCE_PARALLEL, DatabaseTest, Layout, rounds
 from test_stress import ladder, looks_ahead
 
 ENDS = "%(sources)s::bigint[], %(targets)s::bigint[]"
@@ -167,8 +167,8 @@ PLANNERS = [
     "",
     "SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_material = off;",
     "SET LOCAL enable_hashjoin = off; SET LOCAL enable_nestloop = off;",
-    """SET LOCAL force_parallel_mode = on; SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0;
-       SET LOCAL min_parallel_table_scan_size = 0;""",
+    f"""{FORCE_PARALLEL}; SET LOCAL parallel_setup_cost = 0; SET LOCAL parallel_tuple_cost = 0;
+        SET LOCAL min_parallel_table_scan_size = 0;""",
 ]
 
 
