@@ -48,7 +48,7 @@ typedef struct Statement
 	Datum labels;
 	double rows;
 	double cost;
-	int remote_scans;
+	ForeignScans foreign;
 } Statement;
 
 typedef struct SpiProbe
@@ -153,7 +153,7 @@ inspect_plan(Statement *statement)
 	statement->cost = planned->planTree->total_cost;
 	if (!reader->repeatable)
 	{
-		statement->remote_scans = remote_count_scans(planned);
+		statement->foreign = remote_count_scans(planned);
 		foreach(cell, planned->rtable)
 		{
 			Oid relation = lfirst_node(RangeTblEntry, cell)->relid;
@@ -402,26 +402,40 @@ spi_run(Probe *base, Datum *keys, int nkeys)
 	pfree(DatumGetPointer(array));
 }
 
+/*
+ * A foreign table that was never analyzed is taken to have fewer rows the more
+ * columns are read, so there only a scan of the same columns compares.
+ */
+static bool
+beats_scan(const Statement *lookup)
+{
+	Reader *reader = lookup->reader;
+
+	return lookup->cost < reader->scan_cost / 2 &&
+		   (lookup->foreign.all == 0 ||
+			lookup->cost < prepare(reader, lookup->request, NULL)->cost / 2);
+}
+
 static Probe *
 spi_probe(Reader *reader, const RowRequest *request, const Column *key,
 		  bool at_any_cost)
 {
 	Statement *statement;
 	SpiProbe *probe;
+	bool remote;
 
 	if (!OidIsValid(get_array_type(key->type.oid)))
 		return NULL;
 	spi_rows(reader);
 	statement = prepare(reader, request, key);
-	if (!at_any_cost && statement->remote_scans == 0 &&
-		statement->cost >= reader->scan_cost / 2)
+	remote = statement->foreign.all > 0 &&
+			 statement->foreign.keyed == statement->foreign.all;
+	if (!at_any_cost && !remote && !beats_scan(statement))
 		return NULL;
 	probe = palloc(sizeof(SpiProbe));
-	*probe = (SpiProbe){{.share = spi_share,
-						 .run = spi_run,
-						 .remote = statement->remote_scans > 0},
+	*probe = (SpiProbe){{.share = spi_share, .run = spi_run, .remote = remote},
 						statement,
-						remote_begin(reader, statement->remote_scans)};
+						remote_begin(reader, statement->foreign.all)};
 	return &probe->base;
 }
 

@@ -30,12 +30,6 @@
 /* Pulling a row over a slow network. */
 #define ROW_SECONDS 10e-6
 
-typedef struct ForeignScans
-{
-	int all;
-	int keyed;
-} ForeignScans;
-
 static bool
 has_parameter(Node *node, void *context)
 {
@@ -85,14 +79,14 @@ find_scans(List *plans, ForeignScans *scans)
 	}
 }
 
-int
+ForeignScans
 remote_count_scans(const PlannedStmt *plan)
 {
 	ForeignScans scans = {0};
 
 	find_scans(list_make1(plan->planTree), &scans);
 	find_scans(plan->subplans, &scans);
-	return scans.keyed == scans.all ? scans.all : 0;
+	return scans;
 }
 
 RemoteLookups

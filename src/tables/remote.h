@@ -17,11 +17,13 @@ typedef struct RemoteLookups
 	double fastest; /* in seconds */
 } RemoteLookups;
 
-/*
- * The number of foreign scans in the plan, if all of them send its parameter to
- * their servers; otherwise zero.
- */
-extern int remote_count_scans(const PlannedStmt *plan);
+typedef struct ForeignScans
+{
+	int all;
+	int keyed; /* those that send the plan's parameter to their server */
+} ForeignScans;
+
+extern ForeignScans remote_count_scans(const PlannedStmt *plan);
 
 /* The reader must have estimated its rows. */
 extern RemoteLookups remote_begin(const Reader *reader, int nscans);
