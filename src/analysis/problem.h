@@ -37,8 +37,7 @@ typedef struct Problem
 extern Problem *problem_create(const PathQuery *wide, const PathQuery *narrow,
 							   bool of_walks, Budget *budget, Effort *effort);
 
-/* Whether the narrow query has no loop, and so finitely many canonical graphs.
- */
+/* Whether the narrow query has no loop, so that its lines are finitely many. */
 extern bool problem_is_finite(const Problem *problem);
 
 /* Whether both are path queries. */

@@ -27,6 +27,7 @@
 #define LOWEST_GAP 4
 #define SPECIAL_BITS ((UINT64CONST(1) << LOWEST_GAP) - 1)
 #define MARK_BITS (UINT64CONST(1) << MARK_ID | UINT64CONST(1) << MARK_LITERAL)
+#define IMPROPER_BITS (SPECIAL_BITS & ~MARK_BITS)
 
 #define SPARE_ROOM 4
 #define FEW_VARIABLES 64
@@ -552,6 +553,42 @@ store_implies(const Store *strong, const Store *weak)
 	if (images != few)
 		pfree(images);
 	return implies;
+}
+
+/* A bit for undefined, NULL and each low place of the scale that it is not. */
+static uint8
+ruled_out(const Store *store, Symbol symbol)
+{
+	uint64 range = symbol < 64 ? UINT64CONST(1) << (symbol & 63) : 0;
+
+	if (symbol_is_variable(symbol))
+		range = *range_of(store, symbol);
+	return (uint8) ~((range & IMPROPER_BITS) | range >> LOWEST_GAP << 2);
+}
+
+void
+store_sign(const Store *store, Signature *signature)
+{
+	for (int c = 0; c < store->ncells; c++)
+	{
+		Symbol a = store->cells[c];
+
+		if (a == NO_SYMBOL || !effort_spend(store->effort, 2 + c))
+			continue;
+		signature_add(signature, c * store->ncells + c, ruled_out(store, a));
+		for (int d = 0; d < c; d++)
+		{
+			Symbol b = store->cells[d];
+			bool ordered;
+
+			if (b == NO_SYMBOL)
+				continue;
+			ordered = a == b || (ruled_out(store, a) & ruled_out(store, b) &
+								 IMPROPER_BITS) == IMPROPER_BITS;
+			signature_add(signature, c * store->ncells + d,
+						  IS_ANYTHING & ~store_outcomes(store, a, b, ordered));
+		}
+	}
 }
 
 const void *

@@ -3,6 +3,7 @@
 #define RRDPQ_STORE_H
 
 #include "analysis/effort.h"
+#include "analysis/signature.h"
 #include "base/budget.h"
 
 /* A fixed value, which is not negative, or a variable. */
@@ -101,6 +102,9 @@ extern Store *store_compact(const Store *store, const bool *optional);
 
 /* For compact stores: whether all that "weak" says follows from "strong". */
 extern bool store_implies(const Store *strong, const Store *weak);
+
+/* Adds features that a store has if it implies one that has them. */
+extern void store_sign(const Store *store, Signature *signature);
 
 /* For a compact store: bytes that are equal only for equal stores. */
 extern const void *store_bytes(const Store *store, Size *size);

@@ -552,3 +552,37 @@ summary_within(Summarizer *self, const Summary *less, const Summary *more)
 	}
 	return true;
 }
+
+/* A member is one of eight features, and SATISFIED has them all. */
+static uint8
+features_of(Summarizer *self, uint32 number)
+{
+	Set set = set_of(self, number);
+	uint8 features = number == SATISFIED ? PG_UINT8_MAX : 0;
+
+	for (uint32 i = 0; i < set.count; i++)
+		features |= 1 << murmurhash32(set.members[i]) % 8;
+	self->effort->spent += 2 + set.count / 2;
+	return features;
+}
+
+void
+summary_sign(Summarizer *self, const Summary *summary, Signature *signature)
+{
+	Set links = set_of(self, summary->links);
+
+	for (uint32 i = 0; i < links.count; i++)
+		signature_add(signature, ~links.members[i], 1);
+	self->effort->spent += links.count / 2;
+	for (int p = 0; p < summary->nplacements; p++)
+	{
+		const uint32 *placement = summary->placements + (Size) p * self->width;
+		uint32 placed = 0;
+
+		for (int i = 0; i < self->width; i++)
+			placed = hash_combine(placed, placement[i] != UNPLACED);
+		for (int i = 0; i < self->width; i++)
+			signature_add(signature, placed + i,
+						  features_of(self, placement[i]));
+	}
+}

@@ -3,6 +3,7 @@
 #define RRDPQ_SUMMARY_H
 
 #include "analysis/shadow.h"
+#include "analysis/signature.h"
 
 #define NO_BANK (-1)
 #define NO_LETTER (-1)
@@ -57,5 +58,9 @@ extern Size summary_size(const Summarizer *summarizer, const Summary *summary);
 
 /* Whether the move is a stay that may be made there, if its guard holds. */
 extern bool scene_has_stay(const Scene *scene, const ShadowMove *move);
+
+/* Adds features that a summary has if one within it has them. */
+extern void summary_sign(Summarizer *summarizer, const Summary *summary,
+						 Signature *signature);
 
 #endif

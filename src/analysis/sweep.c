@@ -34,6 +34,19 @@ typedef struct Prefix
 
 typedef VECTOR(Prefix *) PrefixVector;
 
+/* A prefix in an antichain.  Only long antichains pay for signatures. */
+typedef struct Member
+{
+	Prefix *prefix;
+	bool is_signed;
+	Signature of_store;
+	Signature of_summary;
+} Member;
+
+#define MAX_UNSIGNED 16
+
+typedef VECTOR(Member) Members;
+
 typedef struct Search
 {
 	const Sweep *task;
@@ -49,7 +62,7 @@ typedef struct Search
 
 	PrefixVector level;
 	PrefixVector next_level;
-	PrefixVector **antichains; /* by stage, and by state and "at_start" */
+	Members **antichains; /* by stage, and by state and "at_start" */
 
 	/* The transition being followed. */
 	const Prefix *from;
@@ -74,29 +87,50 @@ live_at(const Search *search, int stage, int state)
 		&automaton_at(search, stage)->states[state]);
 }
 
-static PrefixVector *
+static Members *
 antichain_of(const Search *search, const Prefix *prefix)
 {
 	return &search->antichains[prefix->stage]
 							  [2 * prefix->state + prefix->at_start];
 }
 
-static bool
-covers(Search *search, const Prefix *weak, const Prefix *strong)
+static Member
+member_for(Search *search, Prefix *prefix)
 {
-	effort_spend(search->effort, 2);
-	return summary_within(search->summarizer, weak->summary, strong->summary) &&
-		   store_implies(strong->store, weak->store);
+	Member member = {prefix,
+					 antichain_of(search, prefix)->count >= MAX_UNSIGNED};
+
+	if (member.is_signed)
+	{
+		store_sign(prefix->store, &member.of_store);
+		summary_sign(search->summarizer, prefix->summary, &member.of_summary);
+	}
+	return member;
+}
+
+static inline bool
+covers(Search *search, const Member *weak, const Member *strong)
+{
+	search->effort->spent++;
+	if (strong->is_signed &&
+		!(signature_within(&weak->of_store, &strong->of_store) &&
+		  signature_within(&weak->of_summary, &strong->of_summary)))
+		return false;
+	effort_spend(search->effort, 4);
+	return summary_within(search->summarizer, weak->prefix->summary,
+						  strong->prefix->summary) &&
+		   store_implies(strong->prefix->store, weak->prefix->store);
 }
 
 static bool
-is_covered(Search *search, const Prefix *prefix)
+is_covered(Search *search, Prefix *prefix)
 {
-	const PrefixVector *antichain = antichain_of(search, prefix);
+	const Members *antichain = antichain_of(search, prefix);
+	Member member = member_for(search, prefix);
 
 	for (uint32 i = 0; i < antichain->count; i++)
 	{
-		if (covers(search, antichain->items[i], prefix))
+		if (covers(search, &antichain->items[i], &member))
 			return true;
 	}
 	return false;
@@ -106,11 +140,11 @@ is_covered(Search *search, const Prefix *prefix)
 static void
 admit(Search *search, const Prefix *prefix, const Assumption *assumptions)
 {
-	PrefixVector *antichain = antichain_of(search, prefix);
+	Members *antichain = antichain_of(search, prefix);
 	Prefix *kept = budget_alloc(search->budget, sizeof(Prefix));
 	Size size = summary_size(search->summarizer, prefix->summary);
 	MemoryContext scratch = MemoryContextSwitchTo(search->budget->context);
-	uint32 count = 0;
+	Member member;
 
 	*kept = *prefix;
 	kept->store = store_compact(prefix->store, search->model->looks_ahead);
@@ -119,17 +153,20 @@ admit(Search *search, const Prefix *prefix, const Assumption *assumptions)
 	kept->last =
 		leg_keep(search->leg, assumptions, search->budget, search->effort);
 	MemoryContextSwitchTo(scratch);
-	for (uint32 i = 0; i < antichain->count; i++)
+	member = member_for(search, kept);
+	for (uint32 i = 0; i < antichain->count;)
 	{
-		Prefix *other = antichain->items[i];
+		Member *other = &antichain->items[i];
 
-		if (!covers(search, kept, other))
-			antichain->items[count++] = other;
-		else
-			other->needless = other->depth >= kept->depth;
+		if (!covers(search, &member, other))
+		{
+			i++;
+			continue;
+		}
+		other->prefix->needless = other->prefix->depth >= kept->depth;
+		*other = antichain->items[--antichain->count];
 	}
-	antichain->count = count;
-	vector_push(search->budget, *antichain, kept);
+	vector_push(search->budget, *antichain, member);
 	if (search->leg.kind == LEG_EDGE)
 		vector_push(search->budget, search->next_level, kept);
 	else
@@ -231,8 +268,7 @@ judge_guards(Search *search, Store *store)
 	return open;
 }
 
-/* Whether the summary is above "least" if the first "count" open guards hold.
- */
+/* Whether the summary exceeds "least" if the first "count" open guards hold. */
 static bool
 guards_matter(Search *search, const Summary *least, const List *open, int count)
 {
@@ -451,14 +487,12 @@ sweep_search(const Sweep *sweep)
 	search.summarizer = summarizer_create(sweep->shadow, itinerary->nbanks,
 										  budget, problem->effort);
 	search.passes = budget_array(budget, bool, sweep->shadow->moves.count);
-	search.antichains =
-		budget_array(budget, PrefixVector *, itinerary->nstages);
+	search.antichains = budget_array(budget, Members *, itinerary->nstages);
 	for (int stage = 0; stage < itinerary->nstages; stage++)
 	{
 		int nstates = automaton_at(&search, stage)->nstates;
 
-		search.antichains[stage] =
-			budget_array(budget, PrefixVector, 2 * nstates);
+		search.antichains[stage] = budget_array(budget, Members, 2 * nstates);
 		search.effort->spent += 4 + nstates;
 	}
 	judge_init(&search.judge, search.model, budget);
