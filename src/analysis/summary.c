@@ -10,8 +10,10 @@
  * that each atom reaches from its source and those that lead to its target.
  *
  * Reading a node is a transitive closure, after which its own ports go.  Only
- * placements that no other betters are kept.  Sets of ports, and of links, are
- * interned, so that most comparisons are of two numbers.
+ * placements that no other betters are kept.  Two are comparable only if they
+ * place the same variables, so they are sorted by a hash of those, their kind.
+ * Sets of ports, and of links, are interned, so that most comparisons are of
+ * two numbers.
  */
 #include "postgres.h"
 
@@ -23,6 +25,8 @@
 /* In a placement, in place of a set's number. */
 #define UNPLACED 0 /* also the empty set */
 #define SATISFIED 1
+
+#define KIND_FACTOR 1000003
 
 #define NO_ARC (-1)
 
@@ -53,7 +57,7 @@ struct Summarizer
 	const Shadow *shadow;
 	Budget *budget;
 	Effort *effort;
-	int width;		/* of a placement: two sets for each atom */
+	int width; /* of a placement: two sets for each atom; its kind follows */
 	uint32 nphases; /* bank 0 is the node being read */
 	uint32 nports;	/* the last bank is the node after it */
 	Interner sets;
@@ -163,7 +167,7 @@ summarizer_create(const Shadow *shadow, int nbanks, Budget *budget,
 	}
 	self->seen = budget_array(budget, bool, self->nports);
 	self->own_reaches = budget_array(budget, Reach, self->width);
-	self->after = budget_array(budget, uint32, self->width);
+	self->after = budget_array(budget, uint32, self->width + 1);
 	self->here = budget_array(budget, bool, nvariables);
 	effort_spend(effort, 100 + self->nports);
 	return self;
@@ -173,7 +177,7 @@ Size
 summary_size(const Summarizer *summarizer, const Summary *summary)
 {
 	return offsetof(Summary, placements) +
-		   sizeof(uint32) * summary->nplacements * summarizer->width;
+		   sizeof(uint32) * summary->nplacements * (summarizer->width + 1);
 }
 
 Summary *
@@ -406,13 +410,24 @@ placement_within(Summarizer *self, const uint32 *less, const uint32 *more)
 	return true;
 }
 
-static bool
-is_bettered(Summarizer *self, const uint32 *placement, const uint32 *others,
-			uint32 size)
+static inline const uint32 *
+placement_at(const Summarizer *self, const Summary *summary, int number)
 {
-	for (uint32 at = 0; at < size; at += self->width)
+	return summary->placements + (Size) number * (self->width + 1);
+}
+
+/* Whether it is within one of its kind that begins at "first" or after. */
+static bool
+is_bettered(Summarizer *self, const uint32 *placement, const Summary *summary,
+			int first)
+{
+	for (int p = first; p < summary->nplacements; p++)
 	{
-		if (placement_within(self, placement, others + at))
+		const uint32 *other = placement_at(self, summary, p);
+
+		if (other[self->width] != placement[self->width])
+			break;
+		if (placement_within(self, placement, other))
 			return true;
 	}
 	return false;
@@ -422,24 +437,68 @@ static void
 add_placement(Summarizer *self)
 {
 	Numbers *all = &self->placements;
-	Size size = self->width * sizeof(uint32);
-	uint32 kept = 0;
+	uint32 kind = 0;
 
 	self->matched = true;
 	for (int i = 0; i < self->width; i++)
-		self->matched &= self->after[i] == SATISFIED;
-	if (is_bettered(self, self->after, all->items, all->count))
-		return;
-	vector_reserve(self->budget, *all, self->width);
-	for (uint32 at = 0; at < all->count; at += self->width)
 	{
-		if (placement_within(self, all->items + at, self->after))
-			continue;
-		memmove(all->items + kept, all->items + at, size);
-		kept += self->width;
+		self->matched &= self->after[i] == SATISFIED;
+		kind = kind * KIND_FACTOR + (self->after[i] != UNPLACED);
 	}
-	memcpy(all->items + kept, self->after, size);
-	all->count = kept + self->width;
+	self->after[self->width] = kind;
+	vector_reserve(self->budget, *all, self->width + 1);
+	memcpy(all->items + all->count, self->after,
+		   (self->width + 1) * sizeof(uint32));
+	all->count += self->width + 1;
+	self->effort->spent += 8 + 4 * self->width;
+}
+
+/* By kind first. */
+static int
+compare_placements(const void *a, const void *b, void *arg)
+{
+	const Summarizer *self = arg;
+	int order = 0;
+
+	CHECK_FOR_INTERRUPTS();
+	for (int i = self->width; i >= 0 && order == 0; i--)
+		order = compare_numbers((const uint32 *) a + i, (const uint32 *) b + i);
+	return order;
+}
+
+/* A summary with those of the placements added that no other betters. */
+static Summary *
+keep_best(Summarizer *self)
+{
+	int stride = self->width + 1;
+	Size size = stride * sizeof(uint32);
+	Summary head = {.nplacements = (int) self->placements.count / stride};
+	Summary *best =
+		MemoryContextAllocHuge(CurrentMemoryContext, summary_size(self, &head));
+	int first = 0; /* of the current kind */
+
+	*best = (Summary){0};
+	if (head.nplacements > 1)
+		qsort_arg(self->placements.items, head.nplacements, size,
+				  compare_placements, self);
+	for (int n = 0; n < head.nplacements && effort_spend(self->effort, 2); n++)
+	{
+		const uint32 *placement = self->placements.items + (Size) n * stride;
+
+		if (n > 0 && placement[self->width] != placement[-1])
+			first = best->nplacements;
+		if (is_bettered(self, placement, best, first))
+			continue;
+		for (int p = best->nplacements - 1; p >= first; p--)
+		{
+			if (placement_within(self, placement_at(self, best, p), placement))
+				memmove(best->placements + (Size) p * stride,
+						placement_at(self, best, --best->nplacements), size);
+		}
+		memcpy(best->placements + (Size) best->nplacements++ * stride,
+			   placement, size);
+	}
+	return best;
 }
 
 static bool
@@ -499,7 +558,6 @@ place_variables(Summarizer *self, int number, int variable)
 Summary *
 summary_advance(Summarizer *self, const Summary *summary, const Scene *scene)
 {
-	Summary head = {0};
 	Summary *next;
 
 	if (summary->nplacements == 0)
@@ -514,13 +572,14 @@ summary_advance(Summarizer *self, const Summary *summary, const Scene *scene)
 	draw_arcs(self, set_of(self, summary->links));
 	for (int p = 0; p < summary->nplacements; p++)
 	{
-		self->before = summary->placements + (Size) p * self->width;
+		self->before = placement_at(self, summary, p);
 		place_variables(self, 0, 0);
 	}
-	head.matched = self->matched;
-	head.nplacements =
-		self->matched ? 0 : (int) self->placements.count / self->width;
-	head.links = head.nplacements > 0 ? close_links(self) : UNPLACED;
+	if (self->matched)
+		self->placements.count = 0;
+	next = keep_best(self);
+	next->matched = self->matched;
+	next->links = next->nplacements > 0 ? close_links(self) : UNPLACED;
 	for (; self->arcs.count > 0; self->arcs.count--)
 	{
 		const Arc *arc = &self->arcs.items[self->arcs.count - 1];
@@ -528,12 +587,6 @@ summary_advance(Summarizer *self, const Summary *summary, const Scene *scene)
 		self->first_arcs[FORWARD][arc->ends[0]] = NO_ARC;
 		self->first_arcs[BACKWARD][arc->ends[1]] = NO_ARC;
 	}
-
-	next = palloc(summary_size(self, &head));
-	*next = head;
-	if (head.nplacements > 0)
-		memcpy(next->placements, self->placements.items,
-			   self->placements.count * sizeof(uint32));
 	return next;
 }
 
@@ -544,10 +597,15 @@ summary_within(Summarizer *self, const Summary *less, const Summary *more)
 		return more->matched;
 	if (!is_subset(self, less->links, more->links))
 		return false;
-	for (int p = 0; p < less->nplacements; p++)
+	for (int p = 0, first = 0; p < less->nplacements; p++)
 	{
-		if (!is_bettered(self, less->placements + (Size) p * self->width,
-						 more->placements, more->nplacements * self->width))
+		const uint32 *placement = placement_at(self, less, p);
+
+		while (first < more->nplacements &&
+			   placement_at(self, more, first)[self->width] <
+				   placement[self->width])
+			first++;
+		if (!is_bettered(self, placement, more, first))
 			return false;
 	}
 	return true;
@@ -576,13 +634,10 @@ summary_sign(Summarizer *self, const Summary *summary, Signature *signature)
 	self->effort->spent += links.count / 2;
 	for (int p = 0; p < summary->nplacements; p++)
 	{
-		const uint32 *placement = summary->placements + (Size) p * self->width;
-		uint32 placed = 0;
+		const uint32 *placement = placement_at(self, summary, p);
 
 		for (int i = 0; i < self->width; i++)
-			placed = hash_combine(placed, placement[i] != UNPLACED);
-		for (int i = 0; i < self->width; i++)
-			signature_add(signature, placed + i,
+			signature_add(signature, placement[self->width] * self->width + i,
 						  features_of(self, placement[i]));
 	}
 }
