@@ -53,7 +53,7 @@ class RandomPairs(ContainmentTest):
             with self.subTest(q1=q1, q2=q2):
                 verdict, note = self.check(q1, q2)
                 verdicts.add(verdict)
-                proofs += "summaries" in note
+                proofs += "finitely many" in note
                 if verdict is None:
                     self.assertRegex(note, f"{excuses}|analysis_limit")
                 elif verdict:
@@ -105,12 +105,14 @@ class RandomPairs(ContainmentTest):
             verdict, note = self.check(*pair)
             self.assertIs(verdict, verdicts.pop() if len(verdicts) == 1 else None, note)
 
-    def test_ids_are_undecided_only_without_a_real_counterexample(self):
+    def test_ids(self):
         for rng in rounds("ids", 300):
             q1, q2 = dense_pair(rng, ["pred", "suc", "pred^2"], ["a", "a", "^a", "b"])
             q1, q2 = (re.sub(r"(cur|pred|suc)(\^2)?", r"\g<0>.id", q) for q in (q1, q2))
             verdict, note = self.check(q1, q2)
-            for _ in range({False: 0, True: 3, None: 40}[verdict]):
+            if verdict is None:
+                self.assertRegex(note, "repeats an id|analysis_limit")
+            for _ in range(5 if verdict else 0):
                 self.assert_holds_on(random_graph(rng, 4, rng.randint(1, 6), labels=("a", "a", "b")), q1, q2, note)
 
 
@@ -149,3 +151,19 @@ class Boundaries(ContainmentTest):
         def cycle(length, path):
             return "Ans() <- " + ", ".join(f"(v{i}, {path}, v{(i + 1) % length})" for i in range(length))
         self.assertIs(self.check(cycle(16, "a"), cycle(8, "a | a a"))[0], False)
+
+    def test_atoms_written_against_each_other(self):
+        pieces = ["(_ [cur ~ pred])*", "((a|b) [edge.ts < pred])+", "((a|b) [cur <= pred] | a [edge.ts ~ cur])"]
+        q1 = "Ans(x) <- (u, ^({} {}), x), (y, ^({}), u)".format(*pieces)
+        q2 = "Ans(x) <- (x, {}, v), (v, {}, w), (w, {}, y)".format(*pieces)
+        self.assertIs(self.check(q1, q2)[0], True)
+
+    def test_many_placements(self):
+        self.assertIs(self.check(
+            "Ans() <- (x, _+, u), (u, a? a{1,3}, y), (x, !b, v), (v, _ | !(b|^b), w), (w, !(b|^b)+ b b, y)",
+            "Ans() <- (x, _+, u), (u, a? a{1,3}, y), (x, !b (_ | !(b|^b)), w), (w, !(b|^b)+ b b, y)")[0], True)
+
+    def test_pigeonhole(self):
+        for length, repeats in ((4, False), (5, True)):
+            line = f"(a [cur in (1, 2, 3, 4)]){{{length}}}"
+            self.assertIs(self.check("a+ @x a+ [cur ~ @x] a*", line)[0], repeats)

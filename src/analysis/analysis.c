@@ -13,6 +13,7 @@
 #include "analysis/decidable.h"
 #include "analysis/describe.h"
 #include "analysis/mapping.h"
+#include "analysis/orient.h"
 #include "analysis/paths.h"
 #include "analysis/refine.h"
 #include "query/parser.h"
@@ -97,22 +98,48 @@ try_all_methods(Problem *problem)
 
 /*
  * A short round comes first, so that a method which would be quick need not
- * wait for a slow one.  The next starts afresh, without the terms that it
- * added.
+ * wait for a slow one.  It takes the atoms as they were written, which makes
+ * plainer counterexamples.  The next starts afresh, with the atoms oriented.
  */
 static Verdict
 decide_in_general(Problem **problem)
 {
 	const Problem *first = *problem;
+	const PathQuery *wide = first->wide;
+	const PathQuery *narrow = first->narrow;
 	Verdict verdict = try_within(
 		try_all_methods, *problem,
 		Min(steps_left(first) / FIRST_ROUND_SHARE, FIRST_ROUND_STEPS));
 
 	if (verdict != UNDECIDED_LIMIT)
 		return verdict;
-	*problem = problem_create(first->wide, first->narrow, false, first->budget,
-							  first->effort);
+	if (!problem_is_of_paths(first))
+	{
+		wide = wide ? orient_atoms(wide, first->budget, first->effort) : NULL;
+		narrow = orient_atoms(narrow, first->budget, first->effort);
+	}
+	*problem =
+		problem_create(wide, narrow, false, first->budget, first->effort);
 	return try_all_methods(*problem);
+}
+
+/* A query of one atom between its two head variables is a path query. */
+static const PathQuery *
+as_path_if_possible(const PathQuery *query)
+{
+	const Atom *atom;
+	bool mirror;
+
+	if (query == NULL || !query->conjunctive ||
+		list_length(query->atoms) != 1 || list_length(query->head) != 2 ||
+		linitial_int(query->head) == lsecond_int(query->head))
+		return query;
+	atom = linitial(query->atoms);
+	mirror = linitial_int(query->head) != atom->source;
+	if (mirror && atom->has_registers)
+		return query;
+	return query_from_pattern(pattern_normalize(atom->pattern, mirror),
+							  atom->has_registers);
 }
 
 static Finding
@@ -124,7 +151,9 @@ decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 
 	if (wide && strcmp(print_query(wide), print_query(narrow)) == 0)
 		return finding;
-	problem = problem_create(wide, narrow, of_walks, budget, effort);
+	problem =
+		problem_create(as_path_if_possible(wide), as_path_if_possible(narrow),
+					   of_walks, budget, effort);
 	finding.verdict = of_walks || problem_is_inclusion(problem)
 						  ? paths_decide(problem)
 						  : decide_in_general(&problem);
@@ -230,7 +259,8 @@ explain_obstacle(const Finding *finding, Budget *budget)
 	if (obstacle == NULL || effort_exhausted(&effort))
 		return "";
 	return psprintf(
-		" No procedure decides all such pairs, since q2 has a loop and q1 %s.",
+		" No procedure decides all such pairs, since q2 has *, + or {n,} "
+		"and q1 %s.",
 		obstacle);
 }
 
@@ -249,8 +279,8 @@ finding_explain(const Finding *finding, Budget *budget, const Effort *effort)
 			return "The variables of q1 map to those of q2 so that each atom of "
 				   "q1 matches every walk of an atom of q2.";
 		case PROVED_SUMMARIES:
-			return "The graphs that q2 matches have finitely many summaries, and "
-				   "q1 has the answer under each.";
+			return "The graphs that q2 matches fall into finitely many kinds, and "
+				   "q1 has the answer on each kind.";
 		case REFUTED:
 			return describe_in_words(finding->counterexample);
 		case UNDECIDED_LIMIT:

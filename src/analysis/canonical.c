@@ -3,8 +3,8 @@
  *	  A blind search for a counterexample, for when the guided one has failed.
  *
  * A canonical graph has one walk for each narrow atom.  Each atom gets a stock
- *of walks, shortest first, and the choices are tried in the order of the sum of
- * their places in stock.
+ * of walks, shortest first, and the choices are tried in the order of the sum
+ * of their places in stock.
  */
 #include "postgres.h"
 

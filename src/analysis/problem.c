@@ -10,26 +10,6 @@
 #include "analysis/inclusion.h"
 #include "analysis/problem.h"
 #include "analysis/weaken.h"
-#include "query/parser.h"
-
-/* A query of one atom between its two head variables is a path query. */
-static const PathQuery *
-as_path_if_possible(const PathQuery *query)
-{
-	const Atom *atom;
-	bool mirror;
-
-	if (query == NULL || !query->conjunctive ||
-		list_length(query->atoms) != 1 || list_length(query->head) != 2 ||
-		linitial_int(query->head) == lsecond_int(query->head))
-		return query;
-	atom = linitial(query->atoms);
-	mirror = linitial_int(query->head) != atom->source;
-	if (mirror && atom->has_registers)
-		return query;
-	return query_from_pattern(pattern_normalize(atom->pattern, mirror),
-							  atom->has_registers);
-}
 
 bool
 problem_is_finite(const Problem *problem)
@@ -123,15 +103,10 @@ problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 {
 	Problem *problem = budget_array(budget, Problem, 1);
 	List *all = NIL;
-	Scale *scale;
 	ListCell *cell;
 
-	*problem = (Problem){as_path_if_possible(wide),
-						 as_path_if_possible(narrow),
-						 of_walks,
-						 budget,
-						 effort,
-						 .turns = TRUTH_OPEN};
+	*problem =
+		(Problem){wide, narrow, of_walks, budget, effort, .turns = TRUTH_OPEN};
 	vocabulary_init(&problem->vocabulary, budget);
 	add_narrow_automata(problem, &all);
 	if (wide)
@@ -140,9 +115,8 @@ problem_create(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 	alphabet_finish(&problem->vocabulary.alphabet);
 	foreach(cell, all)
 		automaton_analyze(lfirst(cell));
-	problem->scale = scale = scale_create(&problem->vocabulary);
-	if (effort->spellings_may_coincide)
-		scale_loosen(scale);
+	problem->scale =
+		scale_create(&problem->vocabulary, effort->spellings_may_coincide);
 	return problem;
 }
 

@@ -11,6 +11,7 @@
 #include "postgres.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <math.h>
 
 #include "lib/qunique.h"
@@ -109,6 +110,25 @@ read_instant(const char *text)
 	return int64_to_numeric(instant);
 }
 
+/* A date drops the time of day, and a real keeps 24 bits. */
+static bool
+may_be_rounded(Numeric number, ValueKind kind)
+{
+	Datum value = NumericGetDatum(number);
+	Datum limit = NumericGetDatum(int64_to_numeric(1 << FLT_MANT_DIG));
+	Datum unit = NumericGetDatum(
+		int64_to_numeric(kind == KIND_INSTANT ? USECS_PER_DAY : 1));
+
+	if (kind == KIND_NUMBER &&
+		DatumGetBool(DirectFunctionCall2(
+			numeric_gt, DirectFunctionCall1(numeric_abs, value), limit)))
+		return true;
+	return kind != KIND_TEXT &&
+		   DatumGetBool(DirectFunctionCall2(
+			   numeric_ne, DirectFunctionCall2(numeric_mod, value, unit),
+			   NumericGetDatum(int64_to_numeric(0))));
+}
+
 static Constant
 read_literal(const Scale *scale, int family, const Literal *literal)
 {
@@ -131,6 +151,9 @@ read_literal(const Scale *scale, int family, const Literal *literal)
 	}
 	else if (wanted == KIND_INSTANT || wanted == KIND_TEXT)
 		constant.number = read_instant(literal->text);
+	if (constant.kind == KIND_TEXT && constant.number &&
+		scale->spellings_coincide && may_be_rounded(constant.number, wanted))
+		constant.number = NULL;
 	if (constant.number)
 		constant.kind = wanted;
 	return constant;
@@ -320,20 +343,23 @@ survey_constants(Scale *scale)
 
 		constant->loose =
 			(constant->kind == KIND_TEXT || constant->kind != family->kind) &&
-			family->count > 1 && (family->ordered || family->may_repeat);
+			family->count > 1 &&
+			(family->ordered || family->may_repeat ||
+			 (constant->kind == KIND_TEXT && scale->spellings_coincide));
 		family->has_loose |= constant->loose;
 		scale->has_loose |= constant->loose;
 	}
 }
 
 Scale *
-scale_create(const Vocabulary *vocabulary)
+scale_create(const Vocabulary *vocabulary, bool spellings_coincide)
 {
 	static const Field value = {FIELD_NODE, VALUE_COLUMN};
 	Scale *scale = budget_array(vocabulary->budget, Scale, 1);
 
 	interner_init(&scale->column_keys, vocabulary->budget);
 	scale->id_column = NO_COLUMN;
+	scale->spellings_coincide = spellings_coincide;
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		const Field *field = &vocabulary->fields.items[f];
@@ -348,20 +374,6 @@ scale_create(const Vocabulary *vocabulary)
 	gather_constants(scale, vocabulary, form_families(scale, vocabulary));
 	survey_constants(scale);
 	return scale;
-}
-
-void
-scale_loosen(Scale *scale)
-{
-	scale->spellings_coincide = true;
-	for (uint32 k = 0; k < scale->constants.count; k++)
-	{
-		Constant *constant = &scale->constants.items[k];
-		Family *family = &scale->families[constant->family];
-
-		if (constant->kind == KIND_TEXT && family->count > 1)
-			constant->loose = family->has_loose = scale->has_loose = true;
-	}
 }
 
 static int

@@ -57,14 +57,16 @@ typedef struct Scale
 	Family *families; /* each is numbered like one of its columns */
 	int id_column;	  /* or NO_COLUMN */
 	bool has_loose;
-	bool spellings_coincide; /* see scale_loosen() */
+	bool spellings_coincide; /* see scale_create() */
 } Scale;
 
-/* Lives in the vocabulary's budget, whose context must be the current one. */
-extern Scale *scale_create(const Vocabulary *vocabulary);
-
-/* Lets any two quoted literals be one value, as they may be in citext. */
-extern void scale_loosen(Scale *scale);
+/*
+ * Lives in the vocabulary's budget, whose context must be the current one.
+ * With "spellings_coincide", two quoted literals may be one value, as in
+ * citext, and a column's type may round one.
+ */
+extern Scale *scale_create(const Vocabulary *vocabulary,
+						   bool spellings_coincide);
 
 /*
  * For each field, the number of its column or constant.  The vocabulary must

@@ -51,6 +51,20 @@ value_text(JsonbValue *value)
 	return JsonbToCString(NULL, &jsonb->root, (int) VARSIZE(jsonb));
 }
 
+static List *
+list_texts(JsonbContainer *array)
+{
+	List *texts = NIL;
+
+	for (uint32 i = 0; i < JsonContainerSize(array); i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		texts =
+			lappend(texts, value_text(getIthJsonbValueFromContainer(array, i)));
+	}
+	return texts;
+}
+
 static char *
 required_text(JsonbContainer *object, const char *owner, const char *key)
 {
@@ -93,6 +107,26 @@ append_label(StringInfo out, const char *title, JsonbContainer *object)
 	appendStringInfoChar(out, '"');
 }
 
+/* Rings a node of the answer, and says where in the answer it is. */
+static void
+append_places(StringInfo out, const List *answer, const char *name)
+{
+	bool found = false;
+
+	for (int i = 0; i < list_length(answer); i++)
+	{
+		if (strcmp(list_nth(answer, i), name) == 0)
+		{
+			appendStringInfo(out, "%s%d",
+							 found ? ", " : ", peripheries=2, xlabel=\"answer ",
+							 i + 1);
+			found = true;
+		}
+	}
+	if (found)
+		appendStringInfoChar(out, '"');
+}
+
 static JsonbContainer *
 element(JsonbContainer *array, uint32 index)
 {
@@ -108,27 +142,24 @@ rrdpq_graph_dot(PG_FUNCTION_ARGS)
 	StringInfo out = makeStringInfo();
 	JsonbContainer *nodes;
 	JsonbContainer *edges;
-	JsonbContainer *answer = NULL;
+	List *answer = NIL;
 
 	if (!JsonContainerIsObject(graph))
 		refuse("It must be an object with \"nodes\" and \"edges\".");
 	nodes = array_member(graph, "nodes");
 	edges = array_member(graph, "edges");
 	if (jsonb_member(graph, "answer"))
-		answer = array_member(graph, "answer");
+		answer = list_texts(array_member(graph, "answer"));
 
 	appendStringInfoString(out, "digraph counterexample {\n  rankdir=LR;\n");
 	for (uint32 n = 0; n < JsonContainerSize(nodes); n++)
 	{
 		JsonbContainer *node = element(nodes, n);
 		char *name = required_text(node, "node", "id");
-		JsonbValue *id = jsonb_member(node, "id");
 
 		append_name(out, "  ", name);
 		append_label(out, name, node);
-		if (answer && IsAJsonbScalar(id) &&
-			findJsonbValueFromContainer(answer, JB_FARRAY, id))
-			appendStringInfoString(out, ", peripheries=2");
+		append_places(out, answer, name);
 		appendStringInfoString(out, "];\n");
 	}
 	for (uint32 e = 0; e < JsonContainerSize(edges); e++)

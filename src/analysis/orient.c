@@ -1,0 +1,97 @@
+/*
+ * orient.c
+ *	  Turns atoms so that their tests look back, and their edges run forwards.
+ *
+ * Without registers, (x, e, y) and (y, ^(e), x) are one atom.  But a value
+ * ahead must be guessed where one behind is known, and a wide atom that runs
+ * against a narrow one's line can have a thousand times the summaries.  One
+ * rule for both queries mostly lays like atoms the same way.
+ */
+#include "postgres.h"
+
+#include "analysis/orient.h"
+#include "automaton/automaton.h"
+#include "automaton/frame.h"
+
+/* Positive if more slots look ahead than back. */
+static int
+weigh_slots(const Vocabulary *vocabulary)
+{
+	int weight = 0;
+
+	for (uint32 s = 0; s < vocabulary->slots.count; s++)
+	{
+		const Slot *slot = &vocabulary->slots.items[s];
+
+		if (slot->kind != SLOT_HERE)
+			weight += slot_looks_ahead(slot) ? 1 : -1;
+	}
+	return weight;
+}
+
+/* Positive if more transitions cross backwards than forwards. */
+static int
+weigh_edges(const Automaton *automaton)
+{
+	int weight = 0;
+
+	for (int s = 0; s < automaton->nstates; s++)
+	{
+		const State *state = &automaton->states[s];
+
+		for (const Transition *t = state->edges; t < state->stays; t++)
+		{
+			const ClassSet *sides =
+				automaton->vocabulary->alphabet.sets.items[t->on].sides;
+
+			for (int d = FORWARD; d <= BACKWARD; d++)
+			{
+				if (sides[d].cofinite || sides[d].count > 0)
+					weight += d == BACKWARD ? 1 : -1;
+			}
+		}
+	}
+	return weight;
+}
+
+static bool
+should_turn(const Atom *atom, Budget *parent, Effort *effort)
+{
+	Budget *budget = budget_child(parent);
+	MemoryContext caller = MemoryContextSwitchTo(budget->context);
+	Vocabulary vocabulary;
+	const Automaton *automaton;
+	int weight;
+
+	vocabulary_init(&vocabulary, budget);
+	automaton = automaton_build(&vocabulary, atom->pattern);
+	effort_spend(effort, 100 + 20 * (int64) automaton->nstates);
+	if ((weight = weigh_slots(&vocabulary)) == 0)
+		weight = weigh_edges(automaton);
+	MemoryContextSwitchTo(caller);
+	budget_delete(budget);
+	return weight > 0;
+}
+
+const PathQuery *
+orient_atoms(const PathQuery *query, Budget *budget, Effort *effort)
+{
+	PathQuery *result = palloc(sizeof(PathQuery));
+	ListCell *cell;
+
+	*result = *query;
+	result->atoms = list_copy(query->atoms);
+	foreach(cell, result->atoms)
+	{
+		const Atom *atom = lfirst(cell);
+		Atom *turned;
+
+		if (atom->has_registers || !should_turn(atom, budget, effort))
+			continue;
+		lfirst(cell) = turned = palloc(sizeof(Atom));
+		*turned = (Atom){atom->target, atom->source,
+						 pattern_normalize(atom->pattern, true)};
+		result->conjunctive = true;
+	}
+	return result;
+}
