@@ -61,6 +61,11 @@ def prose(page):
     return BLOCK.sub("", page.read_text("utf-8"))
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 def update(page):
     text = page.read_text("utf-8")
     for example, output in reversed(run_examples(text)):
@@ -86,6 +91,20 @@ class Docs(unittest.TestCase):
                         self.assertEqual(output, before)
                         self.assertRegex(output, r"\([1-9]\d* rows?\)")
                 before = output
+
+    def test_links(self):
+        for page in pages():
+            text = re.sub(r"`[^`]*`", "", prose(page))
+            for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+                target = page.parent / name if name else page
+                with self.subTest(f"{page.name}: {name}#{anchor}"):
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
+
+    def test_readme_lists_every_page(self):
+        table = prose(ROOT / "README.md").split("## Documentation")[1]
+        self.assertCountEqual([ROOT / name for name in re.findall(r"\]\((docs/.*?)\)", table)], pages()[1:])
 
     def test_index_lists_every_function(self):
         index = prose(ROOT / "docs" / "functions.md").split("\n## ")[1]
