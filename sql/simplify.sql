@@ -39,7 +39,7 @@ SELECT * FROM pg_temp.simplified(
     'Ans(x) <- (x, a, y), (x, a, z), (z, b, w)', 'Ans(x) <- (x, a+ b*, y)', 'Ans(x, y) <- (y, a, x), (x, b*, z)',
     'Ans(x, y) <- (x, a, z), (z, (), y)', 'Ans(x, y, z) <- (x, a [cur < cur], y), (y, b, z), (z, c, x)',
     'Ans() <- (x, a, y), (u, a, v)', 'Ans(x, y) <- (x, a | b, y), (x, a, y)',
-    'Ans(x, y) <- (x, a, z), (z, b, y), (x, a b, y)');
+    'Ans(x, y) <- (x, a, z), (z, b, y), (x, a b, y)', 'Ans(x) <- (y, ^b ^a, x), (y, c, x), (x, a b, y)');
 
 -- Registers.
 SELECT * FROM pg_temp.simplified(

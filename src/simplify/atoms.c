@@ -206,6 +206,32 @@ drop_variable(Prover *prover, PathQuery *query, int variable)
 	return true;
 }
 
+/* Of two atoms that imply each other, the longer or later one goes. */
+static bool
+drop_single_atoms(Prover *prover, PathQuery *query)
+{
+	int count = list_length(query->atoms);
+	List *patterns = NIL;
+	int *order;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		patterns = list_add(patterns, ((Atom *) lfirst(cell))->pattern);
+	order = shape_longest_first(patterns);
+	for (int i = 0; i < count && !effort_exhausted(prover->effort); i++)
+	{
+		PathQuery rest;
+
+		if (!query_without_atom(prover->tidy, query, order[i], &rest) ||
+			!prove_same_answers(prover, query, &rest, MAY_GAIN))
+			continue;
+		*query = rest;
+		for (int later = i + 1; later < count; later++)
+			order[later] -= order[later] > order[i];
+	}
+	return list_length(query->atoms) < count;
+}
+
 bool
 atoms_drop_implied(Prover *prover, PathQuery *query)
 {
@@ -216,17 +242,5 @@ atoms_drop_implied(Prover *prover, PathQuery *query)
 		if (v < list_length(query->variables))
 			changed |= drop_variable(prover, query, v);
 	}
-	for (int i = list_length(query->atoms) - 1;
-		 i >= 0 && !effort_exhausted(prover->effort); i--)
-	{
-		PathQuery rest;
-
-		if (query_without_atom(prover->tidy, query, i, &rest) &&
-			prove_same_answers(prover, query, &rest, MAY_GAIN))
-		{
-			*query = rest;
-			changed = true;
-		}
-	}
-	return changed;
+	return drop_single_atoms(prover, query) || changed;
 }

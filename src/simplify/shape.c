@@ -305,6 +305,28 @@ shape_distinct(Tidy *tidy, List *items)
 	return distinct;
 }
 
+static int
+compare_places(const void *a, const void *b, void *items)
+{
+	int i = *(const int *) a;
+	int j = *(const int *) b;
+	int64 difference =
+		shape_of(list_nth(items, j))->size - shape_of(list_nth(items, i))->size;
+
+	return difference == 0 ? j - i : difference > 0 ? 1 : -1;
+}
+
+int *
+shape_longest_first(List *items)
+{
+	int *order = palloc(list_length(items) * sizeof(int));
+
+	for (int i = 0; i < list_length(items); i++)
+		order[i] = i;
+	qsort_arg(order, list_length(items), sizeof(int), compare_places, items);
+	return order;
+}
+
 int64
 shape_size_in_sequence(const Pattern *pattern)
 {

@@ -88,6 +88,9 @@ extern List *shape_parts(const Pattern *pattern, PatternKind kind);
 /* The first of each of these patterns or tests. */
 extern List *shape_distinct(Tidy *tidy, List *items);
 
+/* Their places in the list, palloc'd; of equally long ones, the later first. */
+extern int *shape_longest_first(List *items);
+
 /* The printed length as a part of a sequence. */
 extern int64 shape_size_in_sequence(const Pattern *pattern);
 

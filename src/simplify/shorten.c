@@ -315,26 +315,13 @@ take_edits(Pass *pass, const Site *site, Part part)
 	return pass->part;
 }
 
-/* Of two parts that make each other needless, the longer or later one goes. */
-static int
-compare_children(const void *a, const void *b, void *children)
-{
-	int i = *(const int *) a;
-	int j = *(const int *) b;
-	int64 difference = shape_of(list_nth(children, j))->size -
-					   shape_of(list_nth(children, i))->size;
-
-	return difference == 0 ? j - i : difference > 0 ? 1 : -1;
-}
-
 static Part
 shorten_part(Pass *pass, const Site *up, Part part)
 {
 	Site site = {up};
 	bool changed = false;
 	bool of_tests;
-	int count;
-	int *order;
+	int *order = NULL;
 
 	check_stack_depth();
 	if (!effort_spend(pass->prover->effort, 64))
@@ -342,18 +329,17 @@ shorten_part(Pass *pass, const Site *up, Part part)
 	site.parent = part = take_edits(pass, up, part);
 	site.children = children_of(part);
 	of_tests = part.is_test || ((const Pattern *) part.node)->test;
-	count = list_length(site.children);
-	order = palloc(count * sizeof(int));
-	for (int i = 0; i < count; i++)
-		order[i] = i;
+
+	/* Of two parts that make each other needless, the longer or later goes. */
 	if (part.is_test || ((const Pattern *) part.node)->kind == PATTERN_CHOICE)
-		qsort_arg(order, count, sizeof(int), compare_children, site.children);
-	for (int i = 0; i < count; i++)
+		order = shape_longest_first(site.children);
+	for (int i = 0; i < list_length(site.children); i++)
 	{
-		ListCell *cell = list_nth_cell(site.children, order[i]);
+		ListCell *cell;
 		Part child;
 
-		site.index = order[i];
+		site.index = order ? order[i] : i;
+		cell = list_nth_cell(site.children, site.index);
 		child = shorten_part(pass, &site, (Part){lfirst(cell), of_tests});
 		changed |= child.node != lfirst(cell);
 		lfirst(cell) = (void *) child.node;
@@ -361,7 +347,8 @@ shorten_part(Pass *pass, const Site *up, Part part)
 	if (changed)
 		part = assemble(pass->tidy, part, site.children);
 	list_free(site.children);
-	pfree(order);
+	if (order)
+		pfree(order);
 	return part;
 }
 
