@@ -61,6 +61,11 @@ SELECT * FROM pg_temp.simplified(
     $$a [cur = 5 and cur = '05']$$, $$a [cur = true and cur = 't']$$,
     $$a [cur = date '2024-01-31' and cur = 'Jan 31 2024']$$);
 
+-- A date column drops a quoted literal's time of day, and a real column rounds it.
+SELECT * FROM pg_temp.simplified(
+    $$[cur = date '2024-01-31' and cur = '2024-01-31 08:00']$$,
+    $$[cur >= '2024-01-31 08:00' and cur > date '2024-01-31']$$, $$[cur = '0.1' and cur > 0.1]$$);
+
 -- Without steps for proofs, algebra remains.
 SET rrdpq.analysis_limit = 0;
 SELECT * FROM pg_temp.simplified('(a*)* a*', 'a [cur > 5 and cur > 3]', 'Ans(x) <- (x, a, y), (x, a, y)');
