@@ -115,8 +115,8 @@ def dense_pair(rng: Random, terms: list[str], edges: list[str]) -> Pair:
 
     def query(head: str, ends: list[str], tested: float) -> str:
         paths = (path(2, tested) for _ in ends)
-        return f"Ans({head}) <- " + ", ".join(f"({x}, {'@r? ' * ('@r' in text)}{text}, {y})"
-                                              for (x, y), text in zip(ends, paths))
+        return f"Ans({head}) <- " + ", ".join(f"({pair[0]}, {'@r? ' * ('@r' in text)}{text}, {pair[1]})"
+                                              for pair, text in zip(ends, paths))
 
     head = rng.choice(["x, y", "x", "", ""])
     return (query(head, rng.choice([["xy"], ["xy"], ["xz", "zy"], ["xy", "yz"], ["xz", "yz"]]), 0.5),
