@@ -1,5 +1,4 @@
-/* orient.h: a query with its atoms turned the way that is cheaper to analyse.
- */
+/* orient.h: turns atoms the way that is cheaper to analyse. */
 #ifndef RRDPQ_ORIENT_H
 #define RRDPQ_ORIENT_H
 

@@ -208,6 +208,7 @@ refine_decide(Problem *problem)
 		problem->wide ? components_of(problem) : list_make1(NULL);
 	List *shadows = NIL;
 	int snags = 0;
+	bool has_graphs = false; /* else no shadow had anything to learn */
 	ListCell *cell;
 
 	refinement.sweep = (Sweep){
@@ -226,6 +227,7 @@ refine_decide(Problem *problem)
 		if (is_refuted(problem))
 			return REFUTED;
 		snags |= own;
+		has_graphs |= shadow->moves.count > 0;
 		shadows = lappend(shadows, shadow);
 	}
 	if (problem->counterexample)
@@ -233,10 +235,15 @@ refine_decide(Problem *problem)
 	if (snags & SNAG_UNMATCHED)
 		return UNDECIDED_UNREAL;
 	foreach(cell, snags == 0 && problem->scale->has_loose ? shadows : NIL)
-		snags |= settle(&refinement, lfirst(cell), MODEL_ANY_ORDER);
+	{
+		Shadow *shadow = lfirst(cell);
+
+		snags |= settle(&refinement, shadow, MODEL_ANY_ORDER);
+		has_graphs |= shadow->moves.count > 0;
+	}
 	if (effort_exhausted(problem->effort))
 		return UNDECIDED_LIMIT;
 	if (snags != 0)
 		return snags & SNAG_UNMATCHED ? UNDECIDED_ORDER : UNDECIDED_OUTSIDE;
-	return refinement.shadow->moves.count > 0 ? PROVED_SUMMARIES : PROVED_EMPTY;
+	return has_graphs ? PROVED_SUMMARIES : PROVED_EMPTY;
 }
