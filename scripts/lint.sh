@@ -31,7 +31,7 @@ compile_c() {
 layers() {
 	local folder above='' status=0
 	for folder in sql construct simplify analysis tables search graph automaton query base; do
-		! grep -rsnE "#include \"(${above#|})/" "src/$folder" | grep . || status=1
+		! grep -rsnE "#include [\"<](\.\.$above)/" "src/$folder" | grep . || status=1
 		above+="|$folder"
 	done
 	! find src -mindepth 1 -type d | grep -vE "^src/(${above#|})$" || status=1

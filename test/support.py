@@ -4,6 +4,7 @@ RRDPQ_SEED picks other random cases; RRDPQ_ROUNDS multiplies their number.
 """
 import json
 import os
+import re
 import sys
 import unittest
 from contextlib import closing
@@ -22,6 +23,7 @@ from strategies import STRATEGIES
 ROOT = Path(__file__).resolve().parent.parent
 SEED = os.environ.get("RRDPQ_SEED", "1")
 ROUNDS = float(os.environ.get("RRDPQ_ROUNDS", "1"))
+INSTRUMENTED = os.environ.get("RRDPQ_INSTRUMENT")  # the checker that scripts/instrumented.sh runs, if any
 EVERY_FUNCTION = (ROOT / "test" / "every_function.sql").read_text("utf-8")
 
 # Until the transaction ends. The setting has had two names.
@@ -53,6 +55,12 @@ def connect(database: str, **options: Any) -> Any:
     connection = psycopg2.connect(dbname=database, client_encoding="UTF8", **options)
     connection.autocommit = True
     return connection.cursor()
+
+
+def status_kilobytes(cursor: Any, name: str) -> int:
+    """A figure that the kernel keeps of the backend's memory."""
+    status = Path(f"/proc/{cursor.connection.get_backend_pid()}/status").read_text()
+    return int(re.findall(name + r":\s*(\d+)", status)[0])
 
 
 def create_database(name: str, options: str = "") -> None:

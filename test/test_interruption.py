@@ -1,6 +1,5 @@
 """Wherever a call is cut short, the calls after it give the right answers from what it left in the caches."""
 import itertools
-import os
 import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -9,7 +8,7 @@ from contextlib import contextmanager
 from psycopg2 import errors
 
 from strategies import STRATEGIES
-from support import ROUNDS, DatabaseTest, rounds
+from support import INSTRUMENTED, ROUNDS, DatabaseTest, rounds
 from workload import EVALUATION, QUERIES_ALONE, TABLES, numbered
 
 numbers = itertools.count(1)
@@ -80,7 +79,7 @@ class Signals(Interrupted):
                     self.assertIsInstance(running.exception(), errors.QueryCanceled)
 
 
-@unittest.skipUnless(os.environ.get("RRDPQ_INSTRUMENT") == "sanitize", "make sanitize runs this")
+@unittest.skipUnless(INSTRUMENTED == "sanitize", "make sanitize runs this")
 class InjectedFaults(Interrupted):
     size = 12
 

@@ -1,17 +1,12 @@
 """Under a cap on the backend's memory and CPU time, each limit is refused, and a query just within it is answered."""
-import os
-import re
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import psycopg2
 from psycopg2 import errors
 
 from shapes import SHAPES, chain_of_atoms, joined, nested
-from support import DatabaseTest
+from support import INSTRUMENTED, DatabaseTest, status_kilobytes
 from workload import TABLES
-
-INSTRUMENTED = "RRDPQ_INSTRUMENT" in os.environ  # a checker's own memory and time would break the caps
 
 # For each limit: a query of a given size, the greatest size allowed, a size far beyond, and the message.
 LIMITS = {
@@ -28,11 +23,6 @@ LIMITS = {
 TAKING_A_QUERY = ["%(q)s::text::rrdpq", "rrdpq_count('edges', 'nodes', %(q)s, '{1}')", "rrdpq_is_empty(%(q)s)"]
 
 
-def status_kilobytes(cursor, name):
-    status = Path(f"/proc/{cursor.connection.get_backend_pid()}/status").read_text()
-    return int(re.search(name + r":\s*(\d+)", status)[1])
-
-
 class Limits(DatabaseTest):
     @classmethod
     def setUpClass(cls):
@@ -46,7 +36,7 @@ class Limits(DatabaseTest):
             connection.autocommit = True
             cursor = connection.cursor()
             cursor.execute("SET jit = off; SELECT rrdpq_count('edges', 'nodes', 'b [cur = 1]')")
-            if not INSTRUMENTED:
+            if not INSTRUMENTED:  # a checker's own memory and time would break the caps
                 data = 1024 * (status_kilobytes(cursor, "VmData") + 1024 * megabytes)
                 cursor.execute("COPY (SELECT WHERE false) TO PROGRAM %s",
                                [f"prlimit --pid {connection.get_backend_pid()} --data={data} --cpu={seconds}"])

@@ -1,9 +1,5 @@
 """A backend's memory stays flat, however many calls it serves and however they end."""
-import os
-import re
-from pathlib import Path
-
-from support import ROUNDS, DatabaseTest
+from support import INSTRUMENTED, ROUNDS, DatabaseTest, status_kilobytes
 from workload import EVALUATION, MISTAKES, QUERIES_ALONE, TABLES
 
 CALLS = round(100_000 * ROUNDS)
@@ -49,12 +45,14 @@ class Flat(DatabaseTest):
 
     def kilobytes(self):
         """In memory contexts, and in the process's own pages, which would show a leak from malloc() too."""
-        status = Path(f"/proc/{self.cursor.connection.get_backend_pid()}/status").read_text()
         return (self.value("SELECT sum(total_bytes)::bigint / 1024 FROM pg_backend_memory_contexts"),
-                int(re.search(r"RssAnon:\s*(\d+)", status)[1]))
+                status_kilobytes(self.cursor, "RssAnon"))
 
     def check_flat(self, count, commits):
         """Equal stretches of calls leave the caches equally full. The smallest leak is 16 bytes a call."""
+        if INSTRUMENTED:  # a checker holds freed memory back, but it should see entries come and go
+            self.run_calls(1000 - count // 20, count // 10, commits)
+            return
         self.run_calls(0, WARM_UP, commits)
         before = self.kilobytes()
         count = max(count // 2000, 1) * 2000
@@ -62,8 +60,7 @@ class Flat(DatabaseTest):
         after = self.kilobytes()
         print(f"kB in contexts and resident: {before}, and {after} after {count:,} calls ... ", end="")
         self.assertLess(after[0] - before[0], 256)
-        if "RRDPQ_INSTRUMENT" not in os.environ:  # a checker holds freed memory back
-            self.assertLess(after[1] - before[1], 1024)
+        self.assertLess(after[1] - before[1], 1024)
 
     def test_over_many_transactions(self):
         self.check_flat(CALLS, commits=True)

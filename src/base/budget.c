@@ -11,6 +11,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "miscadmin.h"
+
 #include "base/budget.h"
 
 #define LARGE_REQUEST 1024
@@ -125,9 +127,23 @@ budget_alloc(Budget *budget, Size size)
 }
 
 void *
+zero_in_steps(void *memory, Size size)
+{
+	char *at = memory;
+
+	for (; size > HUGE_REQUEST; size -= HUGE_REQUEST, at += HUGE_REQUEST)
+	{
+		CHECK_FOR_INTERRUPTS();
+		memset(at, 0, HUGE_REQUEST);
+	}
+	memset(at, 0, size);
+	return memory;
+}
+
+void *
 budget_alloc0(Budget *budget, Size size)
 {
-	return memset(budget_alloc(budget, size), 0, size);
+	return zero_in_steps(budget_alloc(budget, size), size);
 }
 
 void *

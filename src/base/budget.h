@@ -44,6 +44,9 @@ extern void *budget_alloc0(Budget *budget, Size size);
 extern void *budget_realloc(Budget *budget, void *old, Size old_size,
 							Size new_size);
 
+/* memset() to zero that can be cancelled: touching fresh pages is slow. */
+extern void *zero_in_steps(void *memory, Size size);
+
 #define budget_array(budget, type, count)                                      \
 	((type *) budget_alloc0(budget, sizeof(type) * (Size) (count)))
 

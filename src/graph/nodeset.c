@@ -65,7 +65,7 @@ densify(NodeSet *set, const NodeSpace *space, int width)
 			8 * (new_size - old_size))
 		return false;
 	set->dense = budget_realloc(space->budget, set->dense, old_size, new_size);
-	memset((char *) set->dense + old_size, 0, new_size - old_size);
+	zero_in_steps((char *) set->dense + old_size, new_size - old_size);
 	set->span = span;
 	set->added = 0;
 	for (NodeBucket *b = set->buckets; b < set->buckets + set->nbuckets; b++)

@@ -175,7 +175,7 @@ run_batch(Closure *closure)
 
 	closure->batch = closure->next_seed;
 	closure->next_seed += count;
-	memset(closure->lanes, 0, graph->ncomponents * sizeof(Lanes));
+	zero_in_steps(closure->lanes, graph->ncomponents * sizeof(Lanes));
 	for (uint32 lane = 0; lane < count; lane++)
 	{
 		uint32 component = graph->of_seed[closure->batch + lane];

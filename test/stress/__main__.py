@@ -6,12 +6,12 @@ import subprocess
 import sys
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Iterator
 
 import psycopg2
 
 from shapes import SHAPES, joined
+from support import status_kilobytes
 from workload import TABLES
 
 MAX_GROWTH = 20  # ten, and as much again for arrays that double and data that outgrows the processor's cache
@@ -98,16 +98,12 @@ def execute(sql: str) -> None:
         connection.cursor().execute(sql)
 
 
-def peak_kilobytes(pid: int) -> int:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
-
-
 def measure(select: str, query: str | None = None, seconds: int = 10) -> Cost:
     """Runs in a new backend, which has loaded the library and the catalogs and cached nothing else."""
     with connect() as connection:
         cursor = connection.cursor()
         cursor.execute(f"SELECT rrdpq_count('edges', 'nodes', 'b [cur = 1]'); SET statement_timeout = '{seconds}s'")
-        before = peak_kilobytes(connection.get_backend_pid())
+        before = status_kilobytes(cursor, "VmHWM")
         cursor.execute("SELECT probe_start()")
         error = ""
         try:
@@ -118,7 +114,7 @@ def measure(select: str, query: str | None = None, seconds: int = 10) -> Cost:
             error = failure.diag.message_primary
         cursor.execute("SELECT probe_stop()")
         cpu, wait, *stack = cursor.fetchone()[0].splitlines()
-        return Cost(float(cpu), peak_kilobytes(connection.get_backend_pid()) - before, float(wait), stack, error)
+        return Cost(float(cpu), status_kilobytes(cursor, "VmHWM") - before, float(wait), stack, error)
 
 
 def functions(stack: list[str]) -> str:
