@@ -157,32 +157,48 @@ vocabulary_add_formula(Vocabulary *vocabulary, Formula formula)
 }
 
 static int
+add_compared(Vocabulary *vocabulary, TestKind kind, const int *fields,
+			 const int *operands)
+{
+	Comparison comparison = {{fields[0], fields[1]},
+							 kind == TEST_LT || kind == TEST_GE};
+	int key[] = {fields[0], fields[1], comparison.ordered};
+	int number;
+
+	NUMBER(vocabulary, comparison_keys, comparisons, key, sizeof(key),
+		   comparison);
+	return vocabulary_add_formula(
+		vocabulary, (Formula){kind, {operands[0], operands[1]}, number});
+}
+
+static int
 add_comparison(Vocabulary *vocabulary, TestKind kind, const Operand *left,
 			   const Operand *right)
 {
-	const Operand *operands[] = {left, right};
+	const Operand *sides[] = {left, right};
 	int first = left->kind == OPERAND_LITERAL;
-	Comparison comparison = {.ordered = kind == TEST_LT || kind == TEST_GE};
-	Formula formula = {.kind = kind};
-	int key[3];
-	int number;
+	int fields[2];
+	int operands[2];
 
 	/* If both are literals, the negative number keeps this pair to itself. */
-	comparison.fields[first] = add_operand_field(
-		vocabulary, operands[first], -1 - (int) vocabulary->fields.count);
-	comparison.fields[!first] = add_operand_field(vocabulary, operands[!first],
-												  comparison.fields[first]);
+	fields[first] = add_operand_field(vocabulary, sides[first],
+									  -1 - (int) vocabulary->fields.count);
+	fields[!first] =
+		add_operand_field(vocabulary, sides[!first], fields[first]);
 	for (int side = 0; side < 2; side++)
-	{
-		key[side] = comparison.fields[side];
-		formula.operands[side] =
-			add_operand(vocabulary, operands[side], comparison.fields[side]);
-	}
-	key[2] = comparison.ordered;
-	NUMBER(vocabulary, comparison_keys, comparisons, key, sizeof(key),
-		   comparison);
-	formula.comparison = number;
-	return vocabulary_add_formula(vocabulary, formula);
+		operands[side] = add_operand(vocabulary, sides[side], fields[side]);
+	return add_compared(vocabulary, kind, fields, operands);
+}
+
+/* Takes the slot, since reading a long term for each member is quadratic. */
+static int
+add_member(Vocabulary *vocabulary, int slot, const Operand *member)
+{
+	int fields[2] = {vocabulary->slots.items[slot].field};
+
+	fields[1] = add_operand_field(vocabulary, member, fields[0]);
+	return add_compared(vocabulary, TEST_EQ, fields,
+						(int[]){slot, LITERAL_OPERAND(fields[1])});
 }
 
 static int
@@ -216,10 +232,17 @@ add_test(Vocabulary *vocabulary, const Test *test)
 		formula.args =
 			budget_array(vocabulary->budget, int, list_length(test->args));
 	foreach(cell, test->args)
-		formula.args[formula.nargs++] =
-			test->kind == TEST_IN
-				? add_comparison(vocabulary, TEST_EQ, left, lfirst(cell))
-				: vocabulary_add_test(vocabulary, lfirst(cell));
+	{
+		int *arg = &formula.args[formula.nargs++];
+
+		CHECK_FOR_INTERRUPTS();
+		if (test->kind != TEST_IN)
+			*arg = vocabulary_add_test(vocabulary, lfirst(cell));
+		else if (left->kind == OPERAND_LITERAL)
+			*arg = add_comparison(vocabulary, TEST_EQ, left, lfirst(cell));
+		else
+			*arg = add_member(vocabulary, formula.operands[0], lfirst(cell));
+	}
 	return vocabulary_add_formula(vocabulary, formula);
 }
 

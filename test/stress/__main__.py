@@ -51,6 +51,7 @@ CREATE UNLOGGED TABLE links AS
     UNION ALL SELECT i, 'line', i + 1, i FROM generate_series(1, 1999999) i;
 CREATE VIEW sparse AS SELECT source * 1000003::bigint AS source, label, target * 1000003::bigint AS target FROM links;
 CREATE VIEW named AS SELECT 'n' || source AS source, label, 'n' || target AS target FROM links WHERE label <> 'a';
+CREATE UNLOGGED TABLE walk AS SELECT ARRAY(SELECT id FROM many) AS ids, array_fill('a'::text, '{1999999}') AS labels;
 ALTER TABLE many ADD PRIMARY KEY (id);
 CREATE INDEX ON links (source);
 ANALYZE many, links
@@ -74,7 +75,7 @@ ON_LARGE_TABLES = [
     "count(*) FROM rrdpq_eval('links', 'many', 'a') WHERE source > 5",
     "max(cardinality(labels)) FROM rrdpq_paths('links', 'many', 'a+', '{1}')",
     "cardinality(nodes), cardinality(labels) FROM rrdpq_paths_text('links', 'many', 'line+', '{1}', '{2000000}')",
-    "rrdpq_accepts('(a [cur > pred])*', ARRAY(SELECT id FROM many), array_fill('a'::text, '{1999999}'))",
+    "rrdpq_accepts('(a [cur > pred])*', ids, labels) FROM walk",
 ]
 
 
@@ -109,7 +110,7 @@ def measure(select: str, query: str | None = None, seconds: int = 10) -> Cost:
         try:
             cursor.execute(f"SELECT {select}", query and {"q": query})
         except psycopg2.DatabaseError as failure:
-            if failure.pgcode in (None, "XX000"):
+            if failure.pgcode in (None, "XX000", "42601"):  # a syntax error would measure nothing
                 raise
             error = failure.diag.message_primary
         cursor.execute("SELECT probe_stop()")
