@@ -25,9 +25,16 @@ typedef struct Liveness
 	Budget *scratch;
 	Interner tests;		   /* the formulas of the automaton's transitions */
 	VECTOR(LiveSet) reads; /* by test */
-	LiveSet landing;	   /* what an open slot may become after any edge */
+	LiveSet landing;	   /* slots looking back that an open one may become */
 	LiveSet ending;		   /* what one may become at the end */
 } Liveness;
+
+/* Whether the slot's value comes from before the last edge. */
+static inline bool
+slot_looks_back(const Slot *slot)
+{
+	return slot->kind != SLOT_HERE && !slot_looks_ahead(slot);
+}
 
 static void
 add_both(Liveness *liveness, LiveSet *live, int slot)
@@ -102,7 +109,8 @@ survey_slot(Liveness *liveness, int number, LiveSet *surveyed)
 		automaton->reads_first |= slot->kind == SLOT_FIRST;
 		automaton->reads_nodes |=
 			vocabulary->fields.items[slot->field].kind == FIELD_NODE;
-		if (slot->kind == SLOT_SUC)
+		if (slot->kind == SLOT_SUC &&
+			slot_looks_back(&vocabulary->slots.items[slot->suffix]))
 			add_both(liveness, &liveness->landing, slot->suffix);
 		else if (slot->kind == SLOT_LAST)
 			add_both(liveness, &liveness->ending, slot->suffix);
@@ -148,7 +156,7 @@ add_before_edge(const Vocabulary *vocabulary, LiveSet *live,
 		const Slot *slot = &vocabulary->slots.items[m / 2];
 
 		CHECK_FOR_INTERRUPTS();
-		if (slot->kind == SLOT_HERE || slot_looks_ahead(slot))
+		if (!slot_looks_back(slot))
 			continue;
 		if (slot->kind != SLOT_PRED ||
 			alphabet_set_meets(alphabet, letters, slot->letters, false))
