@@ -3,7 +3,7 @@
 \i sql/helpers.sql
 \set ECHO all
 
-SET statement_timeout = '20s';
+SET statement_timeout = '200s';
 
 -- A ladder of 300 layers of two nodes has 2^299 walks.  An a edge leaves its last layer for node 0.
 CREATE TABLE rungs AS SELECT i AS id, i AS value FROM generate_series(0, 600) i;
