@@ -51,7 +51,8 @@ CREATE UNLOGGED TABLE links AS
     UNION ALL SELECT i, 'line', i + 1, i FROM generate_series(1, 1999999) i;
 CREATE VIEW sparse AS SELECT source * 1000003::bigint AS source, label, target * 1000003::bigint AS target FROM links;
 CREATE VIEW named AS SELECT 'n' || source AS source, label, 'n' || target AS target FROM links WHERE label <> 'a';
-CREATE UNLOGGED TABLE walk AS SELECT ARRAY(SELECT id FROM many) AS ids, array_fill('a'::text, '{1999999}') AS labels;
+CREATE UNLOGGED TABLE walk AS
+    SELECT ARRAY(SELECT id::bigint FROM many) AS ids, array_fill('a'::text, '{1999999}') AS labels;
 ALTER TABLE many ADD PRIMARY KEY (id);
 CREATE INDEX ON links (source);
 ANALYZE many, links
@@ -63,7 +64,7 @@ ON_LARGE_TABLES = [
     "rrdpq_count('links', 'many', 'hub [cur > 5] ^hub', '{1}')",
     "rrdpq_count('links', 'many', 'a+ [cur = 1]')",
     "rrdpq_count('links', 'many', 'line+')",
-    "rrdpq_count('links', 'many', 'a a', ARRAY(SELECT id FROM many))",
+    "rrdpq_count('links', 'many', 'a a', ids) FROM walk",
     "rrdpq_count('links', 'many', 'a (a [edge.ts > pred.edge.ts])*', '{1, 2, 3}')",
     "rrdpq_count('links', 'many', 'hub @x a a [cur.id > @x.id and cur <> @x]', '{1}')",
     "rrdpq_count('links', 'many', '([cur.id !~ last.id] line)+', '{1}')",
