@@ -109,10 +109,13 @@ draw_walk(Sketch *sketch, const ValueType *type, const Elements *values,
 		sketch_add_node(sketch, fields);
 	}
 	for (int i = 0; i < labels->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
 		sketch_add_crossing(
 			sketch, i, i + 1,
 			labels->nulls[i] ? NULL : TextDatumGetCString(labels->values[i]),
 			backward->values && DatumGetBool(backward->values[i]), fields);
+	}
 	sketch_finish(sketch);
 }
 

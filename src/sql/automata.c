@@ -100,14 +100,14 @@ rrdpq_automaton(PG_FUNCTION_ARGS)
 	const Pattern *pattern =
 		deterministic ? rigid_pattern(atom, "a deterministic automaton")
 					  : with_registers_stored(workshop, atom);
-	char *text = automaton_to_json(
+	JsonbValue *value = automaton_to_json(
 		workshop, construct_automaton(workshop, pattern, deterministic));
-	Datum json = DirectFunctionCall1(jsonb_in, CStringGetDatum(text));
+	Jsonb *json;
 
 	MemoryContextSwitchTo(inquiry.caller);
-	json = PointerGetDatum(DatumGetJsonbPCopy(json));
+	json = JsonbValueToJsonb(value);
 	inquiry_end(&inquiry);
-	return json;
+	PG_RETURN_JSONB_P(json);
 }
 
 Datum

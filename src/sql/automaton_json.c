@@ -7,8 +7,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/json.h"
 #include "utils/numeric.h"
 
 #include "query/parse_move.h"
@@ -275,22 +275,63 @@ automaton_from_json(Workshop *workshop, Jsonb *json, const Automaton **left)
 	return assembly_finish(&reader.right, nstates);
 }
 
-char *
+static void
+push_string(JsonbParseState **json, JsonbIteratorToken token, char *text)
+{
+	JsonbValue value = {jbvString, {.string = {(int) strlen(text), text}}};
+
+	pushJsonbValue(json, token, &value);
+}
+
+static void
+push_state(JsonbParseState **json, JsonbIteratorToken token, int state)
+{
+	JsonbValue value = {jbvNumeric, {.numeric = int64_to_numeric(state)}};
+
+	CHECK_FOR_INTERRUPTS();
+	pushJsonbValue(json, token, &value);
+}
+
+static void
+begin_array(JsonbParseState **json, char *key)
+{
+	push_string(json, WJB_KEY, key);
+	pushJsonbValue(json, WJB_BEGIN_ARRAY, NULL);
+}
+
+static void
+push_transition(JsonbParseState **json, int from, char *on, int to)
+{
+	pushJsonbValue(json, WJB_BEGIN_OBJECT, NULL);
+	push_string(json, WJB_KEY, "from");
+	push_state(json, WJB_VALUE, from);
+	push_string(json, WJB_KEY, "on");
+	push_string(json, WJB_VALUE, on);
+	push_string(json, WJB_KEY, "to");
+	push_state(json, WJB_VALUE, to);
+	pushJsonbValue(json, WJB_END_OBJECT, NULL);
+}
+
+/* Not by way of text, since jsonb_in() cannot be cancelled. */
+JsonbValue *
 automaton_to_json(Workshop *workshop, const Automaton *automaton)
 {
-	StringInfo out = makeStringInfo();
-	const char *separator = "";
+	JsonbParseState *json = NULL;
 
-	appendStringInfo(out, "{\"initial\":[%d],\"final\":[", INITIAL_STATE);
+	pushJsonbValue(&json, WJB_BEGIN_OBJECT, NULL);
+	begin_array(&json, "initial");
+	push_state(&json, WJB_ELEM, INITIAL_STATE);
+	pushJsonbValue(&json, WJB_END_ARRAY, NULL);
+
+	begin_array(&json, "final");
 	for (int s = 0; s < automaton->nstates; s++)
 	{
-		if (!automaton->states[s].final)
-			continue;
-		appendStringInfo(out, "%s%d", separator, s);
-		separator = ",";
+		if (automaton->states[s].final)
+			push_state(&json, WJB_ELEM, s);
 	}
-	appendStringInfoString(out, "],\"transitions\":[");
-	separator = "";
+	pushJsonbValue(&json, WJB_END_ARRAY, NULL);
+
+	begin_array(&json, "transitions");
 	for (int s = 0; s < automaton->nstates; s++)
 	{
 		const State *state = &automaton->states[s];
@@ -306,15 +347,10 @@ automaton_to_json(Workshop *workshop, const Automaton *automaton)
 				if (!workshop_spend(workshop,
 									24 + (int64) strlen(lfirst(cell)) / 4))
 					workshop_give_up(workshop);
-				appendStringInfo(out,
-								 "%s{\"from\":%d,\"to\":%d,\"on\":", separator,
-								 s, t->target);
-				escape_json(out, lfirst(cell));
-				appendStringInfoChar(out, '}');
-				separator = ",";
+				push_transition(&json, s, lfirst(cell), t->target);
 			}
 		}
 	}
-	appendStringInfoString(out, "]}");
-	return out->data;
+	pushJsonbValue(&json, WJB_END_ARRAY, NULL);
+	return pushJsonbValue(&json, WJB_END_OBJECT, NULL);
 }

@@ -16,7 +16,7 @@ extern JsonbValue *jsonb_member(JsonbContainer *object, const char *key);
 extern const Automaton *automaton_from_json(Workshop *workshop, Jsonb *json,
 											const Automaton **left);
 
-/* The text of the JSON. */
-extern char *automaton_to_json(Workshop *workshop, const Automaton *automaton);
+extern JsonbValue *automaton_to_json(Workshop *workshop,
+									 const Automaton *automaton);
 
 #endif
