@@ -1,5 +1,5 @@
 #!/bin/bash
-# Install the Debian or Ubuntu packages that are missing.
+# Install the Debian packages that are missing.
 #
 # usage: scripts/deps.sh [test|bench|lint|fuzz|valgrind|package]...
 #
