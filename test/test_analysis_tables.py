@@ -2,8 +2,8 @@
 import psycopg2.errors
 from psycopg2.extras import Json
 
+from support import DatabaseTest, rounds  # first, since it puts bench on the path
 from bench.analysis import FAMILIES
-from support import DatabaseTest, rounds
 
 LITERALS = {
     "numeric": ["-1", "0", "0.001", "1", "1.0", "'1'", "2e3"],
