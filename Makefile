@@ -43,7 +43,7 @@ $(OBJS): $(wildcard src/*/*.h) .built-for
 SERVER = $(VERSION) $(includedir_server)
 .built-for: FORCE
 	@echo '$(SERVER)' | cmp -s - $@ || echo '$(SERVER)' >$@
-FORCE:
+.PHONY: FORCE
 endif
 
 .PHONY: $(SCRIPTED)
