@@ -200,6 +200,20 @@ weigh_orders(Refinement *refinement, const List *shadows)
 			   : UNDECIDED_ORDER;
 }
 
+/* If none has, the narrow query gave no graph to learn from. */
+static bool
+any_has_learned(const List *shadows)
+{
+	ListCell *cell;
+
+	foreach(cell, shadows)
+	{
+		if (((const Shadow *) lfirst(cell))->moves.count > 0)
+			return true;
+	}
+	return false;
+}
+
 Verdict
 refine_decide(Problem *problem)
 {
@@ -208,7 +222,6 @@ refine_decide(Problem *problem)
 		problem->wide ? components_of(problem) : list_make1(NULL);
 	List *shadows = NIL;
 	int snags = 0;
-	bool has_graphs = false; /* else no shadow had anything to learn */
 	ListCell *cell;
 
 	refinement.sweep = (Sweep){
@@ -227,7 +240,6 @@ refine_decide(Problem *problem)
 		if (is_refuted(problem))
 			return REFUTED;
 		snags |= own;
-		has_graphs |= shadow->moves.count > 0;
 		shadows = lappend(shadows, shadow);
 	}
 	if (problem->counterexample)
@@ -235,15 +247,10 @@ refine_decide(Problem *problem)
 	if (snags & SNAG_UNMATCHED)
 		return UNDECIDED_UNREAL;
 	foreach(cell, snags == 0 && problem->scale->has_loose ? shadows : NIL)
-	{
-		Shadow *shadow = lfirst(cell);
-
-		snags |= settle(&refinement, shadow, MODEL_ANY_ORDER);
-		has_graphs |= shadow->moves.count > 0;
-	}
+		snags |= settle(&refinement, lfirst(cell), MODEL_ANY_ORDER);
 	if (effort_exhausted(problem->effort))
 		return UNDECIDED_LIMIT;
 	if (snags != 0)
 		return snags & SNAG_UNMATCHED ? UNDECIDED_ORDER : UNDECIDED_OUTSIDE;
-	return has_graphs ? PROVED_SUMMARIES : PROVED_EMPTY;
+	return any_has_learned(shadows) ? PROVED_SUMMARIES : PROVED_EMPTY;
 }
