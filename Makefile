@@ -1,15 +1,15 @@
 EXTENSION = rrdpq
 MODULE_big = rrdpq
 DATA = $(wildcard sql/rrdpq--*.sql)
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
-EXTRA_CLEAN = .built-for
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
+EXTRA_CLEAN = .built-for $(OBJS:.o=.d)
 
 REGRESS = $(sort $(basename $(notdir $(wildcard expected/*.out))))
 REGRESS_OPTS = --load-extension=rrdpq --encoding=UTF8 --no-locale
 ISOLATION = $(sort $(basename $(notdir $(wildcard test/specs/*.spec))))
 ISOLATION_OPTS = --inputdir=test --load-extension=rrdpq
 
-PG_CPPFLAGS = -Isrc
+PG_CPPFLAGS = -Isrc -MMD -MP
 ifeq ($(shell uname -s),Linux)
 PG_CFLAGS = -fno-semantic-interposition
 SHLIB_LINK = -Wl,--version-script=src/exports.map
@@ -37,7 +37,8 @@ REGRESS := $(filter-out since15,$(REGRESS))
 endif
 include $(PGXS)
 
-$(OBJS): $(wildcard src/*/*.h) .built-for
+$(OBJS): .built-for
+-include $(OBJS:.o=.d)
 
 # Objects that were compiled for one server must not be linked for another.
 SERVER = $(VERSION) $(includedir_server)

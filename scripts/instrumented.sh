@@ -38,7 +38,7 @@ else
 fi
 
 mkdir -m 755 "$dir/tree"
-tar -c --exclude=.git --exclude='*.o' --exclude='*.so' --exclude=./bench/build --exclude=./build . |
+tar -c --exclude=.git --exclude='*.[od]' --exclude='*.so' --exclude=./bench/build --exclude=./build . |
 	tar -x -C "$dir/tree"
 [[ ! -d ../shared ]] || ln -s "$PWD/../shared" "$dir/shared"
 

@@ -27,16 +27,23 @@ compile_c() {
 	flock . make -s -B -j"$(nproc)" PG_CONFIG="$pg_config" with_llvm=no COPT=-Werror
 }
 
-# A folder of src/ includes only itself and those after it here.
+# A folder of src/ includes only itself and those below it in the table of src/README.md, and has a page of its own.
 layers() {
-	local folder above='' status=0
-	for folder in sql construct simplify analysis tables search graph automaton query base; do
-		! grep -rsnE "#include [\"<](\.\.$above)/" "src/$folder" | grep . || status=1
-		above+="|$folder"
-	done
-	! find src -mindepth 1 -type d | grep -vE "^src/(${above#|})$" || status=1
+	local folder above=() status=0
+	while read -r folder; do
+		if ((${#above[@]})); then
+			! grep -snE "#include \"($(IFS='|' && echo "${above[*]}"))[a-z_]+\.h\"" "src/$folder"*.[ch] || status=1
+		fi
+		above+=("$folder")
+	done < <(sed -nE 's,^\| \[`([a-z_/]+/)`\].*,\1,p' src/README.md)
+	while read -r folder; do
+		[[ " ${above[*]} " == *" $folder "* ]] || { echo "src/README.md does not list $folder" && status=1; }
+		[[ -f src/${folder}README.md ]] || { echo "src/$folder has no README.md" && status=1; }
+	done < <(find src -mindepth 2 -name '*.[ch]' -printf '%h/\n' | sed 's,^src/,,' | sort -u)
+	! grep -rn '#include "\.\./' src --include='*.[ch]' || status=1
+	# Only these folders know of relations and catalogs.
 	! grep -rnE '#include "(executor/spi|access/(heapam|relation|table)|utils/(rel|syscache|lsyscache))\.h' src \
-		--exclude-dir=sql --exclude-dir=tables --exclude=compat.h || status=1
+		--include='*.[ch]' --exclude-dir={planner,sql,call,tables} --exclude=compat.h || status=1
 	return "$status"
 }
 

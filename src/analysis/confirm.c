@@ -9,7 +9,7 @@
 #include "postgres.h"
 
 #include "analysis/confirm.h"
-#include "graph/sketch.h"
+#include "graph/builder.h"
 #include "search/answers.h"
 
 #define FREE_WORK 10000
@@ -58,15 +58,16 @@ compare_ranks(Comparator *self, int side, Scalar a, Scalar b)
 }
 
 static void
-install_comparators(Trial *trial, GraphView *view, const int *numbers)
+install_comparators(Trial *trial, Subgraph *subgraph, const int *numbers)
 {
-	const Vocabulary *vocabulary = &view->program->vocabulary;
+	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	const Scale *scale = trial->specimen->scale;
 
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (vocabulary->fields.items[f].kind == FIELD_LITERAL)
-			view->constants[f] = trial->specimen->constant_ranks[numbers[f]];
+			subgraph->constants[f] =
+				trial->specimen->constant_ranks[numbers[f]];
 	}
 	for (uint32 c = 0; c < vocabulary->comparisons.count; c++)
 	{
@@ -87,7 +88,7 @@ install_comparators(Trial *trial, GraphView *view, const int *numbers)
 			trial,
 			family,
 			comparison->ordered};
-		view->comparators[c] = &comparator->base;
+		subgraph->comparators[c] = &comparator->base;
 	}
 }
 
@@ -106,7 +107,7 @@ rank_fields(const Vocabulary *vocabulary, const int *numbers,
 	return values;
 }
 
-static GraphView *
+static Subgraph *
 draw(Trial *trial, const Program *program, Budget *budget)
 {
 	const Specimen *specimen = trial->specimen;
@@ -114,31 +115,31 @@ draw(Trial *trial, const Program *program, Budget *budget)
 	const int *numbers = scale_bind(specimen->scale, vocabulary);
 	Scalar *values = budget_array(budget, Scalar, vocabulary->fields.count);
 	GraphShape *shape = budget_array(budget, GraphShape, 1);
-	Sketch *sketch = sketch_create(program, budget);
+	GraphBuilder *builder = builder_create(program, budget);
 
 	*shape = (GraphShape){
 		specimen->nnodes, specimen->nedges,
 		budget_array(budget, double, vocabulary->alphabet.nclasses)};
 	for (int n = 0; n < specimen->nnodes; n++)
-		sketch_add_node(sketch, rank_fields(vocabulary, numbers,
-											specimen->nodes[n], values));
+		builder_add_node(builder, rank_fields(vocabulary, numbers,
+											  specimen->nodes[n], values));
 	for (int e = 0; e < specimen->nedges; e++)
 	{
 		const SpecimenEdge *edge = &specimen->edges[e];
 
 		rank_fields(vocabulary, numbers, edge->samples, values);
-		sketch_add_crossing(sketch, edge->ends[0], edge->ends[1], edge->label,
-							edge->direction, values);
+		builder_add_crossing(builder, edge->ends[0], edge->ends[1], edge->label,
+							 edge->direction, values);
 		if (!trial->one_way)
-			sketch_add_crossing(sketch, edge->ends[1], edge->ends[0],
-								edge->label, !edge->direction, values);
+			builder_add_crossing(builder, edge->ends[1], edge->ends[0],
+								 edge->label, !edge->direction, values);
 		shape->class_edges[alphabet_classify(&vocabulary->alphabet, edge->label,
 											 strlen(edge->label))]++;
 	}
-	sketch_finish(sketch);
-	sketch->view.shape = shape;
-	install_comparators(trial, &sketch->view, numbers);
-	return &sketch->view;
+	builder_finish(builder);
+	builder->subgraph.shape = shape;
+	install_comparators(trial, &builder->subgraph, numbers);
+	return &builder->subgraph;
 }
 
 /* Finds one answer in which the variables with a node have that node. */

@@ -18,7 +18,7 @@ is_lone_path(const Program *program)
 void
 answers_init(Answers *answers, Evaluation *evaluation, Goal goal)
 {
-	const Program *program = evaluation->view->program;
+	const Program *program = evaluation->subgraph->program;
 
 	*answers = (Answers){.nvariables = list_length(program->query->variables)};
 	if (is_lone_path(program))

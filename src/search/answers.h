@@ -2,8 +2,8 @@
 #ifndef RRDPQ_ANSWERS_H
 #define RRDPQ_ANSWERS_H
 
-#include "search/join.h"
-#include "search/pairs.h"
+#include "search/join/join.h"
+#include "search/pairs/pairs.h"
 
 typedef struct Answers
 {

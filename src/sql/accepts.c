@@ -12,11 +12,11 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "graph/sketch.h"
+#include "call/programs.h"
+#include "call/settings.h"
+#include "graph/builder.h"
 #include "search/answers.h"
-#include "sql/programs.h"
-#include "sql/settings.h"
-#include "tables/typing.h"
+#include "tables/schema/typing.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_accepts);
 
@@ -61,9 +61,9 @@ check_walk(const Elements *values, const Elements *labels,
 }
 
 static void
-install_types(GraphView *view, ValueType type)
+install_types(Subgraph *subgraph, ValueType type)
 {
-	const Vocabulary *vocabulary = &view->program->vocabulary;
+	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	Typing *typing = palloc(sizeof(Typing));
 
 	typing->types = palloc0(vocabulary->fields.count * sizeof(ValueType));
@@ -86,41 +86,41 @@ install_types(GraphView *view, ValueType type)
 		typing->types[f] = type;
 	}
 	typing_resolve(typing, vocabulary);
-	typing_install(typing, view);
+	typing_install(typing, subgraph);
 }
 
 static void
-draw_walk(Sketch *sketch, const ValueType *type, const Elements *values,
+draw_walk(GraphBuilder *builder, const ValueType *type, const Elements *values,
 		  const Elements *labels, const Elements *backward)
 {
-	uint32 nfields = sketch->view.program->vocabulary.fields.count;
+	uint32 nfields = builder->subgraph.program->vocabulary.fields.count;
 	Scalar *fields = palloc(nfields * sizeof(Scalar));
 
 	for (int i = 0; i < values->count; i++)
 	{
 		Scalar value = values->nulls[i]
 						   ? SCALAR_NULL
-						   : scalar_encode(&sketch->view.graph->pool, type,
+						   : scalar_encode(&builder->subgraph.graph->pool, type,
 										   values->values[i]);
 
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 f = 0; f < nfields; f++)
 			fields[f] = value;
-		sketch_add_node(sketch, fields);
+		builder_add_node(builder, fields);
 	}
 	for (int i = 0; i < labels->count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		sketch_add_crossing(
-			sketch, i, i + 1,
+		builder_add_crossing(
+			builder, i, i + 1,
 			labels->nulls[i] ? NULL : TextDatumGetCString(labels->values[i]),
 			backward->values && DatumGetBool(backward->values[i]), fields);
 	}
-	sketch_finish(sketch);
+	builder_finish(builder);
 }
 
 static bool
-matches_line(GraphView *view)
+matches_line(Subgraph *subgraph)
 {
 	Evaluation evaluation;
 	Answers answers;
@@ -128,11 +128,11 @@ matches_line(GraphView *view)
 	Run run;
 
 	/* The line has no way back, so nothing may search against it. */
-	evaluation_init(&evaluation, view, STRATEGY_FORWARD | STRATEGY_PUSH);
+	evaluation_init(&evaluation, subgraph, STRATEGY_FORWARD | STRATEGY_PUSH);
 	for (int d = FORWARD; d <= BACKWARD; d++)
 	{
-		ends[d] = domain_create(&evaluation.space, view->budget);
-		domain_append(ends[d], d == FORWARD ? 0 : view->graph->nnodes - 1);
+		ends[d] = domain_create(&evaluation.space, subgraph->budget);
+		domain_append(ends[d], d == FORWARD ? 0 : subgraph->graph->nnodes - 1);
 	}
 	answers_init(&answers, &evaluation, GOAL_EXISTS);
 	answers_start(&answers, ends);
@@ -150,7 +150,7 @@ rrdpq_accepts(PG_FUNCTION_ARGS)
 	Elements values;
 	Elements labels;
 	Elements backward = {0};
-	Sketch *sketch;
+	GraphBuilder *builder;
 	bool matches;
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
@@ -177,10 +177,10 @@ rrdpq_accepts(PG_FUNCTION_ARGS)
 		backward = elements_of(PG_GETARG_ARRAYTYPE_P(3), "backward");
 	check_walk(&values, &labels, &backward);
 
-	sketch = sketch_create(program, budget);
-	install_types(&sketch->view, type);
-	draw_walk(sketch, &type, &values, &labels, &backward);
-	matches = matches_line(&sketch->view);
+	builder = builder_create(program, budget);
+	install_types(&builder->subgraph, type);
+	draw_walk(builder, &type, &values, &labels, &backward);
+	matches = matches_line(&builder->subgraph);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(budget->context);
 	PG_RETURN_BOOL(matches);

@@ -23,8 +23,8 @@
 
 #include "base/compat.h"
 #include "construct/rigidify.h"
-#include "tables/ids.h"
-#include "tables/reader.h"
+#include "tables/read/reader.h"
+#include "tables/schema/ids.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_data_to_node);
 

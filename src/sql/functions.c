@@ -12,7 +12,7 @@
 #include "funcapi.h"
 #include "utils/lsyscache.h"
 
-#include "sql/call.h"
+#include "call/call.h"
 
 static Datum run_function(PGFunction function, FunctionCallInfo fcinfo);
 

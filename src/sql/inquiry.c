@@ -6,11 +6,11 @@
 
 #include "utils/builtins.h"
 
+#include "call/settings.h"
 #include "query/parser.h"
 #include "query/printer.h"
-#include "search/evaluation.h"
+#include "search/machine/evaluation.h"
 #include "sql/inquiry.h"
-#include "sql/settings.h"
 #include "sql/type.h"
 
 Inquiry

@@ -20,8 +20,8 @@
 #include "utils/lsyscache.h"
 #include "utils/resowner.h"
 
-#include "sql/programs.h"
-#include "sql/settings.h"
+#include "call/programs.h"
+#include "call/settings.h"
 
 /*
  * Some queries are slow by right, so an input is cancelled after this many

@@ -1,0 +1,213 @@
+/*
+ * output.c
+ *	  Answers as rows: ids in the type asked for, and walks as arrays.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+
+#include "call/call.h"
+
+static const ValueType *
+id_type(const Call *call)
+{
+	return &call->loader->binding->roles[ROLE_ID].type;
+}
+
+/* SQL has no empty column list, so an empty head takes one boolean. */
+static void
+check_column_list(const Call *call, TupleDesc row)
+{
+	int width = list_length(call->request.program->query->head);
+	Oid own = id_type(call)->oid;
+
+	if (row->natts != Max(width, 1) ||
+		(width == 0 && TupleDescAttr(row, 0)->atttypid != BOOLOID))
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("column list does not fit the head of the query"),
+			errdetail_plural("The list has %d column, and the head has %d.",
+							 "The list has %d columns, and the head has %d.",
+							 row->natts, row->natts, width),
+			width == 0 ? errhint("For an empty head use rrdpq_exists, or write "
+								 "AS t(found boolean).")
+					   : errhint("Declare one column of type %s for each head "
+								 "variable.",
+								 format_type_be(own)));
+	for (int i = 0; i < width; i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(row, i);
+		Oid type = getBaseType(column->atttypid);
+
+		if (type != own && !type_is_text(type) &&
+			!(type_is_integer(type) &&
+			  call->loader->binding->ids.type.oid == INT8OID))
+			ereport(
+				ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("column \"%s\" has type %s, but the ids have type %s",
+					   NameStr(column->attname),
+					   format_type_be(column->atttypid), format_type_be(own)),
+				errhint("Declare it as %s, or as text.", format_type_be(own)));
+	}
+}
+
+static Cast
+cast_ids(const Call *call, Oid type, int32 typmod)
+{
+	/* An integer is held as a bigint, whatever its column's width. */
+	if (type == INT8OID && type_is_integer(id_type(call)->oid))
+		return (Cast){0};
+	return cast_prepare(
+		cast_plan(id_type(call), type, typmod, COERCION_ASSIGNMENT));
+}
+
+void
+call_choose_columns(Call *call, TupleDesc row, List *wanted)
+{
+	MemoryContext caller = MemoryContextSwitchTo(call->budget->context);
+	List *head = call->request.program->query->head;
+
+	if (call->signature->ids == IDS_DECLARED)
+		check_column_list(call, row);
+	call->ncolumns = list_length(wanted);
+	call->columns = palloc0(call->ncolumns * sizeof(OutputColumn));
+	call->plain_ids = true;
+	for (int i = 0; i < call->ncolumns; i++)
+	{
+		OutputColumn *column = &call->columns[i];
+		Form_pg_attribute attribute =
+			TupleDescAttr(row, list_nth_int(wanted, i));
+
+		column->number = list_nth_int(wanted, i);
+		column->variable = column->number < list_length(head)
+							   ? list_nth_int(head, column->number)
+							   : -1;
+		if (column->variable >= 0)
+			column->cast =
+				cast_ids(call, attribute->atttypid, attribute->atttypmod);
+		else if (column->number == COLUMN_NODES)
+			column->cast =
+				cast_ids(call, get_element_type(attribute->atttypid), -1);
+		call->plain_ids &= column->variable >= 0 && column->cast.state == NULL;
+	}
+	MemoryContextSwitchTo(caller);
+}
+
+static Datum
+id_datum(const Call *call, const OutputColumn *column, NodeId node)
+{
+	return cast_apply(&column->cast, loader_id_of(call->loader, node));
+}
+
+/* An array of a type that is passed by value, for the caller to fill. */
+static ArrayType *
+blank_array(Oid type, Size width, int count)
+{
+	Size size = ARR_OVERHEAD_NONULLS(1) + count * width;
+	ArrayType *array;
+
+	if (count == 0)
+		return construct_empty_array(type);
+	array = palloc0(size);
+	SET_VARSIZE(array, size);
+	array->ndim = 1;
+	array->elemtype = type;
+	ARR_DIMS(array)[0] = count;
+	ARR_LBOUND(array)[0] = 1;
+	return array;
+}
+
+static ArrayType *
+text_array(Datum *elements, bool *nulls, int count)
+{
+	return construct_md_array(elements, nulls, 1, &count, (int[]){1}, TEXTOID,
+							  -1, false, TYPALIGN_INT);
+}
+
+static ArrayType *
+nodes_array(const Call *call, const OutputColumn *column,
+			const CrossingVector *walk)
+{
+	int count = (int) walk->count + 1;
+	bool as_text = call->signature->ids == IDS_TEXT;
+	ArrayType *array =
+		as_text ? NULL : blank_array(INT8OID, sizeof(int64), count);
+	Datum *ids =
+		as_text ? palloc(count * sizeof(Datum)) : (Datum *) ARR_DATA_PTR(array);
+
+	for (int i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		ids[i] = id_datum(call, column,
+						  i == 0 ? run_node(&call->run, 0, call->next)
+								 : walk->items[i - 1].node);
+		if (as_text && column->cast.state)
+			ids[i] = datumCopy(ids[i], false, -1);
+	}
+	return as_text ? text_array(ids, NULL, count) : array;
+}
+
+static ArrayType *
+labels_array(const Call *call, const CrossingVector *walk)
+{
+	Datum *labels = palloc(walk->count * (sizeof(Datum) + sizeof(bool)));
+	bool *nulls = (bool *) (labels + walk->count);
+
+	for (uint32 i = 0; i < walk->count; i++)
+	{
+		Scalar label = walk->items[i].label;
+
+		CHECK_FOR_INTERRUPTS();
+		nulls[i] = label == SCALAR_NULL;
+		labels[i] = nulls[i] ? 0
+							 : PointerGetDatum(interner_get(
+								   &call->loader->subgraph.graph->pool,
+								   SCALAR_POOL_NUMBER(label)));
+	}
+	return text_array(labels, nulls, (int) walk->count);
+}
+
+static ArrayType *
+backward_array(const CrossingVector *walk)
+{
+	ArrayType *array = blank_array(BOOLOID, sizeof(bool), (int) walk->count);
+
+	for (uint32 i = 0; i < walk->count; i++)
+		((bool *) ARR_DATA_PTR(array))[i] =
+			walk->items[i].direction == BACKWARD;
+	return array;
+}
+
+void
+call_fill_row(Call *call, Datum *values)
+{
+	const CrossingVector *walk = NULL;
+
+	for (int i = 0; i < call->ncolumns; i++)
+	{
+		const OutputColumn *column = &call->columns[i];
+
+		if (column->variable >= 0)
+		{
+			values[i] =
+				id_datum(call, column,
+						 run_node(&call->run, column->variable, call->next));
+			continue;
+		}
+		if (call->signature->goal != GOAL_WALKS)
+		{
+			values[i] = BoolGetDatum(true);
+			continue;
+		}
+		if (walk == NULL)
+			walk = pairs_walk(call->answers.pairs, (uint32) call->next);
+		values[i] = PointerGetDatum(
+			column->number == COLUMN_NODES	  ? nodes_array(call, column, walk)
+			: column->number == COLUMN_LABELS ? labels_array(call, walk)
+											  : backward_array(walk));
+	}
+}

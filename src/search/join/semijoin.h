@@ -1,0 +1,17 @@
+/* semijoin.h: cutting down one end of an atom by what the other end allows. */
+#ifndef RRDPQ_SEMIJOIN_H
+#define RRDPQ_SEMIJOIN_H
+
+#include "search/path/searcher.h"
+
+/*
+ * Those nodes of "to" that the atom, taken in that direction, joins to some
+ * node of "from".  The result is in "budget", or is "to" itself.
+ */
+extern Domain *semijoin(Searcher *searcher, Direction direction, Domain *from,
+						Domain *to, Budget *budget);
+
+/* Those of the nodes that the atom joins to themselves. */
+extern Domain *semijoin_loop(Searcher *searcher, Domain *nodes, Budget *budget);
+
+#endif

@@ -1,0 +1,602 @@
+/*
+ * machine.c
+ *	  The successors of a configuration: the one place where frames are
+ *	  computed and tests are run.  Every search strategy goes through it.
+ *
+ * A step fills in the frame at the new position ("now") from the one before,
+ * follows the transitions that stay there, and records the states that it ends
+ * up in.  Only live slots are computed, and only carried ones recorded.
+ *
+ * A slot that looks ahead holds SCALAR_OPEN of itself.  That marker moves
+ * through the frame like any value, and into promises, until an edge or the
+ * end of the walk resolves it.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "automaton/frame.h"
+#include "search/machine/machine.h"
+
+/* The rest of what a run must assume before it may enter "target". */
+typedef struct Agenda
+{
+	const struct Agenda *next;
+	const int *formulas; /* all must come out as "holds" */
+	int count;
+	bool holds;
+} Agenda;
+
+static void enter(Machine *machine, int state);
+
+/* A frame has the literals at negative indexes, as operands name them. */
+static Scalar *
+make_frame(Machine *machine)
+{
+	const Vocabulary *vocabulary = machine->vocabulary;
+	int nfields = (int) vocabulary->fields.count;
+	int nslots = (int) vocabulary->slots.count;
+	Scalar *frame =
+		budget_array(machine->budget, Scalar, nfields + nslots) + nfields;
+
+	for (int f = 0; f < nfields; f++)
+		frame[LITERAL_OPERAND(f)] = machine->subgraph->constants[f];
+	for (int s = 0; s < nslots; s++)
+	{
+		if (slot_looks_ahead(&vocabulary->slots.items[s]))
+			frame[s] = SCALAR_OPEN(s);
+	}
+	return frame;
+}
+
+Machine *
+machine_create(Evaluation *evaluation, const Automaton *automaton,
+			   Budget *budget, bool prunes)
+{
+	Machine *machine = budget_array(budget, Machine, 1);
+
+	machine->evaluation = evaluation;
+	machine->subgraph = evaluation->subgraph;
+	machine->automaton = automaton;
+	machine->vocabulary = automaton->vocabulary;
+	machine->budget = budget;
+	machine->space = evaluation->space;
+	machine->space.budget = budget;
+	machine->prunes = prunes && !(evaluation->forced & STRATEGY_NO_PRUNING);
+	machine->infos = budget_array(budget, StateInfo *, automaton->nstates);
+	interner_init(&machine->move_keys, budget);
+	interner_init(&machine->control_keys, budget);
+	if (automaton->looks_ahead)
+		machine->exclusion_store = exclusions_create(machine->subgraph, budget);
+	interner_init(&machine->order_keys, budget);
+	machine->loaded = NO_CONTROL;
+	machine->before = make_frame(machine);
+	machine->now = make_frame(machine);
+	return machine;
+}
+
+/* A field that is not of an edge, at a node. */
+static inline Scalar
+node_value(const Machine *machine, int field, NodeId node)
+{
+	const NodeColumn *column = machine->subgraph->column_of_field[field];
+
+	return column ? column->values[node] : 0;
+}
+
+/* ---- Recording ---- */
+
+/* The key is the state and kind of extra, followed by the control's words. */
+static ControlId
+intern_control(Machine *machine, Control *control, Size nwords)
+{
+	Scalar *key = machine->key.items;
+	Size size = (1 + nwords) * sizeof(Scalar);
+	ControlId number = machine->loaded;
+
+	key[0] = (int64) control->info->number << 32 |
+			 (int64) control->extra_kind << 30 | control->bound;
+
+	/* Most steps of a loop leave the control as it was. */
+	if (number != NO_CONTROL &&
+		interner_size(&machine->control_keys, number) == size)
+	{
+		const Scalar *old = interner_get(&machine->control_keys, number);
+		Size same = 0;
+
+		while (same <= nwords && old[same] == key[same])
+			same++;
+		if (same > nwords)
+			return number;
+	}
+	number = interner_add(&machine->control_keys, key, size);
+	if (number == machine->controls.count)
+	{
+		control->words =
+			(const Scalar *) interner_get(&machine->control_keys, number) + 1;
+		vector_push(machine->budget, machine->controls, *control);
+	}
+	return number;
+}
+
+ControlId
+machine_bare_control(Machine *machine, StateInfo *info)
+{
+	Control control = {.info = info};
+
+	vector_reserve(machine->budget, machine->key, 1);
+	return intern_control(machine, &control, 0);
+}
+
+/* Picks a word to keep as the extra, if any is a bound. */
+static bool
+choose_bound(Machine *machine, Control *control, const Scalar *words)
+{
+	const StateInfo *info = control->info;
+	const Promise *promises = (const Promise *) (words + info->carried.count);
+
+	if (info->bound >= 0 && !scalar_is_open(words[info->bound]))
+	{
+		control->bound = info->bound;
+		control->preference = info->preference;
+		return true;
+	}
+	for (int i = 0; i < control->npromises; i++)
+	{
+		Preference *preference = &control->preference;
+		const Formula *formula =
+			&machine->vocabulary->formulas.items[promises[i].formula];
+
+		preference->side = promise_bound(machine->subgraph, &promises[i],
+										 &preference->wants_high);
+		if (preference->side < 0)
+			continue;
+		preference->comparator =
+			machine->subgraph->comparators[formula->comparison];
+		control->bound =
+			(int) (&promises[i].operands[preference->side] - words);
+		return true;
+	}
+	return false;
+}
+
+static pg_noinline void
+record_frame(Machine *machine, StateInfo *info)
+{
+	Control control = {.info = info};
+	Exclusions exclusions = machine->exclusions;
+	Size nwords = info->carried.count;
+	Scalar extra = 0;
+	Scalar *words;
+	ControlId number;
+
+	CHECK_FOR_INTERRUPTS();
+	vector_reserve(machine->budget, machine->key,
+				   1 + nwords + machine->promises.count * PROMISE_WORDS);
+	words = machine->key.items + 1;
+	for (Size i = 0; i < nwords; i++)
+		words[i] = machine->now[info->carried.items[i]];
+	if (machine->promises.count > 0)
+	{
+		control.npromises =
+			promises_reduce(machine->subgraph,
+							memcpy(words + nwords, machine->promises.items,
+								   machine->promises.count * sizeof(Promise)),
+							(int) machine->promises.count,
+							machine->exclusion_store, &exclusions);
+		if (control.npromises < 0)
+			return;
+		nwords += control.npromises * PROMISE_WORDS;
+	}
+
+	if (exclusions != NO_EXCLUSIONS)
+	{
+		control.extra_kind = EXTRA_EXCLUSIONS;
+		extra = exclusions;
+	}
+	else if (machine->prunes && choose_bound(machine, &control, words))
+	{
+		control.extra_kind = EXTRA_BOUND;
+		extra = words[control.bound];
+		words[control.bound] = SCALAR_ELIDED;
+	}
+	number = intern_control(machine, &control, nwords);
+	if (!machine->automaton->looks_ahead &&
+		nwords == (control.extra_kind == EXTRA_BOUND))
+		info->control = number;
+	vector_push(machine->budget, machine->outcomes, (Outcome){number, extra});
+}
+
+static inline void
+record(Machine *machine, int state)
+{
+	StateInfo *info = machine_info(machine, state);
+
+	if (info->control == NO_CONTROL)
+		record_frame(machine, info);
+	else
+		vector_push(
+			machine->budget, machine->outcomes,
+			(Outcome){info->control, info->carried.count > 0
+										 ? machine->now[info->carried.items[0]]
+										 : 0});
+}
+
+/* ---- Tests ---- */
+
+static Verdict judge_junction(Machine *machine, const Formula *formula);
+
+static inline Verdict
+judge(Machine *machine, int number)
+{
+	const Formula *formula = &machine->vocabulary->formulas.items[number];
+
+	if (!formula_has_operands(formula))
+		return judge_junction(machine, formula);
+	return operands_verdict(machine->subgraph, formula,
+							machine->now[formula->operands[0]],
+							machine->now[formula->operands[1]]);
+}
+
+/* TRUE is a conjunction of nothing, and FALSE a disjunction. */
+static Verdict
+judge_junction(Machine *machine, const Formula *formula)
+{
+	Verdict decisive = formula->kind == TEST_OR || formula->kind == TEST_FALSE;
+	Verdict verdict = !decisive;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	for (int i = 0; i < formula->nargs && verdict != decisive; i++)
+	{
+		Verdict part = judge(machine, formula->args[i]);
+
+		if (part == decisive || part == VERDICT_OPEN)
+			verdict = part;
+	}
+	if (formula->kind == TEST_NOT && verdict != VERDICT_OPEN)
+		return !verdict;
+	return verdict;
+}
+
+/*
+ * Enters "target" once for each way to satisfy the agenda by promises.  Only a
+ * disjunction recurses, so a long conjunction does not use up the stack.
+ */
+static void
+assume(Machine *machine, Agenda agenda, int target)
+{
+	uint32 npromises = machine->promises.count;
+
+	check_stack_depth();
+	for (;;)
+	{
+		const Formula *formula;
+		Verdict verdict;
+		int number;
+
+		CHECK_FOR_INTERRUPTS();
+		while (agenda.count == 0 && agenda.next)
+			agenda = *agenda.next;
+		if (agenda.count == 0)
+		{
+			enter(machine, target);
+			break;
+		}
+		number = *agenda.formulas++;
+		agenda.count--;
+		if ((verdict = judge(machine, number)) != VERDICT_OPEN)
+		{
+			if (verdict != agenda.holds)
+				break;
+			continue;
+		}
+
+		formula = &machine->vocabulary->formulas.items[number];
+		if (formula_has_operands(formula))
+		{
+			vector_push(machine->budget, machine->promises,
+						(Promise){number,
+								  agenda.holds,
+								  {machine->now[formula->operands[0]],
+								   machine->now[formula->operands[1]]}});
+			continue;
+		}
+		if (formula->kind == TEST_NOT ||
+			(formula->kind == TEST_AND) == agenda.holds)
+			assume(machine,
+				   (Agenda){&agenda, formula->args, formula->nargs,
+							agenda.holds != (formula->kind == TEST_NOT)},
+				   target);
+		else
+		{
+			for (int i = 0; i < formula->nargs; i++)
+				assume(machine,
+					   (Agenda){&agenda, &formula->args[i], 1, agenda.holds},
+					   target);
+		}
+		break;
+	}
+	machine->promises.count = npromises;
+}
+
+/* ---- Steps ---- */
+
+static pg_noinline void
+store_and_enter(Machine *machine, const Transition *store)
+{
+	const LiveSet *live =
+		&machine->automaton->states[store->target].live_on_entry;
+	uint32 nsaved = machine->saved.count;
+
+	CHECK_FOR_INTERRUPTS();
+	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
+	{
+		const Slot *slot = &machine->vocabulary->slots.items[m / 2];
+
+		if (slot->kind != SLOT_REGISTER || slot->register_number != store->on)
+			continue;
+		vector_push(machine->budget, machine->saved, m / 2);
+		vector_push(machine->budget, machine->saved, machine->now[m / 2]);
+		machine->now[m / 2] = node_value(machine, slot->field, machine->node);
+	}
+	enter(machine, store->target);
+	for (uint32 i = nsaved; i < machine->saved.count; i += 2)
+		machine->now[machine->saved.items[i]] = machine->saved.items[i + 1];
+	machine->saved.count = nsaved;
+}
+
+/* The automaton defers enough that this recursion is shallow. */
+static inline void
+follow_stays(Machine *machine, const State *state)
+{
+	for (const Transition *stay = state->stays;
+		 stay < state->stays + state->nstays; stay++)
+	{
+		Verdict verdict = stay->kind == TRANSITION_TEST
+							  ? judge(machine, stay->on)
+							  : VERDICT_TRUE;
+
+		if (stay->kind == TRANSITION_STORE)
+			store_and_enter(machine, stay);
+		else if (verdict == VERDICT_TRUE)
+			enter(machine, stay->target);
+		else if (verdict == VERDICT_OPEN)
+			assume(machine, (Agenda){NULL, &stay->on, 1, true}, stay->target);
+	}
+}
+
+static void
+enter(Machine *machine, int number)
+{
+	const State *state = &machine->automaton->states[number];
+
+	if (state_is_recorded(state))
+		record(machine, number);
+	if (!state->defers)
+		follow_stays(machine, state);
+}
+
+static inline void
+begin_step(Machine *machine, NodeId node)
+{
+	machine->node = node;
+	machine->outcomes.count = 0;
+	machine->promises.count = 0;
+	machine->exclusions = NO_EXCLUSIONS;
+}
+
+void
+machine_start(Machine *machine, NodeId node)
+{
+	const LiveSet *live =
+		&machine->automaton->states[INITIAL_STATE].live_on_entry;
+
+	begin_step(machine, node);
+	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
+	{
+		int from = slot_at_start(machine->vocabulary, m / 2);
+		const Slot *slot = &machine->vocabulary->slots.items[Max(from, 0)];
+
+		if (from == NO_SLOT)
+			machine->now[m / 2] = SCALAR_UNDEFINED;
+		else if (slot_looks_ahead(slot))
+			machine->now[m / 2] = SCALAR_OPEN(from);
+		else
+			machine->now[m / 2] = node_value(machine, slot->field, node);
+	}
+	enter(machine, INITIAL_STATE);
+}
+
+/* One of the loaded control's words, with the extra put back. */
+static inline Scalar
+loaded_word(const Machine *machine, const Control *control, Size word)
+{
+	if (control->extra_kind == EXTRA_BOUND && word == (Size) control->bound)
+		return machine->loaded_extra;
+	return control->words[word];
+}
+
+void
+machine_load(Machine *machine, Configuration configuration, Scalar extra)
+{
+	const Control *control = machine_control(machine, configuration.control);
+	const StateInfo *info = control->info;
+
+	machine->loaded = configuration.control;
+	machine->loaded_extra = extra;
+	machine->node = configuration.node;
+	for (uint32 i = 0; i < info->carried.count; i++)
+		machine->before[info->carried.items[i]] =
+			loaded_word(machine, control, i);
+	for (uint32 i = 0; i < info->node_reads.count; i++)
+	{
+		Assignment read = info->node_reads.items[i];
+
+		machine->before[read.slot] =
+			node_value(machine, read.from, configuration.node);
+	}
+}
+
+static Scalar resolve_after_move(void *arg, int number);
+
+static inline Scalar
+resolved(Machine *machine, Scalar value, SlotResolver resolve)
+{
+	return scalar_is_open(value) ? resolve(machine, SCALAR_OPEN_SLOT(value))
+								 : value;
+}
+
+/* Ends, since a slot can only hold the marker of a shorter one. */
+static Scalar
+resolve_after_move(void *arg, int number)
+{
+	Machine *machine = arg;
+	const Vocabulary *vocabulary = machine->vocabulary;
+	Letter letter = machine->move->letter;
+	int landing = slot_across(vocabulary, number, letter);
+	const Slot *slot = &vocabulary->slots.items[landing];
+
+	check_stack_depth();
+	if (slot_looks_ahead(slot))
+		return SCALAR_OPEN(landing);
+	if (slot->kind != SLOT_HERE)
+		return resolved(
+			machine, machine->before[slot_across(vocabulary, landing, letter)],
+			resolve_after_move);
+	if (slot_is_carried(vocabulary, slot))
+		return machine->cells[machine->subgraph->cell_of_field[slot->field]];
+	return node_value(machine, slot->field, machine->node);
+}
+
+static Scalar
+resolve_at_end(void *arg, int number)
+{
+	Machine *machine = arg;
+	int from = slot_at_end(machine->vocabulary, number);
+
+	if (from == NO_SLOT)
+		return SCALAR_UNDEFINED;
+	return resolved(machine, machine->before[from], resolve_at_end);
+}
+
+static Scalar
+leave_open(void *arg, int number)
+{
+	return SCALAR_OPEN(number);
+}
+
+/*
+ * Takes over the loaded configuration's promises and exclusions, with what is
+ * now known of the open slots.  Returns false if that breaks one.
+ */
+static bool
+inherit_promises(Machine *machine, SlotResolver resolve, uint64 slots)
+{
+	const Control *control = machine_control(machine, machine->loaded);
+	Size word = control->info->carried.count;
+
+	for (int i = 0; i < control->npromises; i++, word += PROMISE_WORDS)
+	{
+		Promise promise = *(const Promise *) &control->words[word];
+		Verdict verdict;
+
+		for (int side = 0; side < 2; side++)
+			promise.operands[side] = resolved(
+				machine, loaded_word(machine, control, word + 1 + side),
+				resolve);
+		verdict = operands_verdict(
+			machine->subgraph,
+			&machine->vocabulary->formulas.items[promise.formula],
+			promise.operands[0], promise.operands[1]);
+		if (verdict == VERDICT_OPEN)
+			vector_push(machine->budget, machine->promises, promise);
+		else if (verdict != (Verdict) promise.holds)
+			return false;
+	}
+	if (control->extra_kind == EXTRA_EXCLUSIONS)
+		machine->exclusions = exclusions_resolve(
+			machine->exclusion_store, (Exclusions) machine->loaded_extra, slots,
+			resolve, machine);
+	return machine->exclusions != EXCLUSIONS_BROKEN;
+}
+
+void
+machine_settle(Machine *machine)
+{
+	const StateInfo *info = machine_control(machine, machine->loaded)->info;
+	Scalar *frame = machine->before;
+
+	begin_step(machine, machine->node);
+	if (machine->automaton->looks_ahead)
+		inherit_promises(machine, leave_open, 0);
+
+	/* The position is the same, so the loaded frame serves as the new one. */
+	machine->before = machine->now;
+	machine->now = frame;
+	follow_stays(machine, info->state);
+	machine->now = machine->before;
+	machine->before = frame;
+}
+
+void
+machine_cross(Machine *machine, const Move *move, const Scalar *cells,
+			  NodeId node)
+{
+	Scalar *now = machine->now;
+	const Assignment *a;
+
+	begin_step(machine, node);
+	for (a = move->copies.items; a < move->copies.items + move->copies.count;
+		 a++)
+		now[a->slot] = machine->before[a->from];
+	for (a = move->node_reads.items;
+		 a < move->node_reads.items + move->node_reads.count; a++)
+		now[a->slot] =
+			machine->subgraph->column_of_field[a->from]->values[node];
+	for (a = move->edge_reads.items;
+		 a < move->edge_reads.items + move->edge_reads.count; a++)
+		now[a->slot] = cells[a->from];
+
+	if (machine->automaton->looks_ahead)
+	{
+		machine->move = move;
+		machine->cells = cells;
+		if (!inherit_promises(machine, resolve_after_move, move->resolves))
+			return;
+		for (a = move->copies.items;
+			 a < move->copies.items + move->copies.count; a++)
+			now[a->slot] = resolved(machine, now[a->slot], resolve_after_move);
+	}
+	for (uint32 t = 0; t < move->targets.count; t++)
+		enter(machine, move->targets.items[t]);
+}
+
+bool
+machine_keeps_promises(Machine *machine)
+{
+	begin_step(machine, machine->node);
+	return inherit_promises(machine, resolve_at_end, PG_UINT64_MAX);
+}
+
+void
+machine_rewind(Machine *machine, const Move *move, const Scalar *cells,
+			   NodeId node, Scalar *values)
+{
+	machine->move = move;
+	machine->cells = cells;
+	machine->node = node;
+
+	/* Longer slots first: each depends on no longer one than itself. */
+	for (int s = (int) machine->vocabulary->slots.count - 1; s >= 0; s--)
+	{
+		Scalar value;
+
+		if (!slot_looks_ahead(&machine->vocabulary->slots.items[s]))
+			continue;
+		value =
+			move ? resolve_after_move(machine, s) : resolve_at_end(machine, s);
+		values[s] =
+			scalar_is_open(value) ? values[SCALAR_OPEN_SLOT(value)] : value;
+	}
+}

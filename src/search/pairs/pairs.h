@@ -1,0 +1,25 @@
+/* pairs.h: the answers of a path query. */
+#ifndef RRDPQ_PAIRS_H
+#define RRDPQ_PAIRS_H
+
+#include "search/path/search.h"
+
+typedef struct Pairs Pairs;
+
+/* Lives in the evaluation's budget, and can be started again and again. */
+extern Pairs *pairs_create(Evaluation *evaluation, const ProgramAtom *atom,
+						   Goal goal);
+
+/* Borrows the domains, which are indexed by variable. */
+extern void pairs_start(Pairs *pairs, Domain *const *domains);
+
+/* Gives each pair once; the run is good until the next call. */
+extern bool pairs_next(Pairs *pairs, Run *run);
+
+/*
+ * For GOAL_WALKS: the edges of a shortest walk for an answer of the last run,
+ * from its source on.  Good until the next call.
+ */
+extern const CrossingVector *pairs_walk(Pairs *pairs, uint32 index);
+
+#endif

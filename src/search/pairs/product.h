@@ -1,0 +1,42 @@
+/* product.h: the product graph of many seeds, with its cycles contracted. */
+#ifndef RRDPQ_PRODUCT_H
+#define RRDPQ_PRODUCT_H
+
+#include "search/machine/evaluation.h"
+
+#define NO_COMPONENT PG_UINT32_MAX
+
+typedef VECTOR(uint32) Numbers;
+
+/* A list for each number i: items[starts[i]] up to items[starts[i + 1]]. */
+typedef struct Lists
+{
+	Numbers starts;
+	Numbers items;
+} Lists;
+
+/*
+ * The strong components from which an answer can be reached.  A component's
+ * successors have lower numbers than itself.
+ */
+typedef struct Condensation
+{
+	uint32 ncomponents;
+	Lists successors;
+	Lists ends;		 /* the nodes at which a component accepts */
+	uint32 *of_seed; /* by index in the seeds; may be NO_COMPONENT */
+} Condensation;
+
+/* Whether the automaton can do without pruning, as a shared product must. */
+extern bool product_is_shared(const Automaton *automaton);
+
+/*
+ * Lives in "budget".  Only ends among "targets" count.  Returns NULL, having
+ * wasted some of the budget, if it would take too much memory or save nothing.
+ */
+extern Condensation *product_condense(Evaluation *evaluation,
+									  const Automaton *automaton,
+									  const NodeId *seeds, uint32 nseeds,
+									  Domain *targets, Budget *budget);
+
+#endif

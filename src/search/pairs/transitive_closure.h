@@ -1,0 +1,29 @@
+/* transitive_closure.h: all (seed, end) pairs of a condensed product graph. */
+#ifndef RRDPQ_TRANSITIVE_CLOSURE_H
+#define RRDPQ_TRANSITIVE_CLOSURE_H
+
+#include "search/pairs/product.h"
+
+/* Pairs that have one node in common. */
+typedef struct Fan
+{
+	NodeId hub;
+	bool hub_is_end; /* then "nodes" are seeds */
+	const NodeId *nodes;
+	uint32 count;
+} Fan;
+
+typedef struct Closure Closure;
+
+/* Lives in the budget; borrows the seeds.  GOAL_COUNT sets no nodes. */
+extern Closure *closure_create(Evaluation *evaluation,
+							   const Condensation *graph, const NodeId *seeds,
+							   uint32 nseeds, Goal goal, Budget *budget);
+
+/* Gives each pair once; the fan is good until the next call. */
+extern bool closure_next(Closure *closure, Fan *fan);
+
+/* In place of that: appends the seeds that reach themselves. */
+extern void closure_find_loops(Closure *closure, Domain *found);
+
+#endif

@@ -1,0 +1,197 @@
+/*
+ * pull.c
+ *	  Expanding a wide level backwards.
+ *
+ * When the frontier is a good part of the graph, most of its edges lead to
+ * nodes already visited.  It is cheaper then to have each unvisited node look
+ * for one edge from the frontier, and stop there (Beamer, Asanovic and
+ * Patterson, "Direction-optimizing breadth-first search", 2012).
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "search/path/search.h"
+
+#define MIN_FRONTIER 1024
+#define BLOCK 128
+
+/* A pushed edge lands at random, while pulled ones are read in order. */
+#define PUSH_PENALTY 2
+
+/* Whether the frontier's way out by a port can be taken backwards. */
+static bool
+can_pull(Search *search, StateInfo *info, int port, bool forced)
+{
+	Subgraph *subgraph = search->machine->subgraph;
+	double bytes =
+		(double) subgraph->graph->capacity * sizeof(Span) +
+		(double) subgraph_adjacency(subgraph, port)->size *
+			(double) (sizeof(NodeId) + subgraph->ncells * sizeof(Scalar));
+
+	if (machine_move(search->machine, info, port, NULL)->sole == NO_CONTROL)
+		return false;
+
+	/* Transposing costs more than one search saves. */
+	if (!subgraph_adjacency(subgraph, PORT_OPPOSITE(port))->complete &&
+		!((subgraph->reused || forced) &&
+		  bytes < (double) budget_room(search->memory) / 2))
+		return false;
+	return subgraph_complete_port(subgraph, PORT_OPPOSITE(port));
+}
+
+static bool
+pays(const Search *search, int port, double frontier)
+{
+	const Subgraph *subgraph = search->machine->subgraph;
+	double nodes = subgraph->graph->nnodes;
+	double degree = subgraph_adjacency(subgraph, port)->size / nodes;
+	double unvisited = Max(nodes - search->level_end, 0);
+
+	return nodes / 8 + unvisited * (1 + Min(degree, nodes / frontier)) <
+		   frontier * (1 + degree) * PUSH_PENALTY;
+}
+
+/* A node, and its edges that are still to be tried. */
+typedef struct Candidate
+{
+	NodeId node;
+	Span span;
+} Candidate;
+
+/* Skips to the next edge from the frontier; false if there is none. */
+static inline bool
+seek_frontier(Span *span, const Adjacency *adjacency, const uint64 *frontier)
+{
+	while (span->begin < span->end &&
+		   !bits_have(frontier, adjacency->ends[span->begin]))
+		span->begin++;
+	return span->begin < span->end;
+}
+
+static inline bool
+passes_tests(Machine *machine, ControlId from, const Move *move,
+			 const Adjacency *adjacency, const uint64 *frontier,
+			 Candidate candidate)
+{
+	for (Span *span = &candidate.span; seek_frontier(span, adjacency, frontier);
+		 span->begin++)
+	{
+		NodeId node = adjacency->ends[span->begin];
+		const Scalar *cells =
+			adjacency->cells + (Size) span->begin * machine->subgraph->ncells;
+
+		CHECK_FOR_INTERRUPTS();
+		if (move->guard)
+		{
+			if (move_passes_guard(machine->subgraph, move, node, cells,
+								  candidate.node))
+				return true;
+			continue;
+		}
+		machine_load(machine, (Configuration){node, from}, 0);
+		machine_cross(machine, move, cells, candidate.node);
+		if (machine->outcomes.count > 0)
+			return true;
+	}
+	return false;
+}
+
+/* Takes the nodes a block at a time, so as to prefetch what tests read. */
+static void
+pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
+{
+	Machine *machine = search->machine;
+	const Subgraph *subgraph = machine->subgraph;
+	const Move *move =
+		machine_move(machine, machine_control(machine, from)->info, port, NULL);
+	const Adjacency *adjacency =
+		subgraph_adjacency(subgraph, PORT_OPPOSITE(port));
+	uint32 nnodes = subgraph->graph->nnodes;
+
+	for (NodeId first = 0; first < nnodes; first += BLOCK)
+	{
+		const NodeSet *visited = &machine_control(machine, move->sole)->visited;
+		Candidate candidates[BLOCK];
+		int unvisited = 0;
+		int count = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (NodeId node = first; node < Min(first + BLOCK, nnodes); node++)
+		{
+			Span span = adjacency->spans[node];
+
+			/* Neither test can be predicted, so neither is a branch. */
+			candidates[unvisited] = (Candidate){node, span};
+			unvisited += !nodeset_has(visited, node) & (span.begin < span.end);
+		}
+		for (int i = 0; i < unvisited; i++)
+		{
+			if (!seek_frontier(&candidates[i].span, adjacency, frontier))
+				continue;
+			subgraph_prefetch_node(subgraph,
+								   adjacency->ends[candidates[i].span.begin]);
+			candidates[count++] = candidates[i];
+		}
+		for (int i = 0; i < count; i++)
+		{
+			if (!move->certain && !passes_tests(machine, from, move, adjacency,
+												frontier, candidates[i]))
+				continue;
+			nodeset_add(&machine_control(machine, move->sole)->visited,
+						candidates[i].node, &machine->space);
+			vector_push(search->memory, search->entries,
+						(Configuration){candidates[i].node, move->sole});
+		}
+	}
+	search->work += nnodes;
+}
+
+/* Handles the common case, in which the whole level is in one state. */
+bool
+search_pull(Search *search)
+{
+	Evaluation *evaluation = search->evaluation;
+	Subgraph *subgraph = evaluation->subgraph;
+	bool forced = (evaluation->forced & STRATEGY_PULL) != 0;
+	uint32 width = search->level_end - search->expanded;
+	const Configuration *level = search->entries.items + search->expanded;
+	ControlId from = level[0].control;
+	StateInfo *info = machine_control(search->machine, from)->info;
+	uint64 *frontier;
+
+	if ((width < MIN_FRONTIER && !forced) ||
+		(evaluation->forced & STRATEGY_PUSH) || search->keeps_walks ||
+		!subgraph->nodes_ready || subgraph->class_cell != NO_CELL ||
+		info->ports == 0)
+		return false;
+	for (int port = 0; port < NPORTS; port++)
+	{
+		if ((info->ports & (1 << port)) &&
+			!(subgraph_adjacency(subgraph, port)->complete &&
+			  (forced || pays(search, port, width)) &&
+			  can_pull(search, info, port, forced)))
+			return false;
+	}
+	for (uint32 i = 0; i < width; i++)
+	{
+		if (level[i].control != from)
+			return false;
+	}
+
+	frontier =
+		budget_array(search->memory, uint64, subgraph->graph->nnodes / 64 + 1);
+	for (uint32 i = 0; i < width; i++)
+	{
+		if (!subgraph_lacks_node(subgraph, level[i].node))
+			bits_add(frontier, level[i].node);
+	}
+	for (int port = 0; port < NPORTS; port++)
+	{
+		if (info->ports & (1 << port))
+			pull_port(search, from, port, frontier);
+	}
+	pfree(frontier);
+	evaluation->used |= STRATEGY_PULL;
+	return true;
+}

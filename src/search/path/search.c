@@ -1,0 +1,537 @@
+/*
+ * search.c
+ *	  Breadth-first search of the product of a graph and an automaton.
+ *
+ * The product is never built: the machine gives a configuration's successors.
+ * Each control has the set of nodes visited with it, so a configuration is
+ * queued once and first reached by a shortest walk.  For a control with an
+ * extra, the set is a map to the best entry so far; a node is queued again
+ * only with a better bound, or with weaker exclusions.
+ *
+ * A level goes through two phases, each in batches so that reading is batched
+ * too and the caller can stop early.  Arrival reads the nodes, follows the
+ * deferred stays, which add to the same level, and notes answers.  Expansion
+ * reads the edges and crosses them, which makes the next level.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+
+#include "search/path/search.h"
+
+#define MIN_BATCH 32
+#define MAX_BATCH 4096
+#define PREFETCH_DISTANCE 8
+#define MIN_ORDERED_LEVEL 8192
+#define RADIX_BITS 10
+#define MAX_FORESEEN_GROWTH 8
+
+/* So many seeds are tried before the rest are allowed to justify a scan. */
+#define EARLY_SEEDS 16
+
+/* Controls are kept from seed to seed, until they take this much memory. */
+#define MAX_KEPT_BYTES (16 * 1024 * 1024)
+
+static void
+make_machine(Search *search)
+{
+	search->machine = machine_create(search->evaluation, search->automaton,
+									 search->memory, true);
+	memset(&search->entries, 0, sizeof(search->entries));
+	memset(&search->extras, 0, sizeof(search->extras));
+	memset(&search->trails, 0, sizeof(search->trails));
+	memset(&search->trail_cells, 0, sizeof(search->trail_cells));
+}
+
+Search *
+search_create(Evaluation *evaluation, const Automaton *automaton,
+			  bool keeps_walks)
+{
+	Search *search = budget_array(evaluation->budget, Search, 1);
+
+	search->evaluation = evaluation;
+	search->automaton = automaton;
+
+	/* A plain automaton has few controls, and never needs to drop them. */
+	search->memory = automaton->plain ? evaluation->budget
+									  : budget_child(evaluation->budget);
+	search->keeps_walks = keeps_walks;
+	search->keeps_extras = automaton->has_bounds || automaton->looks_ahead;
+	make_machine(search);
+	return search;
+}
+
+/* Forgets the configurations visited, in time proportional to their number. */
+static void
+forget_entries(Search *search)
+{
+	Machine *machine = search->machine;
+
+	if (!search->automaton->plain &&
+		(int64) search->memory->context->mem_allocated >
+			Min(MAX_KEPT_BYTES, search->memory->root->limit / 8))
+	{
+		budget_reset(search->memory);
+		make_machine(search);
+	}
+	for (uint32 i = 0; i < search->entries.count; i++)
+	{
+		Configuration entry = search->entries.items[i];
+		Control *control = machine_control(machine, entry.control);
+
+		CHECK_FOR_INTERRUPTS();
+		if (control->extra_kind == EXTRA_NONE)
+			nodeset_wipe(&control->visited, entry.node);
+		else
+			nodemap_wipe(&control->visited, entry.node);
+	}
+	search->entries.count = search->extras.count = 0;
+	search->trails.count = search->trail_cells.count = 0;
+	search->expanded = search->arrived = search->level_end = 0;
+	search->next_level = 0;
+	search->level_closed = false;
+}
+
+void
+search_start(Search *search, const NodeId *seeds, uint32 count)
+{
+	forget_entries(search);
+	for (uint32 i = 0; i < search->found.count; i++)
+		nodeset_wipe(&search->found_set, search->found.items[i]);
+	search->found.count = search->found_at.count = 0;
+	search->seeds = seeds;
+	search->nseeds = count;
+	search->seeded = 0;
+	search->work = 0;
+}
+
+static inline Scalar
+extra_of(const Search *search, uint32 entry)
+{
+	return search->keeps_extras ? search->extras.items[entry] : 0;
+}
+
+/* NULL and undefined pass no order test, so any value is better. */
+static inline bool
+improves(const Preference *preference, Scalar new, Scalar old)
+{
+	int order;
+
+	if (!scalar_is_proper(Min(new, old)))
+		return scalar_is_proper(new);
+	order =
+		comparator_order(preference->comparator, preference->side, new, old);
+	return preference->wants_high ? order > 0 : order < 0;
+}
+
+static void
+keep_trail(Search *search, Trail trail, const Scalar *cells)
+{
+	int ncells = search->machine->subgraph->ncells;
+
+	vector_push(search->memory, search->trails, trail);
+	vector_reserve(search->memory, search->trail_cells, ncells);
+	for (int c = 0; c < ncells; c++)
+		search->trail_cells.items[search->trail_cells.count++] =
+			cells ? cells[c] : 0;
+}
+
+/* Queues an outcome at a node, unless it adds nothing to what is there. */
+static inline void
+visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
+	  const Scalar *cells)
+{
+	Machine *machine = search->machine;
+	Control *control = machine_control(machine, outcome.control);
+	uint32 merged = NO_ENTRY;
+
+	if (control->extra_kind == EXTRA_NONE)
+	{
+		if (!nodeset_add(&control->visited, node, &machine->space))
+			return;
+	}
+	else
+	{
+		uint32 best = nodemap_get(&control->visited, node) - 1;
+
+		if (best != NO_ENTRY)
+		{
+			Scalar old = search->extras.items[best];
+
+			if (control->extra_kind == EXTRA_EXCLUSIONS)
+			{
+				outcome.extra = exclusions_either(machine->exclusion_store, old,
+												  outcome.extra);
+				merged = best;
+			}
+			if (control->extra_kind == EXTRA_EXCLUSIONS
+					? outcome.extra == old
+					: !improves(&control->preference, outcome.extra, old))
+				return;
+		}
+		*nodemap_slot(&control->visited, node, &machine->space) =
+			search->entries.count + 1;
+	}
+	vector_push(search->memory, search->entries,
+				(Configuration){node, outcome.control});
+	if (search->keeps_extras)
+		vector_push(search->memory, search->extras, outcome.extra);
+	if (search->keeps_walks)
+		keep_trail(search, (Trail){parent, port, merged}, cells);
+}
+
+static inline void
+visit_outcomes(Search *search, NodeId node, uint32 parent, int port,
+			   const Scalar *cells)
+{
+	for (uint32 i = 0; i < search->machine->outcomes.count; i++)
+		visit(search, search->machine->outcomes.items[i], node, parent, port,
+			  cells);
+}
+
+/*
+ * Whether a better entry has replaced this one.  One of a later level does not
+ * count when walks are kept: it would make them longer.
+ */
+static inline bool
+is_superseded(const Search *search, const Control *control, uint32 entry,
+			  uint32 level_end)
+{
+	uint32 best;
+
+	if (control->extra_kind == EXTRA_NONE)
+		return false;
+	best =
+		nodemap_get(&control->visited, search->entries.items[entry].node) - 1;
+	return best != entry && (!search->keeps_walks || best < level_end);
+}
+
+static inline uint32
+batch_end(const Search *search, uint32 begin, uint32 limit)
+{
+	return Min(limit, begin + Min(MIN_BATCH + search->work / 4, MAX_BATCH));
+}
+
+static inline double
+backlog_after(const Search *search, uint32 entry)
+{
+	return search->backlog + search->next_level +
+		   (search->entries.count - entry) +
+		   (search->seeded > EARLY_SEEDS ? search->nseeds - search->seeded : 0);
+}
+
+/*
+ * Groups a wide level by ranges of nodes, with one pass of a radix sort.  All
+ * that is then read for its nodes is read nearly in order.  An entry that has
+ * an extra or a trail is known by its index, and cannot move.
+ */
+static void
+order_level(Search *search)
+{
+	Configuration *level = search->entries.items + search->expanded;
+	uint32 width = search->entries.count - search->expanded;
+	uint32 nnodes = search->machine->subgraph->graph->nnodes;
+	int shift = Max(pg_leftmost_one_pos32(nnodes) + 1 - RADIX_BITS, 0);
+	uint32 starts[(1 << RADIX_BITS) + 1] = {0};
+	Configuration *copy;
+
+	if (search->keeps_extras || search->keeps_walks ||
+		(int64) (width * sizeof(Configuration)) >
+			budget_room(search->memory) / 2)
+		return;
+	copy = budget_alloc(search->memory, width * sizeof(Configuration));
+	for (uint32 i = 0; i < width; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		copy[i] = level[i];
+		starts[(level[i].node >> shift) + 1]++;
+	}
+	for (int range = 1; range < (1 << RADIX_BITS); range++)
+		starts[range] += starts[range - 1];
+	for (uint32 i = 0; i < width; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		level[starts[copy[i].node >> shift]++] = copy[i];
+	}
+	pfree(copy);
+}
+
+static void
+arrive(Search *search)
+{
+	Machine *machine = search->machine;
+	Evaluation *evaluation = search->evaluation;
+	uint32 begin = search->arrived;
+	uint32 end = batch_end(search, begin, search->entries.count);
+
+	machine_need_nodes(machine, search->entries.items + begin, end - begin,
+					   backlog_after(search, end));
+	for (uint32 i = begin; i < end; i++)
+	{
+		Configuration entry = search->entries.items[i];
+		Control *control;
+
+		CHECK_FOR_INTERRUPTS();
+		if (!search->automaton->plain && i + 2 * PREFETCH_DISTANCE < end)
+			subgraph_prefetch_node(
+				machine->subgraph,
+				search->entries.items[i + 2 * PREFETCH_DISTANCE].node);
+		if (subgraph_lacks_node(machine->subgraph, entry.node))
+			continue;
+		control = machine_control(machine, entry.control);
+		if (is_superseded(search, control, i, NO_ENTRY))
+			continue;
+		if (control->info->state->defers)
+		{
+			machine_load(machine, entry, extra_of(search, i));
+			machine_settle(machine);
+			visit_outcomes(search, entry.node, i, NO_PORT, NULL);
+		}
+		if (!machine_accepts(machine, entry, extra_of(search, i)) ||
+			!nodeset_add(&search->found_set, entry.node, &evaluation->space))
+			continue;
+		vector_push(evaluation->budget, search->found, entry.node);
+		if (search->keeps_walks)
+			vector_push(evaluation->budget, search->found_at, i);
+	}
+	search->arrived = end;
+	search->work += end - begin;
+	evaluation->configurations += end - begin;
+}
+
+/* The innermost loop of most searches: one outcome for a whole span. */
+static inline void
+visit_span(Search *search, Outcome outcome, const Adjacency *adjacency,
+		   Span span, uint32 parent, int port)
+{
+	const Subgraph *subgraph = search->machine->subgraph;
+	NodeSet *visited =
+		&machine_control(search->machine, outcome.control)->visited;
+	Configuration *next;
+	uint64 *bits = visited->dense;
+
+	CHECK_FOR_INTERRUPTS();
+	if (search->keeps_extras || search->keeps_walks ||
+		visited->span < subgraph->graph->nnodes)
+	{
+		for (Size edge = span.begin; edge < span.end; edge++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			visit(search, outcome, adjacency->ends[edge], parent, port,
+				  adjacency->cells + edge * subgraph->ncells);
+		}
+		return;
+	}
+
+	/* Write every end to the queue, and step past the new ones: no branch. */
+	vector_reserve(search->memory, search->entries, span.end - span.begin);
+	next = search->entries.items + search->entries.count;
+	for (uint32 edge = span.begin; edge < span.end; edge++)
+	{
+		NodeId node = adjacency->ends[edge];
+
+		*next = (Configuration){node, outcome.control};
+		next += bits_add(bits, node);
+	}
+	search->entries.count = next - search->entries.items;
+}
+
+static void
+cross_each(Search *search, StateInfo *info, const Adjacency *adjacency,
+		   Span span, uint32 parent, int port)
+{
+	Machine *machine = search->machine;
+	NodeId from = search->entries.items[parent].node;
+
+	for (Size edge = span.begin; edge < span.end; edge++)
+	{
+		const Scalar *cells =
+			adjacency->cells + edge * machine->subgraph->ncells;
+		const Move *move = machine_move(machine, info, port, cells);
+		NodeId node = adjacency->ends[edge];
+
+		CHECK_FOR_INTERRUPTS();
+		if (move->sole != NO_CONTROL &&
+			nodeset_has(&machine_control(machine, move->sole)->visited, node))
+			continue;
+		if (move->guard == NULL)
+		{
+			machine_cross(machine, move, cells, node);
+			visit_outcomes(search, node, parent, port, cells);
+		}
+		else if (move_passes_guard(machine->subgraph, move, from, cells, node))
+			visit(search, (Outcome){move->sole}, node, parent, port, cells);
+	}
+}
+
+/* Each of these loads needs the one before, so they are staggered. */
+static inline void
+prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
+			   const Configuration *entry)
+{
+	NodeId next = entry[2 * PREFETCH_DISTANCE].node;
+	Size first = adjacency->spans[next].begin;
+
+	__builtin_prefetch(&adjacency->spans[entry[3 * PREFETCH_DISTANCE].node]);
+	__builtin_prefetch(&adjacency->ends[first]);
+	if (machine->subgraph->ncells > 0)
+		__builtin_prefetch(
+			&adjacency->cells[first * machine->subgraph->ncells]);
+	subgraph_prefetch_node(machine->subgraph, next);
+
+	/* Other automata mostly put their tests off until arrival. */
+	if (machine->automaton->plain && machine->automaton->reads_nodes)
+	{
+		Span span = adjacency->spans[entry[PREFETCH_DISTANCE].node];
+
+		for (uint32 edge = span.begin;
+			 edge < Min(span.end, span.begin + PREFETCH_DISTANCE); edge++)
+			subgraph_prefetch_node(machine->subgraph, adjacency->ends[edge]);
+	}
+}
+
+static void
+expand_port(Search *search, int port, uint32 begin, uint32 end)
+{
+	Machine *machine = search->machine;
+	const Adjacency *adjacency = subgraph_adjacency(machine->subgraph, port);
+	bool by_port = machine->subgraph->class_cell == NO_CELL;
+
+	for (uint32 i = begin; i < end; i++)
+	{
+		const Configuration *entry = &search->entries.items[i];
+		const Control *control;
+		const Move *move;
+		StateInfo *info;
+		Span span;
+
+		if (i + 3 * PREFETCH_DISTANCE < end)
+			prefetch_ahead(machine, adjacency, entry);
+		control = machine_control(machine, entry->control);
+		info = control->info;
+		if (!(info->ports & (1 << port)))
+			continue;
+		span = adjacency->spans[entry->node];
+		if (span.begin == span.end ||
+			subgraph_lacks_node(machine->subgraph, entry->node) ||
+			is_superseded(search, control, i, search->level_end))
+			continue;
+		search->work += span.end - span.begin;
+
+		move = by_port ? machine_move(machine, info, port, NULL) : NULL;
+		if (move && move->certain)
+		{
+			visit_span(search, (Outcome){move->sole}, adjacency, span, i, port);
+			continue;
+		}
+		if (move == NULL || move->guard == NULL)
+			machine_load(machine, *entry, extra_of(search, i));
+		if (move == NULL || !move->blind)
+		{
+			cross_each(search, info, adjacency, span, i, port);
+			continue;
+		}
+		machine_cross(machine, move, NULL, NO_NODE);
+		for (uint32 o = 0; o < machine->outcomes.count; o++)
+			visit_span(search, machine->outcomes.items[o], adjacency, span, i,
+					   port);
+	}
+}
+
+static void
+expand(Search *search)
+{
+	uint32 begin = search->expanded;
+	uint32 end = batch_end(search, begin, search->level_end);
+
+	for (uint32 ports =
+			 machine_need_edges(search->machine, search->entries.items + begin,
+								end - begin, NULL, backlog_after(search, end));
+		 ports != 0; ports &= ports - 1)
+		expand_port(search, __builtin_ctz(ports), begin, end);
+	search->expanded = end;
+}
+
+/*
+ * Seeds that are remembered share no configurations, so searching from them
+ * together would only add up their memory.  Others go in a few, then the rest.
+ */
+static void
+sow(Search *search)
+{
+	Subgraph *subgraph = search->machine->subgraph;
+	const NodeId *seeds = search->seeds + search->seeded;
+	uint32 count = search->nseeds - search->seeded;
+
+	if (!search->sows_all &&
+		(search->automaton->reads_first || search->automaton->has_registers))
+	{
+		forget_entries(search);
+		count = 1;
+	}
+	else if (!search->sows_all && search->seeded == 0)
+		count = Min(count, EARLY_SEEDS);
+	search->seeded += count;
+	subgraph_need_nodes(subgraph, seeds, count,
+						backlog_after(search, search->entries.count));
+	for (uint32 i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (subgraph_lacks_node(subgraph, seeds[i]))
+			continue;
+		machine_start(search->machine, seeds[i]);
+		visit_outcomes(search, seeds[i], NO_ENTRY, NO_PORT, NULL);
+	}
+	search->work += count;
+}
+
+/* Under a loop, a frontier that has just grown is likely to grow again. */
+static void
+foresee_level(Search *search)
+{
+	double width = search->entries.count - search->expanded;
+	double growth = width / search->last_width;
+
+	search->next_level = search->automaton->has_loops &&
+								 search->last_width > MIN_BATCH && growth > 2
+							 ? width * Min(growth, MAX_FORESEEN_GROWTH)
+							 : 0;
+}
+
+bool
+search_advance(Search *search)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (!evaluation_may_go_on(search->evaluation,
+							  search->entries.count - search->arrived))
+		return false;
+	if (!search->level_closed && search->arrived > search->expanded &&
+		search->arrived == search->entries.count)
+	{
+		search->level_end = search->arrived;
+		search->last_width = search->level_end - search->expanded;
+		search->level_closed = true;
+		if (search->automaton->plain && search_pull(search))
+			search->expanded = search->level_end;
+	}
+	if (search->level_closed)
+	{
+		if (search->expanded < search->level_end)
+			expand(search);
+		if (search->expanded < search->level_end)
+			return true;
+		search->level_closed = false;
+		foresee_level(search);
+		if (search->entries.count - search->expanded >= MIN_ORDERED_LEVEL)
+			order_level(search);
+	}
+	if (search->arrived == search->entries.count)
+	{
+		if (search->seeded == search->nseeds)
+			return false;
+		sow(search);
+	}
+	arrive(search);
+	return true;
+}

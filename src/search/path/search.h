@@ -1,0 +1,82 @@
+/* search.h: the nodes that matching walks reach from some seeds. */
+#ifndef RRDPQ_SEARCH_H
+#define RRDPQ_SEARCH_H
+
+#include "search/machine/machine.h"
+
+#define NO_ENTRY PG_UINT32_MAX
+#define NO_PORT (-1)
+
+/* How a search that keeps walks came to an entry. */
+typedef struct Trail
+{
+	uint32 parent; /* NO_ENTRY for a seed */
+	int port;	   /* NO_PORT if no edge was crossed */
+	uint32 merged; /* an earlier entry whose exclusions this one includes */
+} Trail;
+
+typedef struct Search
+{
+	/* For callers. */
+	NodeVector found; /* each once; nearest first, if there is one seed */
+	uint64 work;	  /* configurations and edges gone through */
+	double backlog;	  /* seeds that the caller has still to come */
+	bool sows_all;	  /* begin from all seeds at once, whatever that takes */
+
+	/* For search.c, pull.c and walk.c. */
+	Evaluation *evaluation;
+	const Automaton *automaton;
+	Budget *memory; /* has the machine and the entries */
+	Machine *machine;
+	bool keeps_walks;
+	bool keeps_extras;
+
+	VECTOR(Configuration) entries; /* the queue, and all that has left it */
+	VECTOR(Scalar) extras;		   /* by entry */
+	VECTOR(Trail) trails;		   /* by entry */
+	VECTOR(Scalar) trail_cells;	   /* by entry: the cells of the edge crossed */
+	VECTOR(uint32) found_at;	   /* by found node: its entry */
+	NodeSet found_set;
+
+	/* Entries below these have been expanded; checked; are of this level. */
+	uint32 expanded;
+	uint32 arrived;
+	uint32 level_end;
+	bool level_closed;
+	uint32 last_width; /* of the level last closed */
+	double next_level; /* a guess at the width of the one after the newest */
+
+	const NodeId *seeds;
+	uint32 nseeds;
+	uint32 seeded;
+} Search;
+
+/* Lives in the evaluation's budget, and can be started again and again. */
+extern Search *search_create(Evaluation *evaluation, const Automaton *automaton,
+							 bool keeps_walks);
+
+/* Borrows the seeds.  A search that keeps walks takes one. */
+extern void search_start(Search *search, const NodeId *seeds, uint32 count);
+
+/* Does a bounded piece of work, adding to "found"; false if none was left. */
+extern bool search_advance(Search *search);
+
+/* pull.c: expands the whole level backwards, if that is possible and pays. */
+extern bool search_pull(Search *search);
+
+typedef struct Crossing
+{
+	NodeId node; /* where it leads */
+	Direction direction;
+	Scalar label;
+} Crossing;
+
+typedef VECTOR(Crossing) CrossingVector;
+
+/*
+ * walk.c: a shortest walk to found.items[index], from its last edge to its
+ * first.  The vector is in the evaluation's budget.
+ */
+extern void search_trace(Search *search, uint32 index, CrossingVector *walk);
+
+#endif

@@ -1,0 +1,215 @@
+/*
+ * rows.c
+ *	  From a row of either relation to its place in the graph.
+ *
+ * A reader may deliver more than was asked for, through a lossy index or a
+ * foreign server's idea of equality, so labels and keys are checked here.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_collation_d.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+
+#include "tables/load/loader.h"
+
+#define MAX_PENDING_EDGES (256 * 1024)
+#define PREFETCH_DISTANCE 16
+
+static const ValueType text_type = {TEXTOID, DEFAULT_COLLATION_OID, -1, false};
+
+static Label
+label_of_text(Loader *loader, Datum datum)
+{
+	Subgraph *subgraph = &loader->subgraph;
+	text *string = (text *) DatumGetPointer(datum);
+	Label label = {0};
+
+	if (unlikely(VARATT_IS_COMPRESSED(string) || VARATT_IS_EXTERNAL(string)))
+		string = DatumGetTextPP(datum);
+	label.class =
+		alphabet_classify(&subgraph->program->vocabulary.alphabet,
+						  VARDATA_ANY(string), VARSIZE_ANY_EXHDR(string));
+	if (subgraph->label_cell != NO_CELL &&
+		subgraph->set_of_class[label.class] != NO_SET)
+		label.text = scalar_encode(&subgraph->graph->pool, &text_type,
+								   PointerGetDatum(string));
+	if (PointerGetDatum(string) != datum)
+		pfree(string);
+	return label;
+}
+
+/* Most labels are short, and few, so remembering them spares a hash lookup. */
+static inline Label
+label_of_short_text(Loader *loader, Datum datum)
+{
+	const uint8 *bytes = (uint8 *) DatumGetPointer(datum);
+	uint64 word = 0;
+	LabelMemo *memo;
+
+	if (!VARATT_IS_SHORT(bytes) || VARATT_IS_EXTERNAL(bytes) ||
+		VARSIZE_SHORT(bytes) > sizeof(word))
+		return label_of_text(loader, datum);
+	for (Size i = 0; i < VARSIZE_SHORT(bytes); i++)
+		word = word << 8 | bytes[i];
+	memo = &loader->label_memo[hash_word(word) % LABEL_MEMO_SIZE];
+	if (memo->word != word && memo->word != 0)
+		memo = &loader->label_memo[hash_word(~word) % LABEL_MEMO_SIZE];
+	if (unlikely(memo->word != word))
+		*memo = (LabelMemo){word, label_of_text(loader, datum)};
+	return memo->label;
+}
+
+/* A label of another type is cast once for each of its values. */
+static Label
+label_of_value(Loader *loader, Datum datum)
+{
+	Scalar value = scalar_encode(
+		&loader->label_images, &loader->binding->roles[ROLE_LABEL].type, datum);
+	uint32 key = interner_add(&loader->label_keys, &value, sizeof(value));
+
+	if (key == loader->labels.count)
+	{
+		Label label =
+			label_of_text(loader, cast_apply(&loader->label_cast, datum));
+
+		vector_push(loader->subgraph.budget, loader->labels, label);
+	}
+	return loader->labels.items[key];
+}
+
+static inline Label
+label_of_row(Loader *loader, const Datum *values, const bool *nulls)
+{
+	int at = loader->label_at;
+
+	if (likely(at >= 0 && !nulls[at]))
+		return loader->label_cast.state
+				   ? label_of_value(loader, values[at])
+				   : label_of_short_text(loader, values[at]);
+	if (loader->binding->default_label == NULL)
+		return (Label){OTHER_LABELS, SCALAR_NULL};
+	if (loader->labels.count == 0)
+	{
+		Label label = label_of_text(
+			loader, CStringGetTextDatum(loader->binding->default_label));
+
+		vector_push(loader->subgraph.budget, loader->labels, label);
+	}
+	return loader->labels.items[0];
+}
+
+static inline bool
+was_asked(const Loader *loader, Scalar id)
+{
+	NodeId node;
+
+	if (loader->asked == NULL)
+		return true;
+	node = graph_find_node(loader->subgraph.graph, id);
+	return node != NO_NODE && nodeset_has(loader->asked, node);
+}
+
+static inline Scalar
+encode_column(Graph *graph, const RowRequest *request, const Datum *values,
+			  const bool *nulls, int at)
+{
+	return nulls[at] ? SCALAR_NULL
+					 : scalar_encode(&graph->pool, &request->columns[at].type,
+									 values[at]);
+}
+
+/*
+ * Numbering ids reads a table at random.  Done for many edges together, it
+ * finds the table in the processor's cache, from which the rows would have
+ * driven it.
+ */
+void
+loader_flush_edges(Loader *loader)
+{
+	Graph *graph = loader->subgraph.graph;
+
+	CHECK_FOR_INTERRUPTS();
+	for (uint32 i = 0; i < loader->pending.count; i++)
+	{
+		const PendingEdge *pending = &loader->pending.items[i];
+
+		for (int end = 0; end < 2; end++)
+		{
+			NodeId node = graph_node(graph, pending->ids[end]);
+
+			if (i + PREFETCH_DISTANCE < loader->pending.count)
+				graph_prefetch_id(graph, pending[PREFETCH_DISTANCE].ids[end]);
+			if (pending->edge)
+				pending->edge->ends[end] = node;
+			if (loader->nodes.reader == NULL)
+				graph->presence[node] = NODE_PRESENT;
+		}
+	}
+	loader->rows += loader->pending.count;
+	loader->pending.count = 0;
+}
+
+void
+loader_edge_row(void *arg, const Datum *values, const bool *nulls)
+{
+	Loader *loader = arg;
+	const Subgraph *subgraph = &loader->subgraph;
+	const RowRequest *request = &loader->edges.request;
+	Graph *graph = subgraph->graph;
+	Label label = label_of_row(loader, values, nulls);
+	int set = subgraph->set_of_class[label.class];
+	EdgeBuffer *buffer = set == NO_SET ? NULL : loader->buffers[set];
+	PendingEdge *pending;
+	BufferedEdge *edge;
+
+	if ((buffer == NULL && !loader->marks_all_ends) || nulls[ROLE_SOURCE] ||
+		nulls[ROLE_TARGET])
+		return;
+	if (loader->pending.count >= Min(64 + loader->rows / 16, MAX_PENDING_EDGES))
+		loader_flush_edges(loader);
+	vector_reserve(subgraph->budget, loader->pending, 1);
+	pending = &loader->pending.items[loader->pending.count];
+	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
+		pending->ids[role] = ids_encode(&loader->ids, role, values[role]);
+	if (loader->asked && !was_asked(loader, pending->ids[loader->asked_role]))
+		return;
+	pending->edge = edge =
+		buffer ? edge_buffer_add(buffer, graph, subgraph->sets[set]) : NULL;
+	loader->pending.count++;
+	if (edge == NULL)
+		return;
+	for (int at = loader->first_cell_at; at < request->ncolumns; at++)
+		edge->cells[at - loader->first_cell_at] =
+			encode_column(graph, request, values, nulls, at);
+	if (subgraph->class_cell != NO_CELL)
+		edge->cells[subgraph->class_cell] = label.class;
+	if (subgraph->label_cell != NO_CELL)
+		edge->cells[subgraph->label_cell] = label.text;
+}
+
+void
+loader_node_row(void *arg, const Datum *values, const bool *nulls)
+{
+	Loader *loader = arg;
+	const Subgraph *subgraph = &loader->subgraph;
+	Graph *graph = subgraph->graph;
+	Scalar id;
+	NodeId node;
+
+	if (nulls[0] ||
+		!was_asked(loader, id = ids_encode(&loader->ids, ROLE_ID, values[0])))
+		return;
+	node = graph_node(graph, id);
+	loader->rows++;
+	if (graph->presence[node] >= NODE_PRESENT)
+	{
+		graph->presence[node] = NODE_DUPLICATE;
+		graph->has_duplicates = true;
+		return;
+	}
+	graph->presence[node] = NODE_PRESENT;
+	for (int c = 0; c < (int) subgraph->columns.count; c++)
+		subgraph->columns.items[c]->values[node] =
+			encode_column(graph, &loader->nodes.request, values, nulls, 1 + c);
+}

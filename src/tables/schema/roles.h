@@ -1,0 +1,40 @@
+/* roles.h: which column of the two relations plays which role. */
+#ifndef RRDPQ_ROLES_H
+#define RRDPQ_ROLES_H
+
+#include "utils/jsonb.h"
+#include "utils/relcache.h"
+
+#include "tables/schema/values.h"
+
+/* The ends come first, so that a Direction names the end it starts from. */
+typedef enum Role
+{
+	ROLE_SOURCE,
+	ROLE_TARGET,
+	ROLE_LABEL,
+	ROLE_ID,
+	ROLE_VALUE,
+	NROLES
+} Role;
+
+typedef struct Column
+{
+	AttrNumber number; /* InvalidAttrNumber if there is no such column */
+	ValueType type;
+} Column;
+
+/*
+ * Fills "roles", given the "columns" argument.  "nodes" and "columns" may be
+ * NULL.  Only the label and the value may end up without a column.
+ */
+extern void schema_find_roles(Relation edges, Relation nodes, Jsonb *columns,
+							  Column *roles);
+
+/* The column that a test names; an error if there is none. */
+extern Column schema_edge_column(Relation edges, const Column *roles,
+								 const char *name);
+extern Column schema_node_column(Relation nodes, const Column *roles,
+								 const char *name);
+
+#endif

@@ -1,0 +1,35 @@
+/* typing.h: the operators behind a query's comparisons. */
+#ifndef RRDPQ_TYPING_H
+#define RRDPQ_TYPING_H
+
+#include "graph/subgraph.h"
+#include "tables/schema/values.h"
+
+typedef struct OperatorPlan
+{
+	Oid function;
+	Oid collation;
+	Oid inputs[2]; /* the types that the operands are cast to */
+	Expr *casts[2];
+	bool to_instant[2]; /* a local time, converted in place of a cast */
+	bool exact;
+	bool ordinal;
+} OperatorPlan;
+
+typedef struct Typing
+{
+	ValueType *types;		 /* by field */
+	OperatorPlan *operators; /* by comparison */
+} Typing;
+
+/* Finds "=" or "<" for two types; false if SQL could not compare them. */
+extern bool operator_plan(const ValueType *left, const ValueType *right,
+						  bool ordered, OperatorPlan *plan);
+
+/* Given the columns' types, finds those of the literals, and the operators. */
+extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
+
+/* Gives the subgraph its constants and comparators, in CurrentMemoryContext. */
+extern void typing_install(const Typing *typing, Subgraph *subgraph);
+
+#endif

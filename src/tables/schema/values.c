@@ -1,0 +1,161 @@
+/*
+ * values.c
+ *	  SQL values as scalars, and casts between types.
+ *
+ * The pool goes by bytes, never by a type's equality.  'A' and 'a' are equal as
+ * citext, but not once a test compares them with a text column.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_collation_d.h"
+#include "executor/executor.h"
+#include "nodes/makefuncs.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_collate.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "tables/schema/values.h"
+
+StaticAssertDecl(SIZEOF_DATUM == 8, "rrdpq needs a 64-bit platform");
+
+ValueType
+value_type(Oid type, Oid collation)
+{
+	ValueType result = {getBaseType(type), collation};
+
+	get_typlenbyval(result.oid, &result.length, &result.by_value);
+	return result;
+}
+
+bool
+type_is_ordinal(Oid type)
+{
+	return type_is_integer(type) || type == DATEOID || type == TIMESTAMPOID ||
+		   type == TIMESTAMPTZOID || type == TIMEOID || type == BOOLOID ||
+		   type == MONEYOID;
+}
+
+bool
+type_is_exact(Oid type, Oid collation)
+{
+	if (type_is_text(type))
+		return get_collation_isdeterministic(collation);
+	return type_is_ordinal(type) || type == UUIDOID || type == BYTEAOID ||
+		   type == OIDOID || type_is_enum(type);
+}
+
+Oid
+type_equality(Oid type)
+{
+	return lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+}
+
+Datum
+value_from_string(Oid type, const char *text)
+{
+	Oid function;
+	Oid parameter;
+
+	getTypeInputInfo(type, &function, &parameter);
+	return OidInputFunctionCall(function, pstrdup(text), parameter, -1);
+}
+
+Oid
+collation_of_both(Oid a, Oid b)
+{
+	if (!OidIsValid(a) || (a == DEFAULT_COLLATION_OID && OidIsValid(b)))
+		return b;
+	if (OidIsValid(b) && b != DEFAULT_COLLATION_OID && b != a)
+		ereport(ERROR, errcode(ERRCODE_INDETERMINATE_COLLATION),
+				errmsg("cannot compare columns of collations \"%s\" and \"%s\"",
+					   get_collation_name(a), get_collation_name(b)),
+				errhint("Give them one collation, with COLLATE in a view."));
+	return a;
+}
+
+Scalar
+scalar_pool(Interner *pool, const ValueType *type, Datum datum)
+{
+	union
+	{
+		struct varlena header;
+		char bytes[VARHDRSZ + VARATT_SHORT_MAX];
+	} unpacked;
+	struct varlena *value;
+	uint32 number;
+
+	if (type->by_value)
+		return SCALAR_POOLED(interner_add(pool, &datum, sizeof(datum)));
+	if (type->length > 0)
+		return SCALAR_POOLED(
+			interner_add(pool, DatumGetPointer(datum), type->length));
+
+	/* One value must have one spelling: untoasted, with a full header. */
+	value = PG_DETOAST_DATUM_PACKED(datum);
+	if (VARATT_IS_SHORT(value))
+	{
+		Size size = VARSIZE_ANY_EXHDR(value);
+
+		SET_VARSIZE(&unpacked, VARHDRSZ + size);
+		memcpy(unpacked.bytes + VARHDRSZ, VARDATA_ANY(value), size);
+		number = interner_add(pool, &unpacked, VARHDRSZ + size);
+	}
+	else
+		number = interner_add(pool, value, VARSIZE(value));
+	if (PointerGetDatum(value) != datum)
+		pfree(value);
+	return SCALAR_POOLED(number);
+}
+
+Expr *
+cast_plan(const ValueType *from, Oid to, int32 typmod, CoercionContext context)
+{
+	CaseTestExpr *input = makeNode(CaseTestExpr);
+	Node *cast;
+
+	input->typeId = from->oid;
+	input->typeMod = -1;
+	input->collation = from->collation;
+	cast = coerce_to_target_type(NULL, (Node *) input, from->oid, to, typmod,
+								 context, COERCE_IMPLICIT_CAST, -1);
+	if (cast == NULL)
+		ereport(ERROR, errcode(ERRCODE_CANNOT_COERCE),
+				errmsg("cannot cast type %s to %s", format_type_be(from->oid),
+					   format_type_be(to)));
+	while (IsA(cast, RelabelType))
+		cast = (Node *) ((RelabelType *) cast)->arg;
+	if (cast == (Node *) input)
+		return NULL;
+	assign_expr_collations(NULL, cast);
+
+	/*
+	 * Not through the planner.  It would inline a function under this role's
+	 * privileges and search_path, and the result is kept for other roles.
+	 */
+	return (Expr *) cast;
+}
+
+Cast
+cast_prepare(Expr *plan)
+{
+	if (plan == NULL)
+		return (Cast){0};
+	return (Cast){ExecInitExpr(plan, NULL), CreateStandaloneExprContext()};
+}
+
+Datum
+cast_run(const Cast *cast, Datum datum)
+{
+	bool is_null;
+
+	ResetExprContext(cast->context);
+	cast->context->caseValue_datum = datum;
+	cast->context->caseValue_isNull = false;
+	datum = ExecEvalExprSwitchContext(cast->state, cast->context, &is_null);
+	if (is_null)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("cast of an id, label or value returned NULL"));
+	return datum;
+}
