@@ -1,6 +1,6 @@
 """Run the benchmark against the cluster that PGHOST names, loading the graphs that it lacks.
 
-A suite that runs with no graph, query or engine left out rewrites its part of docs/performance.md.
+A suite that runs with no graph, query or engine left out rewrites its page in bench/results/.
 """
 import argparse
 import importlib
@@ -8,9 +8,8 @@ import importlib
 from . import engines, graphs, report
 from .measure import Selection
 
-# Each is a module of this package with run(selection, publishing), which returns Markdown,
-# and has a pair of markers in docs/performance.md.
-SUITES = ["speed", "conjunctive", "walks", "analysis", "containment", "automata"]
+# Each page of results has a module of its name, whose run(selection, publishing) returns Markdown.
+SUITES = sorted(page.stem for page in report.RESULTS.glob("*.md"))
 
 
 def main() -> None:
@@ -27,8 +26,7 @@ def main() -> None:
         markdown = importlib.import_module(f"bench.{suite}").run(selection, publishing)
         print(f"\n## {suite}\n\n{markdown}", flush=True)
         if publishing:
-            report.publish(suite, markdown)
-            report.publish("machine", report.machine())
+            report.publish(report.RESULTS / f"{suite}.md", markdown)
 
 
 if __name__ == "__main__":

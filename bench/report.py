@@ -1,4 +1,4 @@
-"""Markdown tables, and their place in docs/performance.md."""
+"""Markdown tables, and their place in the pages of results."""
 import operator
 import os
 import platform
@@ -11,6 +11,8 @@ from .graphs import HERE, session
 from .measure import Timing
 
 PAGE = HERE.parent / "docs" / "performance.md"
+RESULTS = HERE / "results"
+BEGIN, END = "<!-- measured -->\n", "<!-- /measured -->\n"
 RELATIONS = {"at least": operator.ge, "at most": operator.le, "over": operator.gt, "under": operator.lt}
 
 
@@ -59,8 +61,8 @@ def machine() -> str:
             f"PostgreSQL {version}, {peers}.\n")
 
 
-def publish(name: str, markdown: str) -> None:
-    """Replace what lies between the page's markers of this name."""
-    begin, end = f"<!-- bench:{name} -->\n", f"<!-- /bench:{name} -->"
-    text = PAGE.read_text("utf-8")
-    PAGE.write_text(text[:text.index(begin) + len(begin)] + markdown + text[text.index(end):], "utf-8")
+def publish(page: Path, markdown: str) -> None:
+    """Replace the measured part of a page, which runs to its end unless a marker ends it."""
+    before, _, rest = page.read_text("utf-8").partition(BEGIN)
+    _, end, after = rest.partition(END)
+    page.write_text(f"{before.rstrip()}\n\n{BEGIN}{markdown.strip()}\n\n{machine()}{end}{after}", "utf-8")

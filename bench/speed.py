@@ -6,7 +6,7 @@ from . import chart, engines
 from .graphs import GRAPHS
 from .measure import Job, Results, Selection, check_counts, run_jobs
 from .queries import IN_PLAIN_C, KNOWN_COUNTS, QUERIES, sources, statements
-from .report import PAGE, milliseconds, number, ratio, table, target, targets
+from .report import PAGE, milliseconds, number, publish, ratio, table, target, targets
 
 SMALL = ("W1", "S1")
 LARGE = ("W2", "W3", "W4", "S2", "S3", "S4", "S5", "S5b", "S6", "S7")
@@ -21,7 +21,8 @@ def run(selection: Selection, publishing: bool) -> str:
         for graph, name in results.queries()))
     if publishing:
         PAGE.with_suffix(".svg").write_text(chart.draw(results))
-        markdown += "\n![The table above as a chart; a hollow dot is a time-out](performance.svg)\n"
+        publish(PAGE, markdown)
+        markdown = ""
     return markdown + targets([*large_targets(results), *small_targets(results), *scale_targets(results)])
 
 

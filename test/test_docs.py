@@ -93,7 +93,7 @@ class Docs(unittest.TestCase):
                 before = output
 
     def test_links(self):
-        for page in pages():
+        for page in [*pages(), *ROOT.glob("bench/*.md"), *ROOT.glob("bench/results/*.md")]:
             text = re.sub(r"`[^`]*`", "", prose(page))
             for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
                 target = page.parent / name if name else page
