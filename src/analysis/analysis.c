@@ -9,13 +9,13 @@
 #include "postgres.h"
 
 #include "analysis/analysis.h"
-#include "analysis/canonical.h"
-#include "analysis/decidable.h"
-#include "analysis/describe.h"
-#include "analysis/mapping.h"
+#include "analysis/counterexample/describe.h"
+#include "analysis/enumerate.h"
+#include "analysis/homomorphism.h"
 #include "analysis/orient.h"
 #include "analysis/paths.h"
-#include "analysis/refine.h"
+#include "analysis/problem/decidable.h"
+#include "analysis/refinement/refine.h"
 #include "query/parser.h"
 #include "query/printer.h"
 
@@ -35,19 +35,19 @@ try_shortcuts(Problem *problem)
 {
 	if (problem_is_of_paths(problem))
 		return paths_decide(problem);
-	for (int a = 0; a < list_length(problem->narrow->atoms); a++)
+	for (int a = 0; a < list_length(problem->q2->atoms); a++)
 	{
-		if (problem_proves(problem, NULL, problem->narrow_automata[FORWARD][a]))
+		if (problem_proves(problem, NULL, problem->q2_automata[FORWARD][a]))
 			return PROVED_EMPTY;
 	}
-	return problem->wide && mapping_exists(problem) ? PROVED_MAPPING
-													: UNDECIDED_OUTSIDE;
+	return problem->q1 && homomorphism_exists(problem) ? PROVED_HOMOMORPHISM
+													   : UNDECIDED_OUTSIDE;
 }
 
 static Verdict
 try_blindly(Problem *problem)
 {
-	return canonical_try_some(problem) ? REFUTED : UNDECIDED_OUTSIDE;
+	return enumerate_canonical_graphs(problem) ? REFUTED : UNDECIDED_OUTSIDE;
 }
 
 /* Runs a method with no more than these steps. */
@@ -105,8 +105,8 @@ static Verdict
 decide_in_general(Problem **problem)
 {
 	const Problem *first = *problem;
-	const PathQuery *wide = first->wide;
-	const PathQuery *narrow = first->narrow;
+	const PathQuery *q1 = first->q1;
+	const PathQuery *q2 = first->q2;
 	Verdict verdict = try_within(
 		try_all_methods, *problem,
 		Min(steps_left(first) / FIRST_ROUND_SHARE, FIRST_ROUND_STEPS));
@@ -115,11 +115,10 @@ decide_in_general(Problem **problem)
 		return verdict;
 	if (!problem_is_of_paths(first))
 	{
-		wide = wide ? orient_atoms(wide, first->budget, first->effort) : NULL;
-		narrow = orient_atoms(narrow, first->budget, first->effort);
+		q1 = q1 ? orient_atoms(q1, first->budget, first->effort) : NULL;
+		q2 = orient_atoms(q2, first->budget, first->effort);
 	}
-	*problem =
-		problem_create(wide, narrow, false, first->budget, first->effort);
+	*problem = problem_create(q1, q2, false, first->budget, first->effort);
 	return try_all_methods(*problem);
 }
 
@@ -143,22 +142,21 @@ as_path_if_possible(const PathQuery *query)
 }
 
 static Finding
-decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
-	   Budget *budget, Effort *effort)
+decide(const PathQuery *q1, const PathQuery *q2, bool of_walks, Budget *budget,
+	   Effort *effort)
 {
 	Problem *problem;
 	Finding finding = {PROVED_IDENTICAL};
 
-	if (wide && strcmp(print_query(wide), print_query(narrow)) == 0)
+	if (q1 && strcmp(print_query(q1), print_query(q2)) == 0)
 		return finding;
-	problem =
-		problem_create(as_path_if_possible(wide), as_path_if_possible(narrow),
-					   of_walks, budget, effort);
+	problem = problem_create(as_path_if_possible(q1), as_path_if_possible(q2),
+							 of_walks, budget, effort);
 	finding.verdict = of_walks || problem_is_inclusion(problem)
 						  ? paths_decide(problem)
 						  : decide_in_general(&problem);
 	if (!problem_is_finite(problem))
-		finding.suspect = wide;
+		finding.suspect = q1;
 	if (!verdict_is_decided(finding.verdict) && effort_exhausted(effort))
 		finding.verdict = UNDECIDED_LIMIT;
 	if (finding.verdict == REFUTED)
@@ -167,30 +165,30 @@ decide(const PathQuery *wide, const PathQuery *narrow, bool of_walks,
 }
 
 Finding
-analysis_contains(const PathQuery *wide, const PathQuery *narrow,
-				  Budget *budget, Effort *effort)
+analysis_contains(const PathQuery *q1, const PathQuery *q2, Budget *budget,
+				  Effort *effort)
 {
-	if (list_length(wide->head) != list_length(narrow->head))
+	if (list_length(q1->head) != list_length(q2->head))
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("cannot compare queries with heads of different lengths"),
 			errdetail("One head has length %d, and the other %d.",
-					  list_length(wide->head), list_length(narrow->head)),
+					  list_length(q1->head), list_length(q2->head)),
 			errhint("Heads match by position. A path query has two head "
 					"variables, its ends."));
-	return decide(wide, narrow, false, budget, effort);
+	return decide(q1, q2, false, budget, effort);
 }
 
 Finding
-analysis_includes(const PathQuery *wide, const PathQuery *narrow,
-				  Budget *budget, Effort *effort)
+analysis_includes(const PathQuery *q1, const PathQuery *q2, Budget *budget,
+				  Effort *effort)
 {
-	if (wide->conjunctive || narrow->conjunctive)
+	if (q1->conjunctive || q2->conjunctive)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("language inclusion is defined only for path queries"),
 				errdetail("A conjunctive query has no single walk."),
 				errhint("Use rrdpq_contains() to compare their answers."));
-	return decide(wide, narrow, true, budget, effort);
+	return decide(q1, q2, true, budget, effort);
 }
 
 Finding
@@ -275,7 +273,7 @@ finding_explain(const Finding *finding, Budget *budget, const Effort *effort)
 			return "q2 has no answer on any graph.";
 		case PROVED_INCLUSION:
 			return "q1 matches every walk that q2 matches.";
-		case PROVED_MAPPING:
+		case PROVED_HOMOMORPHISM:
 			return "The variables of q1 map to those of q2 so that each atom of "
 				   "q1 matches every walk of an atom of q2.";
 		case PROVED_SUMMARIES:

@@ -2,15 +2,15 @@
 #ifndef RRDPQ_ANALYSIS_H
 #define RRDPQ_ANALYSIS_H
 
-#include "analysis/effort.h"
-#include "analysis/verdict.h"
+#include "analysis/problem/verdict.h"
 #include "base/budget.h"
+#include "base/effort.h"
 #include "query/tree.h"
 
 typedef struct Finding
 {
 	Verdict verdict;
-	const struct Specimen *counterexample; /* with REFUTED */
+	const struct CanonicalGraph *counterexample; /* with REFUTED */
 
 	/* The wide query, if the narrow one has a loop. */
 	const PathQuery *suspect;
@@ -21,12 +21,12 @@ typedef struct Finding
  * Several calls may share one effort.
  */
 
-/* Whether "wide" contains "narrow".  Their heads must be equally long. */
-extern Finding analysis_contains(const PathQuery *wide, const PathQuery *narrow,
+/* Whether "q1" contains "q2".  Their heads must be equally long. */
+extern Finding analysis_contains(const PathQuery *q1, const PathQuery *q2,
 								 Budget *budget, Effort *effort);
 
-/* Whether "wide" matches every walk that "narrow" does, for path queries. */
-extern Finding analysis_includes(const PathQuery *wide, const PathQuery *narrow,
+/* Whether "q1" matches every walk that "q2" does, for path queries. */
+extern Finding analysis_includes(const PathQuery *q1, const PathQuery *q2,
 								 Budget *budget, Effort *effort);
 
 /* A proof means that the query has no answer on any graph. */

@@ -10,7 +10,7 @@
 #include "postgres.h"
 
 #include "analysis/orient.h"
-#include "automaton/automaton.h"
+#include "analysis/problem/decidable.h"
 #include "automaton/frame.h"
 
 /* Positive if more slots look ahead than back. */
@@ -55,22 +55,12 @@ weigh_edges(const Automaton *automaton)
 }
 
 static bool
-should_turn(const Atom *atom, Budget *parent, Effort *effort)
+should_turn(const Automaton *automaton, Effort *effort)
 {
-	Budget *budget = budget_child(parent);
-	MemoryContext caller = MemoryContextSwitchTo(budget->context);
-	Vocabulary vocabulary;
-	const Automaton *automaton;
-	int weight;
+	int weight = weigh_slots(automaton->vocabulary);
 
-	vocabulary_init(&vocabulary, budget);
-	automaton = automaton_build(&vocabulary, atom->pattern);
 	effort_spend(effort, 100 + 20 * (int64) automaton->nstates);
-	if ((weight = weigh_slots(&vocabulary)) == 0)
-		weight = weigh_edges(automaton);
-	MemoryContextSwitchTo(caller);
-	budget_delete(budget);
-	return weight > 0;
+	return (weight != 0 ? weight : weigh_edges(automaton)) > 0;
 }
 
 const PathQuery *
@@ -86,7 +76,8 @@ orient_atoms(const PathQuery *query, Budget *budget, Effort *effort)
 		const Atom *atom = lfirst(cell);
 		Atom *turned;
 
-		if (atom->has_registers || !should_turn(atom, budget, effort))
+		if (atom->has_registers ||
+			!pattern_satisfies(atom->pattern, should_turn, budget, effort))
 			continue;
 		lfirst(cell) = turned = palloc(sizeof(Atom));
 		*turned = (Atom){atom->target, atom->source,

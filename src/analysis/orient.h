@@ -2,7 +2,7 @@
 #ifndef RRDPQ_ORIENT_H
 #define RRDPQ_ORIENT_H
 
-#include "analysis/effort.h"
+#include "base/effort.h"
 #include "query/tree.h"
 
 /* Has the same answers.  It is palloc'd, and shares parts with the query. */

@@ -12,55 +12,55 @@
  */
 #include "postgres.h"
 
-#include "analysis/inclusion.h"
+#include "analysis/inclusion/inclusion.h"
 #include "analysis/paths.h"
 
 #define MAX_ATTEMPTS 200
 #define SPARE_CONFIGURATIONS 24
 
-typedef struct Hunt
+typedef struct WalkSearch
 {
 	Problem *problem;
 	const Model *model;
 	int attempts;
-} Hunt;
+} WalkSearch;
 
 static Inclusion
 inclusion_of(const Problem *problem, const Model *model)
 {
-	return (Inclusion){model, problem->wide ? problem->wide_automata[0] : NULL,
-					   problem->narrow_automata[FORWARD][0]};
+	return (Inclusion){model, problem->q1 ? problem->q1_automata[0] : NULL,
+					   problem->q2_automata[FORWARD][0]};
 }
 
 static bool
-try_walk(void *arg, const Leg *last, const Store *store)
+try_walk(void *arg, const TraceStep *last, const Store *store)
 {
-	Hunt *hunt = arg;
-	Problem *problem = hunt->problem;
+	WalkSearch *search = arg;
+	Problem *problem = search->problem;
 	Budget *budget = budget_child(problem->budget);
-	Line *line = line_trace(hunt->model, last, budget);
+	Line *line = line_trace(search->model, last, budget);
 	bool done = problem_try(problem, &line, 0) ||
 				(problem_is_inclusion(problem)
 					 ? problem->counterexample != NULL
 					 : !problem->of_walks ||
-						   problem_try(problem, &line, SPECIMEN_ALIKE));
+						   problem_try(problem, &line, CANONICAL_ALIKE));
 
 	budget_delete(budget);
-	return !done && ++hunt->attempts < MAX_ATTEMPTS;
+	return !done && ++search->attempts < MAX_ATTEMPTS;
 }
 
 /* Tries the walks that escape the wide automaton; false if there are none. */
 static bool
-hunt_walks(Hunt *hunt, const Model *model, int spare)
+try_walks(WalkSearch *search, const Model *model, int spare)
 {
-	Inclusion inclusion = inclusion_of(hunt->problem, model);
+	Inclusion inclusion = inclusion_of(search->problem, model);
 
-	hunt->model = model;
-	hunt->attempts = 0;
+	search->model = model;
+	search->attempts = 0;
 	inclusion.spare = spare;
 	inclusion.found = try_walk;
-	inclusion.arg = hunt;
-	return inclusion_search(&inclusion, hunt->problem->budget);
+	inclusion.arg = search;
+	return inclusion_search(&inclusion, search->problem->budget);
 }
 
 /* What a walk needs of the order of the constants, beyond what was given. */
@@ -84,18 +84,19 @@ outcomes_in(const Store *store, const Term *terms, bool ordered)
 }
 
 static bool
-find_dependence(void *arg, const Leg *last, const Store *store)
+find_dependence(void *arg, const TraceStep *last, const Store *store)
 {
 	Dependence *dependence = arg;
-	const Scale *scale = dependence->model->scale;
+	const Theory *theory = dependence->model->theory;
 	const Term *terms = dependence->model->term_of_constant;
 
-	for (int k = 0; k < (int) scale->constants.count; k++)
+	for (int k = 0; k < (int) theory->constants.count; k++)
 	{
-		const Constant *constant = &scale->constants.items[k];
+		const Constant *constant = &theory->constants.items[k];
 
-		for (int j = scale->families[constant->family].first;
-			 j < k && constant->loose && effort_spend(store->effort, 2); j++)
+		for (int j = theory->families[constant->family].first;
+			 j < k && constant->uninterpreted && effort_spend(store->effort, 2);
+			 j++)
 		{
 			dependence->terms[0] = terms[j];
 			dependence->terms[1] = terms[k];
@@ -144,7 +145,7 @@ fails_in_every_order(Problem *problem, const Model *model, Store *given)
 }
 
 static Verdict
-judge_counterexample(Problem *problem)
+verdict_on_counterexample(Problem *problem)
 {
 	const Model *model;
 
@@ -163,25 +164,25 @@ paths_decide(Problem *problem)
 	const Model *real = problem_model(problem, MODEL_REALISTIC);
 	const Model *ideal = problem_model(problem, 0);
 	Inclusion plain = inclusion_of(problem, ideal);
-	Hunt hunt = {problem};
-	bool escapes = hunt_walks(&hunt, real, 0);
+	WalkSearch search = {problem};
+	bool escapes = try_walks(&search, real, 0);
 
 	/* A walk that repeats an id may still fold into a graph with a cycle. */
 	if (problem->counterexample == NULL && real != ideal)
-		escapes |= hunt_walks(&hunt, ideal, 0);
+		escapes |= try_walks(&search, ideal, 0);
 	if (!escapes)
 	{
 		if (effort_exhausted(problem->effort))
 			return UNDECIDED_LIMIT;
-		return !problem->scale->has_loose ||
-					   problem_proves(problem, plain.wide, plain.narrow)
+		return !problem->theory->has_uninterpreted ||
+					   problem_proves(problem, plain.q1, plain.q2)
 				   ? PROVED_INCLUSION
 				   : UNDECIDED_ORDER;
 	}
 	if (problem->counterexample == NULL &&
 		(problem->of_walks || problem_is_inclusion(problem)))
-		hunt_walks(&hunt, ideal, SPARE_CONFIGURATIONS);
+		try_walks(&search, ideal, SPARE_CONFIGURATIONS);
 	if (problem->counterexample)
-		return judge_counterexample(problem);
+		return verdict_on_counterexample(problem);
 	return problem_is_inclusion(problem) ? UNDECIDED_UNREAL : UNDECIDED_OUTSIDE;
 }

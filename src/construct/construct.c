@@ -12,13 +12,13 @@
 
 #include "construct/construct.h"
 #include "construct/eliminate.h"
-#include "construct/subsets.h"
+#include "construct/sfa/subsets.h"
 #include "query/parser.h"
 #include "simplify/simplify.h"
 
 #define MIN_OPTIONAL_STEPS 4000000
 #define OPTIONAL_FACTOR 4
-#define SHARE_OF_NET 6 /* of the steps left, for one further automaton */
+#define SHARE_OF_SFA 6 /* of the steps left, for one further automaton */
 #define SIMPLIFYING_STEPS 10000000
 
 /* Small automata are tried in more orders. */
@@ -28,37 +28,40 @@
 /* Tidying can shorten a pattern, so parts may exceed the best whole so far. */
 #define SLACK 3
 
-typedef struct Contest
+typedef struct Candidates
 {
-	Workshop *workshop;
+	Construction *construction;
 	int64 allowance; /* steps for one optional attempt */
-	List *nets;		 /* the candidates */
+	List *sfas;		 /* the candidates */
 	const Pattern *best;
 	bool cut_short; /* some attempt ran out of steps */
-} Contest;
+} Candidates;
 
-static Contest
-contest_begin(Workshop *workshop)
+static Candidates
+candidates_begin(Construction *construction)
 {
-	return (Contest){workshop, MIN_OPTIONAL_STEPS +
-								   OPTIONAL_FACTOR * workshop->effort->spent};
+	return (Candidates){construction,
+						MIN_OPTIONAL_STEPS +
+							OPTIONAL_FACTOR * construction->effort->spent};
 }
 
 static int64
-begin_attempt(Contest *contest)
+begin_attempt(Candidates *candidates)
 {
-	return workshop_begin_attempt(
-		contest->workshop, contest->best ? contest->allowance : PG_INT64_MAX);
+	return effort_begin_attempt(candidates->construction->effort,
+								candidates->best ? candidates->allowance
+												 : PG_INT64_MAX);
 }
 
 static void
-end_attempt(Contest *contest, int64 limit)
+end_attempt(Candidates *candidates, int64 limit)
 {
-	contest->cut_short |= !workshop_end_attempt(contest->workshop, limit);
+	candidates->cut_short |=
+		!effort_end_attempt(candidates->construction->effort, limit);
 }
 
 static void
-enter_automaton(Contest *contest, const Automaton *automaton)
+try_automaton(Candidates *candidates, const Automaton *automaton)
 {
 	int orders;
 
@@ -68,55 +71,56 @@ enter_automaton(Contest *contest, const Automaton *automaton)
 	for (int order = ORDER_CHEAPEST; order < orders; order++)
 	{
 		const Pattern *pattern = eliminate_states(
-			contest->workshop, automaton, order,
-			contest->best ? SLACK * tidy_size(contest->best) + 32
-						  : MAX_QUERY_BYTES);
+			candidates->construction, automaton, order,
+			candidates->best ? SLACK * cons_size(candidates->best) + 32
+							 : MAX_QUERY_BYTES);
 
-		if (pattern == NULL || !tidy_fits(pattern))
+		if (pattern == NULL || !cons_fits(pattern))
 			continue;
-		pattern = tidy_registers(contest->workshop->tidy, pattern);
-		if (contest->best == NULL ||
-			tidy_size(pattern) < tidy_size(contest->best))
-			contest->best = pattern;
+		pattern = algebra_registers(candidates->construction->cons, pattern);
+		if (candidates->best == NULL ||
+			cons_size(pattern) < cons_size(candidates->best))
+			candidates->best = pattern;
 	}
 }
 
 /* Merges states with the same future, and then those with the same past. */
-static Net *
-reduce(const Net *net)
+static Sfa *
+reduce(const Sfa *sfa)
 {
-	return net_reverse(net_minimize(net_reverse(net_minimize(net))));
+	return sfa_reverse(sfa_minimize(sfa_reverse(sfa_minimize(sfa))));
 }
 
-static Net *
-minimal(const Net *net)
+static Sfa *
+minimal(const Sfa *sfa)
 {
-	return net_minimize(net_determinize(net));
+	return sfa_minimize(sfa_determinize(sfa));
 }
 
 /* An optional construction on a net, or on its reverse and reversed back. */
-static Net *
-derive(Contest *contest, Net *(*construction)(const Net *), const Net *net,
+static Sfa *
+derive(Candidates *candidates, Sfa *(*operation)(const Sfa *), const Sfa *sfa,
 	   bool reversed)
 {
-	const Effort *effort = contest->workshop->effort;
-	int64 limit = workshop_begin_attempt(
-		contest->workshop, Min(contest->allowance,
-							   (effort->limit - effort->spent) / SHARE_OF_NET));
-	Net *result = reversed ? net_reverse(construction(net_reverse(net)))
-						   : construction(net);
+	const Effort *effort = candidates->construction->effort;
+	int64 limit = effort_begin_attempt(
+		candidates->construction->effort,
+		Min(candidates->allowance,
+			(effort->limit - effort->spent) / SHARE_OF_SFA));
+	Sfa *result =
+		reversed ? sfa_reverse(operation(sfa_reverse(sfa))) : operation(sfa);
 
-	end_attempt(contest, limit);
+	end_attempt(candidates, limit);
 	if (result)
-		contest->nets = lappend(contest->nets, result);
+		candidates->sfas = lappend(candidates->sfas, result);
 	return result;
 }
 
 static int
-compare_nets(const ListCell *a, const ListCell *b)
+compare_sfas(const ListCell *a, const ListCell *b)
 {
-	const Net *x = lfirst(a);
-	const Net *y = lfirst(b);
+	const Sfa *x = lfirst(a);
+	const Sfa *y = lfirst(b);
 
 	if (x->states.count != y->states.count)
 		return (int) x->states.count - (int) y->states.count;
@@ -124,145 +128,148 @@ compare_nets(const ListCell *a, const ListCell *b)
 }
 
 static void
-enter_net(Contest *contest, Net *net, bool is_minimal)
+try_sfa(Candidates *candidates, Sfa *sfa, bool is_minimal)
 {
-	const Net *forward = net;
-	const Net *backward;
+	const Sfa *forward = sfa;
+	const Sfa *backward;
 	ListCell *cell;
 
-	contest->nets = list_make1(net);
+	candidates->sfas = list_make1(sfa);
 	if (!is_minimal)
 	{
-		derive(contest, reduce, net, false);
-		forward = derive(contest, minimal, net, false);
+		derive(candidates, reduce, sfa, false);
+		forward = derive(candidates, minimal, sfa, false);
 	}
-	backward = derive(contest, minimal, forward ? forward : net, true);
-	derive(contest, net_of_residuals, backward, false);
-	derive(contest, net_of_residuals, forward, true);
-	list_sort(contest->nets, compare_nets);
-	foreach(cell, contest->nets)
+	backward = derive(candidates, minimal, forward ? forward : sfa, true);
+	derive(candidates, sfa_of_residuals, backward, false);
+	derive(candidates, sfa_of_residuals, forward, true);
+	list_sort(candidates->sfas, compare_sfas);
+	foreach(cell, candidates->sfas)
 	{
-		int64 limit = begin_attempt(contest);
+		int64 limit = begin_attempt(candidates);
 
-		enter_automaton(contest, net_to_automaton(lfirst(cell), true));
-		if (contest->workshop->vocabulary.formulas.count > 0)
-			enter_automaton(contest, net_to_automaton(lfirst(cell), false));
-		end_attempt(contest, limit);
+		try_automaton(candidates, sfa_to_automaton(lfirst(cell), true));
+		if (candidates->construction->vocabulary.formulas.count > 0)
+			try_automaton(candidates, sfa_to_automaton(lfirst(cell), false));
+		end_attempt(candidates, limit);
 	}
 }
 
 static const PathQuery *
-contest_end(Contest *contest)
+candidates_best(Candidates *candidates)
 {
-	Workshop *workshop = contest->workshop;
+	Construction *construction = candidates->construction;
 	const PathQuery *query;
 	int64 limit;
 
-	if (contest->best == NULL && contest->cut_short)
-		workshop_give_up(workshop);
-	if (contest->best == NULL)
+	if (candidates->best == NULL && candidates->cut_short)
+		construction_give_up(construction);
+	if (candidates->best == NULL)
 		refuse_large_result();
-	limit = workshop_begin_attempt(workshop, SIMPLIFYING_STEPS);
-	query = simplify_walks(
-		query_from_pattern(contest->best, tidy_has_registers(contest->best)),
-		workshop->budget, workshop->effort);
-	workshop_end_attempt(workshop, limit);
+	limit = effort_begin_attempt(construction->effort, SIMPLIFYING_STEPS);
+	query =
+		simplify_walks(query_from_pattern(candidates->best,
+										  cons_has_registers(candidates->best)),
+					   construction->budget, construction->effort);
+	effort_end_attempt(construction->effort, limit);
 	return query;
 }
 
 static const PathQuery *
-query_of_net(Workshop *workshop, Net *net, bool is_minimal)
+query_of_sfa(Construction *construction, Sfa *sfa, bool is_minimal)
 {
-	Contest contest = contest_begin(workshop);
+	Candidates candidates = candidates_begin(construction);
 
-	if (net == NULL)
-		workshop_give_up(workshop);
-	enter_net(&contest, net, is_minimal);
-	return contest_end(&contest);
+	if (sfa == NULL)
+		construction_give_up(construction);
+	try_sfa(&candidates, sfa, is_minimal);
+	return candidates_best(&candidates);
 }
 
 const Automaton *
-construct_automaton(Workshop *workshop, const Pattern *pattern,
+construct_automaton(Construction *construction, const Pattern *pattern,
 					bool deterministic)
 {
 	const Automaton *automaton =
-		automaton_build(&workshop->vocabulary, pattern);
+		automaton_build(&construction->vocabulary, pattern);
 
-	workshop_seal(workshop);
+	construction_finish_alphabet(construction);
 
 	/* Its tests are to be possible and exclusive as analysis judges them. */
-	workshop->effort->spellings_may_coincide = false;
+	construction->effort->spellings_may_coincide = false;
 	if (deterministic)
-		automaton = net_to_deterministic(
-			minimal(net_of_automaton(workshop, automaton)));
+		automaton = sfa_to_deterministic(
+			minimal(sfa_of_automaton(construction, automaton)));
 	if (automaton == NULL)
-		workshop_give_up(workshop);
+		construction_give_up(construction);
 	return automaton;
 }
 
 const PathQuery *
-construct_query(Workshop *workshop, const Automaton *right,
+construct_query(Construction *construction, const Automaton *right,
 				const Automaton *left)
 {
-	Contest contest = contest_begin(workshop);
+	Candidates candidates = candidates_begin(construction);
 	int64 limit;
-	Net *net;
+	Sfa *sfa;
 
 	if (left)
-		return query_of_net(workshop,
-							net_minimize(net_of_two_way(workshop, right, left)),
-							true);
+		return query_of_sfa(
+			construction,
+			sfa_minimize(sfa_of_two_way(construction, right, left)), true);
 
 	/* As it stands first, which needs no guards and no closure. */
-	limit = begin_attempt(&contest);
-	enter_automaton(&contest, right);
-	end_attempt(&contest, limit);
+	limit = begin_attempt(&candidates);
+	try_automaton(&candidates, right);
+	end_attempt(&candidates, limit);
 
-	contest.allowance += OPTIONAL_FACTOR * workshop->effort->spent;
-	limit = begin_attempt(&contest);
-	net = net_of_automaton(workshop, right);
-	end_attempt(&contest, limit);
-	if (net)
-		enter_net(&contest, net, false);
-	return contest_end(&contest);
+	candidates.allowance += OPTIONAL_FACTOR * construction->effort->spent;
+	limit = begin_attempt(&candidates);
+	sfa = sfa_of_automaton(construction, right);
+	end_attempt(&candidates, limit);
+	if (sfa)
+		try_sfa(&candidates, sfa, false);
+	return candidates_best(&candidates);
 }
 
 /* A NULL pattern is every walk. */
 static void
-nets_of_patterns(Workshop *workshop, const Pattern *a, const Pattern *b,
-				 Net **nets)
+sfas_of_patterns(Construction *construction, const Pattern *a, const Pattern *b,
+				 Sfa **sfas)
 {
 	const Automaton *first =
-		a ? automaton_build(&workshop->vocabulary, a) : NULL;
-	const Automaton *second = automaton_build(&workshop->vocabulary, b);
+		a ? automaton_build(&construction->vocabulary, a) : NULL;
+	const Automaton *second = automaton_build(&construction->vocabulary, b);
 
-	workshop_seal(workshop);
-	nets[0] = first ? net_minimize(net_of_automaton(workshop, first))
-					: net_of_all_walks(workshop);
-	nets[1] = net_minimize(net_of_automaton(workshop, second));
+	construction_finish_alphabet(construction);
+	sfas[0] = first ? sfa_minimize(sfa_of_automaton(construction, first))
+					: sfa_of_all_walks(construction);
+	sfas[1] = sfa_minimize(sfa_of_automaton(construction, second));
 }
 
 const PathQuery *
-construct_complement(Workshop *workshop, const Pattern *pattern)
+construct_complement(Construction *construction, const Pattern *pattern)
 {
-	return construct_difference(workshop, NULL, pattern);
+	return construct_difference(construction, NULL, pattern);
 }
 
 const PathQuery *
-construct_intersection(Workshop *workshop, const Pattern *a, const Pattern *b)
+construct_intersection(Construction *construction, const Pattern *a,
+					   const Pattern *b)
 {
-	Net *nets[2];
+	Sfa *sfas[2];
 
-	nets_of_patterns(workshop, a, b, nets);
-	return query_of_net(workshop, net_product(nets[0], nets[1]), false);
+	sfas_of_patterns(construction, a, b, sfas);
+	return query_of_sfa(construction, sfa_product(sfas[0], sfas[1]), false);
 }
 
 const PathQuery *
-construct_difference(Workshop *workshop, const Pattern *a, const Pattern *b)
+construct_difference(Construction *construction, const Pattern *a,
+					 const Pattern *b)
 {
-	Net *nets[2];
+	Sfa *sfas[2];
 
-	nets_of_patterns(workshop, a, b, nets);
-	return query_of_net(workshop, net_minimize(net_subtract(nets[0], nets[1])),
-						true);
+	sfas_of_patterns(construction, a, b, sfas);
+	return query_of_sfa(construction,
+						sfa_minimize(sfa_subtract(sfas[0], sfas[1])), true);
 }

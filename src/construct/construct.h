@@ -2,12 +2,12 @@
 #ifndef RRDPQ_CONSTRUCT_H
 #define RRDPQ_CONSTRUCT_H
 
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 /* All raise error 54000 if the effort runs out, or the result is too large. */
 
 /* Seals the workshop.  If "deterministic", there must be no registers. */
-extern const Automaton *construct_automaton(Workshop *workshop,
+extern const Automaton *construct_automaton(Construction *construction,
 											const Pattern *pattern,
 											bool deterministic);
 
@@ -15,16 +15,18 @@ extern const Automaton *construct_automaton(Workshop *workshop,
  * A query for an automaton of a sealed workshop.  "left" has the moves to the
  * left over the same states, and is NULL if there are none.
  */
-extern const PathQuery *construct_query(Workshop *workshop,
+extern const PathQuery *construct_query(Construction *construction,
 										const Automaton *right,
 										const Automaton *left);
 
 /* These take patterns without registers, and a workshop that is not sealed. */
-extern const PathQuery *construct_complement(Workshop *workshop,
+extern const PathQuery *construct_complement(Construction *construction,
 											 const Pattern *pattern);
-extern const PathQuery *
-construct_intersection(Workshop *workshop, const Pattern *a, const Pattern *b);
-extern const PathQuery *
-construct_difference(Workshop *workshop, const Pattern *a, const Pattern *b);
+extern const PathQuery *construct_intersection(Construction *construction,
+											   const Pattern *a,
+											   const Pattern *b);
+extern const PathQuery *construct_difference(Construction *construction,
+											 const Pattern *a,
+											 const Pattern *b);
 
 #endif

@@ -36,7 +36,7 @@ dot_append_text(StringInfo out, const char *text)
 }
 
 char *
-dot_of_automaton(Workshop *workshop, const Automaton *automaton)
+dot_of_automaton(Construction *construction, const Automaton *automaton)
 {
 	StringInfo out = makeStringInfo();
 
@@ -56,11 +56,11 @@ dot_of_automaton(Workshop *workshop, const Automaton *automaton)
 			ListCell *cell;
 
 			appendStringInfo(out, "  %d -> %d [label=\"", s, t->target);
-			foreach(cell, workshop_spell(workshop, t))
+			foreach(cell, construction_print(construction, t))
 			{
-				if (!workshop_spend(workshop,
-									4 + (int64) strlen(lfirst(cell)) / 4))
-					workshop_give_up(workshop);
+				if (!construction_spend(construction,
+										4 + (int64) strlen(lfirst(cell)) / 4))
+					construction_give_up(construction);
 				if (foreach_current_index(cell) > 0)
 					appendStringInfoString(out, "\\n");
 				dot_append_text(out, lfirst(cell));

@@ -4,12 +4,13 @@
 
 #include "lib/stringinfo.h"
 
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 /* Appends text within a quoted string, so that Graphviz shows it as it is. */
 extern void dot_append_text(StringInfo out, const char *text);
 
 /* For an automaton of a sealed workshop. */
-extern char *dot_of_automaton(Workshop *workshop, const Automaton *automaton);
+extern char *dot_of_automaton(Construction *construction,
+							  const Automaton *automaton);
 
 #endif

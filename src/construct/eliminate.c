@@ -20,42 +20,41 @@
 /* What joining two patterns costs beyond their length, in lookups. */
 #define JOIN_COST 16
 
-typedef struct Route
+typedef struct GnfaArc
 {
 	int ends[2];   /* from and to */
 	List *choices; /* of Pattern */
 	int64 size;
-} Route;
+} GnfaArc;
 
 /* A state, while states are being eliminated. */
-typedef struct Station
+typedef struct GnfaState
 {
 	pairingheap_node heap_node;
 	bool waiting; /* it is in the heap */
 	bool gone;
-	List *routes[2]; /* INWARD and OUTWARD; some may have an end that is gone */
-	Route *loop;
+	List *arcs[2]; /* INWARD and OUTWARD; some may have an end that is gone */
+	GnfaArc *loop;
 	int64 counts[2];
 	int64 sizes[2];
 	double weight;
-} Station;
+} GnfaState;
 
 typedef struct Elimination
 {
-	Workshop *workshop;
+	Construction *construction;
 	int order;
-	Station *stations; /* the states, a new start and a new end */
-	Interner route_keys;
-	VECTOR(Route *) routes;
+	GnfaState *vertices; /* the states, a new start and a new end */
+	Interner arc_keys;
+	VECTOR(GnfaArc *) arcs;
 	pairingheap *heap;
 } Elimination;
 
 static int
-compare_stations(const pairingheap_node *a, const pairingheap_node *b,
-				 void *arg)
+compare_states(const pairingheap_node *a, const pairingheap_node *b, void *arg)
 {
-	const Station *x = pairingheap_const_container(Station, heap_node, a);
-	const Station *y = pairingheap_const_container(Station, heap_node, b);
+	const GnfaState *x = pairingheap_const_container(GnfaState, heap_node, a);
+	const GnfaState *y = pairingheap_const_container(GnfaState, heap_node, b);
 	int64 more = x->sizes[INWARD] + x->sizes[OUTWARD] - y->sizes[INWARD] -
 				 y->sizes[OUTWARD];
 
@@ -67,155 +66,156 @@ compare_stations(const pairingheap_node *a, const pairingheap_node *b,
 }
 
 static void
-weigh(const Elimination *elimination, Station *station)
+weigh(const Elimination *elimination, GnfaState *vertex)
 {
-	double ins = (double) station->counts[INWARD];
-	double outs = (double) station->counts[OUTWARD];
+	double ins = (double) vertex->counts[INWARD];
+	double outs = (double) vertex->counts[OUTWARD];
 	uint64 noise = hash_word((uint64) elimination->order << 32 |
-							 (station - elimination->stations));
+							 (vertex - elimination->vertices));
 
-	station->weight =
-		(double) station->sizes[INWARD] * (outs - 1) +
-		(double) station->sizes[OUTWARD] * (ins - 1) +
-		(station->loop ? (double) station->loop->size * (ins * outs - 1) : 0);
+	vertex->weight =
+		(double) vertex->sizes[INWARD] * (outs - 1) +
+		(double) vertex->sizes[OUTWARD] * (ins - 1) +
+		(vertex->loop ? (double) vertex->loop->size * (ins * outs - 1) : 0);
 	if (elimination->order == ORDER_FORWARDS)
-		station->weight = (double) (station - elimination->stations);
+		vertex->weight = (double) (vertex - elimination->vertices);
 	else if (elimination->order > ORDER_FORWARDS)
-		station->weight = (station->weight + 8) * (double) (1 + noise % 16);
+		vertex->weight = (vertex->weight + 8) * (double) (1 + noise % 16);
 }
 
 /* Notes a change to the routes on one side of a station. */
 static void
 adjust(Elimination *elimination, int number, int side, int count, int64 size)
 {
-	Station *station = &elimination->stations[number];
+	GnfaState *vertex = &elimination->vertices[number];
 
-	if (station->waiting)
-		pairingheap_remove(elimination->heap, &station->heap_node);
-	station->counts[side] += count;
-	station->sizes[side] += size;
-	weigh(elimination, station);
-	if (station->waiting)
-		pairingheap_add(elimination->heap, &station->heap_node);
+	if (vertex->waiting)
+		pairingheap_remove(elimination->heap, &vertex->heap_node);
+	vertex->counts[side] += count;
+	vertex->sizes[side] += size;
+	weigh(elimination, vertex);
+	if (vertex->waiting)
+		pairingheap_add(elimination->heap, &vertex->heap_node);
 }
 
 /* "()" leaves no text in a sequence. */
 static int64
 text_size(const Pattern *pattern)
 {
-	return pattern->kind == PATTERN_EMPTY ? 0 : 1 + tidy_size(pattern);
+	return pattern->kind == PATTERN_EMPTY ? 0 : 1 + cons_size(pattern);
 }
 
 static void
-add_route(Elimination *elimination, int from, int to, const Pattern *pattern)
+add_arc(Elimination *elimination, int from, int to, const Pattern *pattern)
 {
 	int ends[] = {from, to};
 	int64 size = text_size(pattern);
 	uint32 number;
 	bool is_new;
-	Route *route;
+	GnfaArc *arc;
 
-	if (tidy_is_nothing(pattern))
+	if (algebra_is_nothing(pattern))
 		return;
-	number = interner_add(&elimination->route_keys, ends, sizeof(ends));
-	is_new = number == elimination->routes.count;
+	number = interner_add(&elimination->arc_keys, ends, sizeof(ends));
+	is_new = number == elimination->arcs.count;
 	if (is_new)
-		vector_push(elimination->workshop->budget, elimination->routes,
-					palloc0(sizeof(Route)));
-	route = elimination->routes.items[number];
-	*route = (Route){{from, to},
-					 lappend(route->choices, (Pattern *) pattern),
-					 route->size + size};
+		vector_push(elimination->construction->budget, elimination->arcs,
+					palloc0(sizeof(GnfaArc)));
+	arc = elimination->arcs.items[number];
+	*arc = (GnfaArc){{from, to},
+					 lappend(arc->choices, (Pattern *) pattern),
+					 arc->size + size};
 	if (from == to)
 	{
-		elimination->stations[from].loop = route;
+		elimination->vertices[from].loop = arc;
 		adjust(elimination, from, INWARD, 0, 0);
 		return;
 	}
 	for (int side = INWARD; side <= OUTWARD; side++)
 	{
-		Station *station = &elimination->stations[ends[!side]];
+		GnfaState *vertex = &elimination->vertices[ends[!side]];
 
 		if (is_new)
-			station->routes[side] = lappend(station->routes[side], route);
+			vertex->arcs[side] = lappend(vertex->arcs[side], arc);
 		adjust(elimination, ends[!side], side, is_new, size);
 	}
 }
 
 /* Cuts and returns a station's routes on one side, each as one pattern. */
 static List *
-detach_routes(Elimination *elimination, const Station *station, int side)
+detach_arcs(Elimination *elimination, const GnfaState *vertex, int side)
 {
-	List *routes = NIL;
+	List *arcs = NIL;
 	ListCell *cell;
 
-	foreach(cell, station->routes[side])
+	foreach(cell, vertex->arcs[side])
 	{
-		Route *route = lfirst(cell);
+		GnfaArc *arc = lfirst(cell);
 
-		if (elimination->stations[route->ends[side]].gone)
+		if (elimination->vertices[arc->ends[side]].gone)
 			continue;
-		adjust(elimination, route->ends[side], !side, -1, -route->size);
-		route->choices = list_make1((Pattern *) tidy_choice(
-			elimination->workshop->tidy, route->choices));
-		routes = lappend(routes, route);
+		adjust(elimination, arc->ends[side], !side, -1, -arc->size);
+		arc->choices = list_make1((Pattern *) algebra_choice(
+			elimination->construction->cons, arc->choices));
+		arcs = lappend(arcs, arc);
 	}
-	return routes;
+	return arcs;
 }
 
 static bool
-remove_station(Elimination *elimination, Station *station, int64 max_size)
+remove_state(Elimination *elimination, GnfaState *vertex, int64 max_size)
 {
-	Workshop *workshop = elimination->workshop;
-	Tidy *tidy = workshop->tidy;
-	List *ins = detach_routes(elimination, station, INWARD);
-	List *outs = detach_routes(elimination, station, OUTWARD);
+	Construction *construction = elimination->construction;
+	HashCons *cons = construction->cons;
+	List *ins = detach_arcs(elimination, vertex, INWARD);
+	List *outs = detach_arcs(elimination, vertex, OUTWARD);
 	const Pattern *loop =
-		station->loop
-			? tidy_repeat(tidy, tidy_choice(tidy, station->loop->choices), 0,
-						  UNBOUNDED)
-			: tidy_empty(tidy);
+		vertex->loop
+			? algebra_repeat(cons, algebra_choice(cons, vertex->loop->choices),
+							 0, UNBOUNDED)
+			: algebra_empty(cons);
 	ListCell *in;
 	ListCell *out;
 
-	station->gone = true;
+	vertex->gone = true;
 	foreach(in, ins)
 	{
-		const Route *before = lfirst(in);
+		const GnfaArc *before = lfirst(in);
 
 		foreach(out, outs)
 		{
-			const Route *after = lfirst(out);
-			const Pattern *joined = tidy_sequence(
-				tidy, list_make3(linitial(before->choices), (Pattern *) loop,
+			const GnfaArc *after = lfirst(out);
+			const Pattern *joined = algebra_sequence(
+				cons, list_make3(linitial(before->choices), (Pattern *) loop,
 								 linitial(after->choices)));
 
-			if (tidy_size(joined) > max_size ||
-				!workshop_spend(workshop,
-								JOIN_COST + list_length(joined->parts) / 4))
+			if (cons_size(joined) > max_size ||
+				!construction_spend(construction,
+									JOIN_COST + list_length(joined->parts) / 4))
 				return false;
-			add_route(elimination, before->ends[0], after->ends[1], joined);
+			add_arc(elimination, before->ends[0], after->ends[1], joined);
 		}
 	}
-	return workshop_spend(workshop, 4);
+	return construction_spend(construction, 4);
 }
 
 static const Pattern *
-transition_pattern(Workshop *workshop, const Transition *transition)
+transition_pattern(Construction *construction, const Transition *transition)
 {
-	const Vocabulary *vocabulary = &workshop->vocabulary;
-	Tidy *tidy = workshop->tidy;
+	const Vocabulary *vocabulary = &construction->vocabulary;
+	HashCons *cons = construction->cons;
 
 	if (transition->kind == TRANSITION_EDGE)
-		return tidy_edge(tidy, workshop_edge_form(workshop, transition->on));
+		return algebra_edge(
+			cons, construction_edge_form(construction, transition->on));
 	if (transition->kind == TRANSITION_TEST)
-		return tidy_check(
-			tidy,
-			tidy_test(tidy, vocabulary->formulas.items[transition->on].source));
+		return algebra_check(
+			cons, algebra_test(
+					  cons, vocabulary->formulas.items[transition->on].source));
 	if (transition->kind == TRANSITION_STORE)
-		return tidy_store(tidy,
-						  interner_get(&vocabulary->registers, transition->on));
-	return tidy_empty(tidy);
+		return algebra_store(
+			cons, interner_get(&vocabulary->registers, transition->on));
+	return algebra_empty(cons);
 }
 
 /* Removes the stations that following the routes on this side never reaches. */
@@ -223,18 +223,18 @@ static void
 drop_unconnected(Elimination *elimination, int nstates, int origin, int side)
 {
 	bool *found =
-		budget_array(elimination->workshop->budget, bool, nstates + 2);
+		budget_array(elimination->construction->budget, bool, nstates + 2);
 	List *stack = list_make1_int(origin);
 
 	while (stack != NIL)
 	{
-		const Station *station = &elimination->stations[llast_int(stack)];
+		const GnfaState *vertex = &elimination->vertices[llast_int(stack)];
 		ListCell *cell;
 
 		stack = list_delete_last(stack);
-		foreach(cell, station->routes[side])
+		foreach(cell, vertex->arcs[side])
 		{
-			int next = ((Route *) lfirst(cell))->ends[side];
+			int next = ((GnfaArc *) lfirst(cell))->ends[side];
 
 			if (!found[next])
 				stack = lappend_int(stack, next);
@@ -243,64 +243,66 @@ drop_unconnected(Elimination *elimination, int nstates, int origin, int side)
 	}
 	for (int s = 0; s < nstates; s++)
 	{
-		Station *station = &elimination->stations[s];
+		GnfaState *vertex = &elimination->vertices[s];
 
-		if (found[s] || station->gone)
+		if (found[s] || vertex->gone)
 			continue;
-		detach_routes(elimination, station, INWARD);
-		detach_routes(elimination, station, OUTWARD);
-		station->gone = true;
+		detach_arcs(elimination, vertex, INWARD);
+		detach_arcs(elimination, vertex, OUTWARD);
+		vertex->gone = true;
 	}
 }
 
 const Pattern *
-eliminate_states(Workshop *workshop, const Automaton *automaton, int order,
-				 int64 max_size)
+eliminate_states(Construction *construction, const Automaton *automaton,
+				 int order, int64 max_size)
 {
 	int start = automaton->nstates;
 	int end = start + 1;
 	Elimination elimination = {
-		workshop, order, budget_array(workshop->budget, Station, end + 1),
-		.heap = pairingheap_allocate(compare_stations, NULL)};
+		construction, order,
+		budget_array(construction->budget, GnfaState, end + 1),
+		.heap = pairingheap_allocate(compare_states, NULL)};
 	List *whole;
 
-	interner_init(&elimination.route_keys, workshop->budget);
-	add_route(&elimination, start, INITIAL_STATE, tidy_empty(workshop->tidy));
+	interner_init(&elimination.arc_keys, construction->budget);
+	add_arc(&elimination, start, INITIAL_STATE,
+			algebra_empty(construction->cons));
 	for (int s = 0; s < automaton->nstates; s++)
 	{
 		const State *state = &automaton->states[s];
 
 		if (state->final)
-			add_route(&elimination, s, end, tidy_empty(workshop->tidy));
+			add_arc(&elimination, s, end, algebra_empty(construction->cons));
 		for (const Transition *t = state->edges;
 			 t < state->stays + state->nstays; t++)
 		{
-			const Pattern *pattern = transition_pattern(workshop, t);
+			const Pattern *pattern = transition_pattern(construction, t);
 
-			if (!workshop_spend(workshop, 4 + tidy_size(pattern) / 4))
+			if (!construction_spend(construction, 4 + cons_size(pattern) / 4))
 				return NULL;
-			add_route(&elimination, s, t->target, pattern);
+			add_arc(&elimination, s, t->target, pattern);
 		}
 	}
 	drop_unconnected(&elimination, automaton->nstates, start, OUTWARD);
 	drop_unconnected(&elimination, automaton->nstates, end, INWARD);
-	for (Station *station = elimination.stations;
-		 station < elimination.stations + start; station++)
+	for (GnfaState *vertex = elimination.vertices;
+		 vertex < elimination.vertices + start; vertex++)
 	{
-		station->waiting = !station->gone;
-		if (station->waiting)
-			pairingheap_add(elimination.heap, &station->heap_node);
+		vertex->waiting = !vertex->gone;
+		if (vertex->waiting)
+			pairingheap_add(elimination.heap, &vertex->heap_node);
 	}
 	while (!pairingheap_is_empty(elimination.heap))
 	{
-		Station *station = pairingheap_container(
-			Station, heap_node, pairingheap_remove_first(elimination.heap));
+		GnfaState *vertex = pairingheap_container(
+			GnfaState, heap_node, pairingheap_remove_first(elimination.heap));
 
-		station->waiting = false;
-		if (!remove_station(&elimination, station, max_size))
+		vertex->waiting = false;
+		if (!remove_state(&elimination, vertex, max_size))
 			return NULL;
 	}
-	whole = detach_routes(&elimination, &elimination.stations[start], OUTWARD);
-	return whole ? linitial(((Route *) linitial(whole))->choices)
-				 : tidy_nothing(workshop->tidy);
+	whole = detach_arcs(&elimination, &elimination.vertices[start], OUTWARD);
+	return whole ? linitial(((GnfaArc *) linitial(whole))->choices)
+				 : algebra_nothing(construction->cons);
 }

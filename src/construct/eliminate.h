@@ -2,17 +2,17 @@
 #ifndef RRDPQ_ELIMINATE_H
 #define RRDPQ_ELIMINATE_H
 
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 /* Higher numbers than these shake the cheapest-first order, each in its way. */
 #define ORDER_CHEAPEST 0
 #define ORDER_FORWARDS 1
 
 /*
- * A pattern of the workshop's Tidy with the same walks.  NULL if effort runs
- * out, or if a part grows longer than "max_size" bytes.
+ * A pattern of the workshop's HashCons with the same walks.  NULL if effort
+ * runs out, or if a part grows longer than "max_size" bytes.
  */
-extern const Pattern *eliminate_states(Workshop *workshop,
+extern const Pattern *eliminate_states(Construction *construction,
 									   const Automaton *automaton, int order,
 									   int64 max_size);
 

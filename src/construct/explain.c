@@ -8,7 +8,7 @@
  */
 #include "postgres.h"
 
-#include "analysis/decidable.h"
+#include "analysis/problem/decidable.h"
 #include "automaton/frame.h"
 #include "construct/explain.h"
 #include "query/printer.h"
@@ -16,13 +16,13 @@
 #define MAX_LISTED 20
 
 static void
-print_slot(StringInfo out, const Workshop *workshop, int number)
+print_slot(StringInfo out, const Construction *construction, int number)
 {
 	static const StepKind kinds[] = {[SLOT_PRED] = STEP_PRED,
 									 [SLOT_SUC] = STEP_SUC,
 									 [SLOT_FIRST] = STEP_FIRST,
 									 [SLOT_LAST] = STEP_LAST};
-	const Vocabulary *vocabulary = &workshop->vocabulary;
+	const Vocabulary *vocabulary = &construction->vocabulary;
 	const Slot *slot = &vocabulary->slots.items[number];
 	const Field *field = &vocabulary->fields.items[slot->field];
 	bool exists = field->kind == FIELD_EXISTS;
@@ -36,7 +36,7 @@ print_slot(StringInfo out, const Workshop *workshop, int number)
 			(Step){kinds[slot->kind],
 				   slot->letters == ALL_LETTERS
 					   ? NULL
-					   : workshop_edge_form(workshop, slot->letters),
+					   : construction_edge_form(construction, slot->letters),
 				   1});
 	if (slot->kind == SLOT_REGISTER)
 	{
@@ -107,7 +107,7 @@ count_slots(const Vocabulary *vocabulary, const Bitmapset *slots, int *values,
 }
 
 static char *
-list_slots(const Workshop *workshop, const Bitmapset *slots)
+list_slots(const Construction *construction, const Bitmapset *slots)
 {
 	StringInfo text = makeStringInfo();
 	int listed = 0;
@@ -116,7 +116,7 @@ list_slots(const Workshop *workshop, const Bitmapset *slots)
 		 listed < MAX_LISTED && (s = bms_next_member(slots, s)) >= 0;)
 	{
 		appendStringInfoString(text, listed++ > 0 ? ", " : "");
-		print_slot(text, workshop, s);
+		print_slot(text, construction, s);
 	}
 	if (bms_num_members(slots) > listed)
 		appendStringInfo(text, " and %d more", bms_num_members(slots) - listed);
@@ -133,10 +133,10 @@ factor(const char *base, int exponent)
 }
 
 static List *
-explain_atom(Workshop *workshop, List *lines, const Automaton *automaton,
-			 const char *indent)
+explain_atom(Construction *construction, List *lines,
+			 const Automaton *automaton, const char *indent)
 {
-	const Vocabulary *vocabulary = &workshop->vocabulary;
+	const Vocabulary *vocabulary = &construction->vocabulary;
 	Bitmapset *open = open_slots(automaton);
 	Bitmapset *remembered = bms_copy(open);
 	int values = 0;
@@ -159,7 +159,7 @@ explain_atom(Workshop *workshop, List *lines, const Automaton *automaton,
 	lines =
 		lappend(lines, psprintf("%sstates: %d", indent, automaton->nstates));
 	lines = lappend(lines, psprintf("%sremembered values: %s", indent,
-									list_slots(workshop, remembered)));
+									list_slots(construction, remembered)));
 	return lappend(
 		lines,
 		psprintf(
@@ -168,7 +168,7 @@ explain_atom(Workshop *workshop, List *lines, const Automaton *automaton,
 }
 
 List *
-explain_query(Workshop *workshop, const PathQuery *query)
+explain_query(Construction *construction, const PathQuery *query)
 {
 	List *lines = list_make1(psprintf("query: %s", print_query(query)));
 	List *automata = NIL;
@@ -177,20 +177,21 @@ explain_query(Workshop *workshop, const PathQuery *query)
 
 	foreach(cell, query->atoms)
 		automata = lappend(automata,
-						   automaton_build(&workshop->vocabulary,
+						   automaton_build(&construction->vocabulary,
 										   ((Atom *) lfirst(cell))->pattern));
-	workshop_seal(workshop);
+	construction_finish_alphabet(construction);
 	foreach(cell, automata)
 	{
 		automaton_analyze(lfirst(cell));
 		if (query->conjunctive)
 			lines = lappend(
 				lines, psprintf("atom %d:", foreach_current_index(cell) + 1));
-		lines = explain_atom(workshop, lines, lfirst(cell),
+		lines = explain_atom(construction, lines, lfirst(cell),
 							 query->conjunctive ? "  " : "");
 	}
-	obstacle = decidable_obstacle(query, workshop->budget, workshop->effort);
-	if (effort_exhausted(workshop->effort))
+	obstacle =
+		decidable_obstacle(query, construction->budget, construction->effort);
+	if (effort_exhausted(construction->effort))
 		return lappend(
 			lines, "class 2: unknown, since rrdpq.analysis_limit was reached");
 	return lappend(

@@ -2,9 +2,9 @@
 #ifndef RRDPQ_EXPLAIN_H
 #define RRDPQ_EXPLAIN_H
 
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 /* Lines of text.  The workshop must be new. */
-extern List *explain_query(Workshop *workshop, const PathQuery *query);
+extern List *explain_query(Construction *construction, const PathQuery *query);
 
 #endif

@@ -30,7 +30,7 @@ typedef struct Label
 
 typedef struct Projection
 {
-	Workshop *workshop;
+	Construction *construction;
 	Interner labels;
 	VECTOR(Label) names;
 	int nmapping;	   /* the mapping's names come first */
@@ -44,7 +44,7 @@ name_of(Projection *projection, const char *label)
 	int number = (int) interner_add(&projection->labels, label, strlen(label));
 
 	if (number == (int) projection->names.count)
-		vector_push(projection->workshop->budget, projection->names,
+		vector_push(projection->construction->budget, projection->names,
 					(Label){label, number});
 	return number;
 }
@@ -114,9 +114,9 @@ lists_image(Projection *projection, const LabelSet *side, Direction direction,
 	const Label *found[2] = {0}; /* a source outside the side; one inside */
 	ListCell *cell;
 
-	if (!workshop_spend(projection->workshop,
-						1 + list_length(image->sources) / 8))
-		workshop_give_up(projection->workshop);
+	if (!construction_spend(projection->construction,
+							1 + list_length(image->sources) / 8))
+		construction_give_up(projection->construction);
 	if (!image->mapped &&
 		(!term || image->in_query || projection->wildcards[direction]))
 		found[(image->listed == projection->side) != side->cofinite] = image;
@@ -232,11 +232,12 @@ merges_labels(const Projection *projection)
 }
 
 const Pattern *
-relabel(Workshop *workshop, const Pattern *pattern, List *olds, List *news)
+relabel(Construction *construction, const Pattern *pattern, List *olds,
+		List *news)
 {
-	Projection projection = {workshop};
+	Projection projection = {construction};
 
-	interner_init(&projection.labels, workshop->budget);
+	interner_init(&projection.labels, construction->budget);
 	for (int i = 0; i < list_length(olds); i++)
 	{
 		int old = name_of(&projection, list_nth(olds, i));
@@ -257,6 +258,6 @@ relabel(Workshop *workshop, const Pattern *pattern, List *olds, List *news)
 	/* A mere renaming keeps the query's shape, but a | b is not to be x | x. */
 	if (!merges_labels(&projection))
 		return pattern;
-	return tidy_registers(workshop->tidy,
-						  tidy_pattern(workshop->tidy, pattern));
+	return algebra_registers(construction->cons,
+							 algebra_pattern(construction->cons, pattern));
 }

@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "construct/rewrite.h"
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 static void
 count_labels(Rewriter *rewriter, const EdgeForm *form)

@@ -10,7 +10,6 @@
 #include "query/printer.h"
 #include "simplify/atoms.h"
 #include "simplify/edits.h"
-#include "simplify/shape.h"
 
 int64
 query_length(const PathQuery *query)
@@ -29,7 +28,7 @@ atoms_have_nothing(const PathQuery *query)
 
 	foreach(cell, query->atoms)
 	{
-		if (tidy_is_nothing(((Atom *) lfirst(cell))->pattern))
+		if (algebra_is_nothing(((Atom *) lfirst(cell))->pattern))
 			return true;
 	}
 	return false;
@@ -53,14 +52,14 @@ renumber(const PathQuery *old, PathQuery *query, int *numbers, int variable)
  * they lack one of the head.
  */
 static bool
-query_with_atoms(Tidy *tidy, const PathQuery *old, List *atoms,
+query_with_atoms(HashCons *cons, const PathQuery *old, List *atoms,
 				 PathQuery *result)
 {
 	int *numbers = palloc0(list_length(old->variables) * sizeof(int));
 	PathQuery query = {.conjunctive = true};
 	ListCell *cell;
 
-	effort_spend(tidy->effort, 100 * list_length(atoms));
+	effort_spend(cons->effort, 100 * list_length(atoms));
 	foreach(cell, atoms)
 	{
 		Atom *atom = palloc(sizeof(Atom));
@@ -82,18 +81,18 @@ query_with_atoms(Tidy *tidy, const PathQuery *old, List *atoms,
 }
 
 static bool
-query_without_atom(Tidy *tidy, const PathQuery *old, int number,
+query_without_atom(HashCons *cons, const PathQuery *old, int number,
 				   PathQuery *result)
 {
 	return list_length(old->atoms) > 1 &&
-		   query_with_atoms(tidy, old,
+		   query_with_atoms(cons, old,
 							list_delete_nth_cell(list_copy(old->atoms), number),
 							result);
 }
 
 /* A query without answers needs only enough atoms to name its head. */
 static bool
-collapse(Tidy *tidy, PathQuery *query)
+collapse(HashCons *cons, PathQuery *query)
 {
 	List *names = list_concat_unique_int(NIL, query->head);
 	List *atoms = NIL;
@@ -107,10 +106,10 @@ collapse(Tidy *tidy, PathQuery *query)
 
 		*atom = (Atom){list_nth_int(names, i),
 					   list_nth_int(names, Min(i + 1, list_length(names) - 1)),
-					   i == 0 ? tidy_nothing(tidy) : tidy_empty(tidy)};
+					   i == 0 ? algebra_nothing(cons) : algebra_empty(cons)};
 		atoms = lappend(atoms, atom);
 	}
-	if (!query_with_atoms(tidy, query, atoms, &least) ||
+	if (!query_with_atoms(cons, query, atoms, &least) ||
 		query_length(&least) >= query_length(query))
 		return false;
 	*query = least;
@@ -146,7 +145,7 @@ is_needless(const PathQuery *query, int number)
 {
 	const Atom *atom = list_nth(query->atoms, number);
 
-	if (atom->source == atom->target && shape_of(atom->pattern)->nullable)
+	if (atom->source == atom->target && cons_node(atom->pattern)->nullable)
 		return true;
 	for (int i = 0; i < number; i++)
 	{
@@ -160,25 +159,25 @@ is_needless(const PathQuery *query, int number)
 }
 
 bool
-atoms_tidy(Tidy *tidy, PathQuery *query)
+atoms_normalize(HashCons *cons, PathQuery *query)
 {
 	bool changed = false;
 
 	if (atoms_have_nothing(query))
-		return collapse(tidy, query);
+		return collapse(cons, query);
 	for (int i = list_length(query->atoms) - 1; i >= 0; i--)
 	{
 		const Atom *atom = list_nth(query->atoms, i);
 
-		effort_spend(tidy->effort, i);
+		effort_spend(cons->effort, i);
 		if (atom->pattern->kind == PATTERN_EMPTY)
 			identify_ends(query, atom);
 		if (is_needless(query, i))
-			changed |= query_without_atom(tidy, query, i, query);
+			changed |= query_without_atom(cons, query, i, query);
 	}
 
 	/* A variable may have lost its last use while its atom had to stay. */
-	query_with_atoms(tidy, query, query->atoms, query);
+	query_with_atoms(cons, query, query->atoms, query);
 	return changed;
 }
 
@@ -199,7 +198,7 @@ drop_variable(Prover *prover, PathQuery *query, int variable)
 	}
 	if (!effort_spend(prover->effort, 16 * list_length(query->atoms)) ||
 		others == NIL || list_length(others) > list_length(query->atoms) - 2 ||
-		!query_with_atoms(prover->tidy, query, others, &rest) ||
+		!query_with_atoms(prover->cons, query, others, &rest) ||
 		!prove_same_answers(prover, query, &rest, MAY_GAIN))
 		return false;
 	*query = rest;
@@ -217,12 +216,12 @@ drop_single_atoms(Prover *prover, PathQuery *query)
 
 	foreach(cell, query->atoms)
 		patterns = list_add(patterns, ((Atom *) lfirst(cell))->pattern);
-	order = shape_longest_first(patterns);
+	order = cons_longest_first(patterns);
 	for (int i = 0; i < count && !effort_exhausted(prover->effort); i++)
 	{
 		PathQuery rest;
 
-		if (!query_without_atom(prover->tidy, query, order[i], &rest) ||
+		if (!query_without_atom(prover->cons, query, order[i], &rest) ||
 			!prove_same_answers(prover, query, &rest, MAY_GAIN))
 			continue;
 		*query = rest;

@@ -12,12 +12,12 @@ extern bool atoms_have_nothing(const PathQuery *query);
 
 /*
  * These change the query in place, and return whether they did.  Its patterns
- * must be results of the Tidy, and its atoms its own.  The head keeps its
+ * must be results of the HashCons, and its atoms its own.  The head keeps its
  * names.
  */
 
 /* Without proofs: repeated atoms, "()", and all atoms beside "[false]". */
-extern bool atoms_tidy(Tidy *tidy, PathQuery *query);
+extern bool atoms_normalize(HashCons *cons, PathQuery *query);
 
 /* The atoms that the others imply. */
 extern bool atoms_drop_implied(Prover *prover, PathQuery *query);

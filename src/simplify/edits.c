@@ -9,17 +9,16 @@
 #include "postgres.h"
 
 #include "simplify/edits.h"
-#include "simplify/shape.h"
 
 /* Bounds on the guesses for one part. */
-#define MAX_MODELS 4
+#define MAX_TEMPLATES 4
 #define MAX_SURVEYED_BYTES 4000
 #define MAX_PAIRED_ARGS 16
 
 static bool
 offer(const Editor *editor, const void *old, const void *replacement, int risks)
 {
-	return shape_of(replacement)->size < shape_of(old)->size &&
+	return cons_node(replacement)->size < cons_node(old)->size &&
 		   editor->judge(editor->arg, replacement, risks);
 }
 
@@ -31,44 +30,45 @@ typedef struct Survey
 } Survey;
 
 static void
-survey_pattern(Tidy *tidy, Survey *survey, const Pattern *pattern)
+survey_pattern(HashCons *cons, Survey *survey, const Pattern *pattern)
 {
 	ListCell *cell;
 
 	check_stack_depth();
-	effort_spend(tidy->effort, 16);
+	effort_spend(cons->effort, 16);
 	if (pattern->edge)
 		survey->edges = list_add(survey->edges, pattern);
 	if (pattern->body && pattern->max == UNBOUNDED &&
-		list_length(survey->loops) < MAX_MODELS)
+		list_length(survey->loops) < MAX_TEMPLATES)
 		survey->loops =
 			list_append_unique_ptr(survey->loops, (Pattern *) pattern->body);
 	if (pattern->body)
-		survey_pattern(tidy, survey, pattern->body);
+		survey_pattern(cons, survey, pattern->body);
 	foreach(cell, pattern->parts)
-		survey_pattern(tidy, survey, lfirst(cell));
+		survey_pattern(cons, survey, lfirst(cell));
 }
 
 /* A tangle of loops often is one loop: over all its edges, or one it has. */
 static bool
 offer_loops(const Editor *editor, const Pattern *pattern)
 {
-	Tidy *tidy = editor->tidy;
-	int min = shape_of(pattern)->nullable ? 0 : 1;
+	HashCons *cons = editor->cons;
+	int min = cons_node(pattern)->nullable ? 0 : 1;
 	Survey survey = {0};
 	ListCell *cell;
 
-	if (tidy_size(pattern) > MAX_SURVEYED_BYTES || tidy_has_registers(pattern))
+	if (cons_size(pattern) > MAX_SURVEYED_BYTES || cons_has_registers(pattern))
 		return false;
-	survey_pattern(tidy, &survey, pattern);
+	survey_pattern(cons, &survey, pattern);
 	if (survey.loops == NIL)
 		return false;
 	survey.loops =
-		lcons((Pattern *) tidy_choice(tidy, survey.edges), survey.loops);
+		lcons((Pattern *) algebra_choice(cons, survey.edges), survey.loops);
 	foreach(cell, survey.loops)
 	{
 		if (offer(editor, pattern,
-				  tidy_repeat(tidy, lfirst(cell), min, UNBOUNDED), MAY_DIFFER))
+				  algebra_repeat(cons, lfirst(cell), min, UNBOUNDED),
+				  MAY_DIFFER))
 			return true;
 	}
 	return false;
@@ -95,7 +95,7 @@ offer_counts(const Editor *editor, const Pattern *repeat)
 		bool gains = min < repeat->min || (uint32) max > (uint32) repeat->max;
 
 		if (offer(editor, repeat,
-				  tidy_repeat(editor->tidy, repeat->body, min, max),
+				  algebra_repeat(editor->cons, repeat->body, min, max),
 				  (loses ? MAY_LOSE : 0) | (gains ? MAY_GAIN : 0)))
 			return true;
 	}
@@ -113,22 +113,22 @@ offer_wildcard(const Editor *editor, const Pattern *edge)
 		if (wider.sides[d].cofinite)
 			wider.sides[d].labels = NIL;
 	}
-	return offer(editor, edge, tidy_edge(editor->tidy, &wider), MAY_GAIN);
+	return offer(editor, edge, algebra_edge(editor->cons, &wider), MAY_GAIN);
 }
 
 /* Drops two neighbours at once, as in a step there and back. */
 static bool
 offer_shortcuts(const Editor *editor, const Pattern *sequence)
 {
-	Tidy *tidy = editor->tidy;
+	HashCons *cons = editor->cons;
 	List *parts = sequence->parts;
 
-	for (int i = 0; i + 2 <= list_length(parts) && shape_affords(tidy, 1); i++)
+	for (int i = 0; i + 2 <= list_length(parts) && cons_affords(cons, 1); i++)
 	{
 		List *rest =
 			list_concat(list_slice(parts, 0, i), list_copy_tail(parts, i + 2));
 
-		if (offer(editor, sequence, tidy_sequence(tidy, rest), MAY_DIFFER))
+		if (offer(editor, sequence, algebra_sequence(cons, rest), MAY_DIFFER))
 			return true;
 	}
 	return false;
@@ -137,17 +137,17 @@ offer_shortcuts(const Editor *editor, const Pattern *sequence)
 bool
 edits_of_pattern(const Editor *editor, const Pattern *pattern)
 {
-	Tidy *tidy = editor->tidy;
-	bool nullable = shape_of(pattern)->nullable;
+	HashCons *cons = editor->cons;
+	bool nullable = cons_node(pattern)->nullable;
 
 	/* A test's own edits cover these. */
 	if (pattern->kind == PATTERN_TEST)
 		return false;
-	if (editor->judge(editor->arg, tidy_nothing(tidy), MAY_LOSE))
+	if (editor->judge(editor->arg, algebra_nothing(cons), MAY_LOSE))
 		return true;
 	if (pattern->kind != PATTERN_EMPTY &&
-		(nullable || editor->folds || !shape_of(pattern)->moves) &&
-		editor->judge(editor->arg, tidy_empty(tidy),
+		(nullable || editor->folds || !cons_node(pattern)->moves) &&
+		editor->judge(editor->arg, algebra_empty(cons),
 					  nullable ? MAY_LOSE : MAY_DIFFER))
 		return true;
 	if (pattern->edge)
@@ -178,7 +178,7 @@ add_comparisons(List *comparisons, const Test *test)
 		return list_append_unique_ptr(comparisons, (Test *) test);
 	foreach(cell, test->args)
 	{
-		if (list_length(comparisons) < MAX_MODELS)
+		if (list_length(comparisons) < MAX_TEMPLATES)
 			comparisons = add_comparisons(comparisons, lfirst(cell));
 	}
 	return comparisons;
@@ -189,7 +189,7 @@ add_comparisons(List *comparisons, const Test *test)
  * type only if the model asks for one.
  */
 static List *
-add_variants(Tidy *tidy, List *variants, const Test *model)
+add_variants(HashCons *cons, List *variants, const Test *model)
 {
 	static const TestKind binary[] = {TEST_EQ,		  TEST_NE, TEST_SAME,
 									  TEST_DIFFERENT, TEST_LT, TEST_GT,
@@ -202,63 +202,63 @@ add_variants(Tidy *tidy, List *variants, const Test *model)
 		if (is_order(model->kind) || !is_order(binary[k]))
 			variants = list_add(
 				variants,
-				shape_test(tidy, (Test){binary[k], model->left, model->right}));
+				cons_test(cons, (Test){binary[k], model->left, model->right}));
 	}
 	for (size_t i = 0; i < lengthof(operands) * lengthof(unary); i++)
 	{
 		const Operand *operand = operands[i % 2];
 
 		if (operand && operand->kind != OPERAND_LITERAL)
-			variants = list_add(
-				variants, shape_test(tidy, (Test){unary[i / 2], operand}));
+			variants = list_add(variants,
+								cons_test(cons, (Test){unary[i / 2], operand}));
 	}
 	return variants;
 }
 
 /* The single comparisons that a compound test might amount to. */
 static List *
-variants_of(Tidy *tidy, const Test *test)
+variants_of(HashCons *cons, const Test *test)
 {
 	List *models = add_comparisons(NIL, test);
 	List *variants = list_copy(models);
 	ListCell *cell;
 
 	foreach(cell, models)
-		variants = add_variants(tidy, variants, lfirst(cell));
-	return shape_distinct(tidy, variants);
+		variants = add_variants(cons, variants, lfirst(cell));
+	return cons_distinct(cons, variants);
 }
 
 /* The same for any two comparisons of the same two operands; else NULL. */
 static const Test *
-operands_key(Tidy *tidy, const Test *test)
+operands_key(HashCons *cons, const Test *test)
 {
 	if (test->kind == TEST_NOT)
 		test = linitial(test->args);
 	if (test->right == NULL)
 		return NULL;
-	return shape_test(tidy, (Test){TEST_SAME, test->left, test->right});
+	return cons_test(cons, (Test){TEST_SAME, test->left, test->right});
 }
 
 /* Puts one comparison for the arguments "i" and "j" of a junction. */
 static bool
 offer_for_pair(const Editor *editor, const Test *junction, int i, int j)
 {
-	Tidy *tidy = editor->tidy;
+	HashCons *cons = editor->cons;
 	const Test *a = list_nth(junction->args, i);
 	const Test *b = list_nth(junction->args, j);
-	const Test *key = operands_key(tidy, a);
+	const Test *key = operands_key(cons, a);
 	List *args;
 	ListCell *cell;
 
-	if (key == NULL || key != operands_key(tidy, b))
+	if (key == NULL || key != operands_key(cons, b))
 		return false;
 	args = list_delete_nth_cell(list_copy(junction->args), j);
-	foreach(cell, shape_distinct(tidy, list_concat(variants_of(tidy, a),
-												   variants_of(tidy, b))))
+	foreach(cell, cons_distinct(cons, list_concat(variants_of(cons, a),
+												  variants_of(cons, b))))
 	{
 		lfirst(list_nth_cell(args, i)) = lfirst(cell);
-		if (offer(editor, junction, tidy_junction(tidy, junction->kind, args),
-				  MAY_DIFFER))
+		if (offer(editor, junction,
+				  algebra_connective(cons, junction->kind, args), MAY_DIFFER))
 			return true;
 	}
 	return false;
@@ -274,8 +274,8 @@ offer_two_comparisons(const Editor *editor, const Test *test)
 	{
 		for (int i = 0; i < 2 * j; i++)
 		{
-			const Test *two = tidy_junction(
-				editor->tidy, i % 2 ? TEST_OR : TEST_AND,
+			const Test *two = algebra_connective(
+				editor->cons, i % 2 ? TEST_OR : TEST_AND,
 				list_make2(list_nth(models, i / 2), list_nth(models, j)));
 
 			if (offer(editor, test, two, MAY_DIFFER))
@@ -292,7 +292,7 @@ offer_comparisons(const Editor *editor, const Test *test)
 	int count = list_length(test->args);
 	ListCell *cell;
 
-	foreach(cell, variants_of(editor->tidy, test))
+	foreach(cell, variants_of(editor->cons, test))
 	{
 		if (offer(editor, test, lfirst(cell), MAY_DIFFER))
 			return true;
@@ -313,17 +313,17 @@ offer_comparisons(const Editor *editor, const Test *test)
 static bool
 offer_shorter_lists(const Editor *editor, const Test *test)
 {
-	Tidy *tidy = editor->tidy;
+	HashCons *cons = editor->cons;
 	bool stopped = false;
 
 	for (int i = list_length(test->args) - 1;
-		 i >= 0 && !stopped && shape_affords(tidy, 1); i--)
+		 i >= 0 && !stopped && cons_affords(cons, 1); i--)
 	{
 		Test shorter = *test;
 
 		shorter.args = list_delete_nth_cell(list_copy(test->args), i);
 		stopped =
-			offer(editor, test, shape_comparison(tidy, &shorter), MAY_LOSE);
+			offer(editor, test, cons_comparison(cons, &shorter), MAY_LOSE);
 		list_free(shorter.args);
 	}
 	return stopped;
@@ -331,7 +331,7 @@ offer_shorter_lists(const Editor *editor, const Test *test)
 
 /* The comparison with another term on one side. */
 static const Test *
-with_term(Tidy *tidy, const Test *test, bool right, List *steps)
+with_term(HashCons *cons, const Test *test, bool right, List *steps)
 {
 	Test changed = *test;
 	const Operand **side = right ? &changed.right : &changed.left;
@@ -344,13 +344,13 @@ with_term(Tidy *tidy, const Test *test, bool right, List *steps)
 	foreach(cell, steps)
 		operand->steps = steps_append(operand->steps, *(Step *) lfirst(cell));
 	*side = operand;
-	return shape_comparison(tidy, &changed);
+	return cons_comparison(cons, &changed);
 }
 
 static bool
 offer_term(const Editor *editor, const Test *test, bool right, List *steps)
 {
-	return offer(editor, test, with_term(editor->tidy, test, right, steps),
+	return offer(editor, test, with_term(editor->cons, test, right, steps),
 				 MAY_DIFFER);
 }
 
@@ -364,7 +364,7 @@ offer_for_register(const Editor *editor, const Test *test, bool right)
 	for (size_t i = 0; i < lengthof(terms); i++)
 	{
 		if (editor->judge(editor->arg,
-						  with_term(editor->tidy, test, right, terms[i]),
+						  with_term(editor->cons, test, right, terms[i]),
 						  MAY_DIFFER))
 			return true;
 	}
@@ -381,7 +381,7 @@ offer_shorter_terms(const Editor *editor, const Test *test, bool right)
 
 	if (operand->kind == OPERAND_REGISTER)
 		return offer_for_register(editor, test, right);
-	for (int i = 0; i < count && shape_affords(editor->tidy, 64 * count); i++)
+	for (int i = 0; i < count && cons_affords(editor->cons, 64 * count); i++)
 	{
 		Step plain = *(Step *) list_nth(steps, i);
 		List *edited;
@@ -409,8 +409,9 @@ edits_of_test(const Editor *editor, const Test *test)
 {
 	if (test->kind == TEST_TRUE || test->kind == TEST_FALSE)
 		return false;
-	if (offer(editor, test, tidy_truth(editor->tidy, true), MAY_GAIN) ||
-		editor->judge(editor->arg, tidy_truth(editor->tidy, false), MAY_LOSE))
+	if (offer(editor, test, algebra_truth(editor->cons, true), MAY_GAIN) ||
+		editor->judge(editor->arg, algebra_truth(editor->cons, false),
+					  MAY_LOSE))
 		return true;
 	if (test->left == NULL)
 		return offer_comparisons(editor, test);

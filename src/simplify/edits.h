@@ -2,7 +2,7 @@
 #ifndef RRDPQ_EDITS_H
 #define RRDPQ_EDITS_H
 
-#include "simplify/tidy.h"
+#include "simplify/algebra/algebra.h"
 
 /* What an edit may do to the walks of a part; proofs must rule out each. */
 #define MAY_LOSE 1
@@ -14,7 +14,7 @@ typedef bool (*EditJudge)(void *arg, const void *replacement, int risks);
 
 typedef struct Editor
 {
-	Tidy *tidy;
+	HashCons *cons;
 	bool folds; /* whether edges can be needless, as where a walk turns */
 	EditJudge judge;
 	void *arg;

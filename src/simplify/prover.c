@@ -14,7 +14,6 @@
 #include "query/printer.h"
 #include "simplify/edits.h"
 #include "simplify/prover.h"
-#include "simplify/shape.h"
 
 #define FIRST_SHARE_DIVISOR 512
 #define MIN_SHARE 20000
@@ -41,7 +40,7 @@ void
 prover_init(Prover *prover, Budget *budget, Effort *effort)
 {
 	*prover = (Prover){
-		budget, effort, tidy_create(budget, effort),
+		budget, effort, cons_create(budget, effort),
 		Max((effort->limit - effort->spent) / FIRST_SHARE_DIVISOR, MIN_SHARE)};
 	interner_init(&prover->claims, budget);
 }
@@ -72,8 +71,8 @@ add_query(Prover *prover, StringInfo text, const PathQuery *query)
 }
 
 static int64
-attempt(Prover *prover, Claim claim, const PathQuery *wide,
-		const PathQuery *narrow, Budget *budget)
+attempt(Prover *prover, Claim claim, const PathQuery *q1, const PathQuery *q2,
+		Budget *budget)
 {
 	Effort *whole = prover->effort;
 	Effort effort = *whole;
@@ -88,13 +87,13 @@ attempt(Prover *prover, Claim claim, const PathQuery *wide,
 	effort.limit = start + Min(prover->share, whole->limit - whole->spent);
 	effort.spellings_may_coincide = true;
 	if (claim == CLAIM_CONTAINS)
-		finding = analysis_contains(wide, narrow, budget, &effort);
+		finding = analysis_contains(q1, q2, budget, &effort);
 	else if (claim == CLAIM_INCLUDES)
-		finding = analysis_includes(wide, narrow, budget, &effort);
+		finding = analysis_includes(q1, q2, budget, &effort);
 	else if (claim == CLAIM_EMPTY)
-		finding = analysis_is_empty(narrow, budget, &effort);
+		finding = analysis_is_empty(q2, budget, &effort);
 	else
-		finding = analysis_never_holds(narrow, budget, &effort);
+		finding = analysis_never_holds(q2, budget, &effort);
 	effort_spend(whole, effort.spent - start);
 	if (verdict_is_proof(finding.verdict))
 		return PROVED;
@@ -102,8 +101,7 @@ attempt(Prover *prover, Claim claim, const PathQuery *wide,
 }
 
 static bool
-prove(Prover *prover, Claim claim, const PathQuery *wide,
-	  const PathQuery *narrow)
+prove(Prover *prover, Claim claim, const PathQuery *q1, const PathQuery *q2)
 {
 	Budget *scratch;
 	MemoryContext caller;
@@ -121,15 +119,15 @@ prove(Prover *prover, Claim claim, const PathQuery *wide,
 	caller = MemoryContextSwitchTo(scratch->context);
 	initStringInfo(&text);
 	appendStringInfoChar(&text, (char) claim);
-	add_query(prover, &text, narrow);
-	if (wide)
-		add_query(prover, &text, wide);
+	add_query(prover, &text, q2);
+	if (q1)
+		add_query(prover, &text, q1);
 	number = interner_add(&prover->claims, text.data, text.len);
 	if (number == prover->outcomes.count)
 		vector_push(prover->budget, prover->outcomes, 0);
 	outcome = &prover->outcomes.items[number];
 	if (*outcome != PROVED && *outcome < prover->share)
-		*outcome = attempt(prover, claim, wide, narrow, scratch);
+		*outcome = attempt(prover, claim, q1, q2, scratch);
 	MemoryContextSwitchTo(caller);
 	budget_delete(scratch);
 
@@ -148,7 +146,7 @@ prove_same(Prover *prover, Claim claim, const PathQuery *before,
 static const PathQuery *
 query_of(const Pattern *pattern)
 {
-	return query_from_pattern(pattern, tidy_has_registers(pattern));
+	return query_from_pattern(pattern, cons_has_registers(pattern));
 }
 
 bool
@@ -162,7 +160,7 @@ bool
 prove_same_walks(Prover *prover, const Pattern *before, const Pattern *after,
 				 int risks)
 {
-	if (tidy_is_nothing(after))
+	if (algebra_is_nothing(after))
 		return prove_no_walk(prover, before);
 	return prove_same(prover, CLAIM_INCLUDES, query_of(before), query_of(after),
 					  risks);
@@ -171,7 +169,7 @@ prove_same_walks(Prover *prover, const Pattern *before, const Pattern *after,
 bool
 prove_no_walk(Prover *prover, const Pattern *pattern)
 {
-	return tidy_is_nothing(pattern) ||
+	return algebra_is_nothing(pattern) ||
 		   prove(prover, CLAIM_EMPTY, NULL, query_of(pattern));
 }
 
@@ -188,7 +186,7 @@ opaque_test(const Test *test)
 		Operand *column = palloc(sizeof(Operand));
 
 		*column = (Operand){.kind = OPERAND_NODE,
-							.column = psprintf("c%u", shape_of(test)->number)};
+							.column = psprintf("c%u", cons_node(test)->number)};
 		copy->left = column;
 		return copy;
 	}
@@ -230,7 +228,7 @@ prove_same_anywhere(Prover *prover, const Pattern *before, const Pattern *after,
 	bool stores = false;
 
 	effort_spend(prover->effort,
-				 STEPS_PER_BYTE * (tidy_size(before) + tidy_size(after)));
+				 STEPS_PER_BYTE * (cons_size(before) + cons_size(after)));
 	before = opaque_pattern(before, &stores);
 	after = opaque_pattern(after, &stores);
 	return !stores &&
@@ -239,30 +237,32 @@ prove_same_anywhere(Prover *prover, const Pattern *before, const Pattern *after,
 }
 
 static const Test *
-test_of_loss(Tidy *tidy, const Test *before, const Test *after)
+test_of_loss(HashCons *cons, const Test *before, const Test *after)
 {
-	return tidy_junction(
-		tidy, TEST_AND, list_add(list_add(NIL, before), tidy_not(tidy, after)));
+	return algebra_connective(
+		cons, TEST_AND,
+		list_add(list_add(NIL, before), algebra_not(cons, after)));
 }
 
 const Test *
-test_of_difference(Tidy *tidy, const Test *before, const Test *after, int risks)
+test_of_difference(HashCons *cons, const Test *before, const Test *after,
+				   int risks)
 {
 	List *ways = NIL;
 
 	if (risks & MAY_LOSE)
-		ways = list_add(ways, test_of_loss(tidy, before, after));
+		ways = list_add(ways, test_of_loss(cons, before, after));
 	if (risks & MAY_GAIN)
-		ways = list_add(ways, test_of_loss(tidy, after, before));
-	return tidy_junction(tidy, TEST_OR, ways);
+		ways = list_add(ways, test_of_loss(cons, after, before));
+	return algebra_connective(cons, TEST_OR, ways);
 }
 
 bool
 prove_same_test(Prover *prover, const Test *before, const Test *after,
 				int risks)
 {
-	const Pattern *difference = tidy_check(
-		prover->tidy, test_of_difference(prover->tidy, before, after, risks));
+	const Pattern *difference = algebra_check(
+		prover->cons, test_of_difference(prover->cons, before, after, risks));
 
 	return difference->test &&
 		   prove(prover, CLAIM_NEVER_HOLDS, NULL, query_of(difference));

@@ -3,13 +3,13 @@
 #define RRDPQ_PROVER_H
 
 #include "base/interner.h"
-#include "simplify/tidy.h"
+#include "simplify/algebra/algebra.h"
 
 typedef struct Prover
 {
 	Budget *budget;
 	Effort *effort;
-	Tidy *tidy;
+	HashCons *cons;
 	int64 share;  /* the steps that one attempt may take */
 	bool starved; /* some attempt needed more */
 
@@ -24,7 +24,7 @@ extern bool prover_deepen(Prover *prover);
 
 /*
  * Each of these is true only with a proof.  "risks" are those of edits.h, and
- * patterns and tests must be results of the prover's Tidy.
+ * patterns and tests must be results of the prover's HashCons.
  */
 
 /* Two queries have the same answers. */
@@ -45,7 +45,7 @@ extern bool prove_same_test(Prover *prover, const Test *before,
 extern bool prove_no_walk(Prover *prover, const Pattern *pattern);
 
 /* The test that holds where an edit's risks come true. */
-extern const Test *test_of_difference(Tidy *tidy, const Test *before,
+extern const Test *test_of_difference(HashCons *cons, const Test *before,
 									  const Test *after, int risks);
 
 #endif

@@ -12,7 +12,6 @@
 #include "postgres.h"
 
 #include "simplify/edits.h"
-#include "simplify/shape.h"
 #include "simplify/shorten.h"
 
 /* What SCOPE_NEARBY looks at: so much text, and so many siblings a side. */
@@ -38,7 +37,7 @@ typedef struct Site
 typedef struct Pass
 {
 	Prover *prover;
-	Tidy *tidy;
+	HashCons *cons;
 	Scope scope;
 	PathQuery *query;
 	int atom;
@@ -58,7 +57,7 @@ atom_of(const Pass *pass)
 static int64
 size_of(Part part)
 {
-	return shape_of(part.node)->size;
+	return cons_node(part.node)->size;
 }
 
 static List *
@@ -77,47 +76,47 @@ children_of(Part part)
 
 /* The parent, made of other children. */
 static Part
-assemble(Tidy *tidy, Part parent, List *children)
+assemble(HashCons *cons, Part parent, List *children)
 {
 	const Pattern *pattern = parent.node;
 	const Test *test = parent.node;
 
 	if (parent.is_test && test->kind == TEST_NOT)
-		parent.node = tidy_not(tidy, linitial(children));
+		parent.node = algebra_not(cons, linitial(children));
 	else if (parent.is_test)
-		parent.node = tidy_junction(tidy, test->kind, children);
+		parent.node = algebra_connective(cons, test->kind, children);
 	else if (pattern->test)
-		parent.node = tidy_check(tidy, linitial(children));
+		parent.node = algebra_check(cons, linitial(children));
 	else if (pattern->body)
-		parent.node =
-			tidy_repeat(tidy, linitial(children), pattern->min, pattern->max);
+		parent.node = algebra_repeat(cons, linitial(children), pattern->min,
+									 pattern->max);
 	else if (pattern->kind == PATTERN_SEQUENCE)
-		parent.node = tidy_sequence(tidy, children);
+		parent.node = algebra_sequence(cons, children);
 	else
-		parent.node = tidy_choice(tidy, children);
+		parent.node = algebra_choice(cons, children);
 	return parent;
 }
 
 /* The parent with this child at the site, and "reach" siblings on each side. */
 static Part
-plug(Tidy *tidy, const Site *site, Part child, int reach)
+plug(HashCons *cons, const Site *site, Part child, int reach)
 {
 	int from = Max(site->index - reach, 0);
 	List *children =
 		list_slice(site->children, from,
 				   Min(site->index + reach + 1, list_length(site->children)));
 
-	effort_spend(tidy->effort, 16 * list_length(children));
+	effort_spend(cons->effort, 16 * list_length(children));
 	lfirst(list_nth_cell(children, site->index - from)) = (void *) child.node;
-	child = assemble(tidy, site->parent, children);
+	child = assemble(cons, site->parent, children);
 	list_free(children);
 	return child;
 }
 
 static Part
-plug_whole(Tidy *tidy, const Site *site, Part child)
+plug_whole(HashCons *cons, const Site *site, Part child)
 {
-	return plug(tidy, site, child, list_length(site->children));
+	return plug(cons, site, child, list_length(site->children));
 }
 
 /* The risks of an edit for the parent: "not" swaps them. */
@@ -140,19 +139,19 @@ typedef struct Change
 } Change;
 
 static void
-change_rise(Tidy *tidy, Change *change, int reach)
+change_rise(HashCons *cons, Change *change, int reach)
 {
 	const Site *site = change->site;
 
-	*change = (Change){site->up, plug(tidy, site, change->before, reach),
-					   plug(tidy, site, change->after, reach),
+	*change = (Change){site->up, plug(cons, site, change->before, reach),
+					   plug(cons, site, change->after, reach),
 					   risks_above(site, change->risks)};
 }
 
 static bool
 holds_nearby(Pass *pass, Change change)
 {
-	Tidy *tidy = pass->tidy;
+	HashCons *cons = pass->cons;
 	const void *before;
 	const void *after;
 
@@ -162,7 +161,7 @@ holds_nearby(Pass *pass, Change change)
 	{
 		bool small = size_of(change.site->parent) <= NEARBY_BYTES;
 
-		change_rise(tidy, &change, small ? NEARBY_BYTES : NEARBY_SIBLINGS);
+		change_rise(cons, &change, small ? NEARBY_BYTES : NEARBY_SIBLINGS);
 		if (!small)
 			break;
 	}
@@ -173,7 +172,7 @@ holds_nearby(Pass *pass, Change change)
 	if (change.before.is_test)
 		return before != after &&
 			   (size_of(change.after) < size_of(change.before) ||
-				after == tidy_truth(tidy, false)) &&
+				after == algebra_truth(cons, false)) &&
 			   prove_same_test(pass->prover, before, after, change.risks);
 	return size_of(change.after) < size_of(change.before) &&
 		   prove_same_anywhere(pass->prover, before, after, change.risks);
@@ -187,41 +186,41 @@ holds_nearby(Pass *pass, Change change)
 static bool
 holds_where_it_stands(Pass *pass, Change change)
 {
-	Tidy *tidy = pass->tidy;
-	Part relaxed = {tidy_empty(tidy)};
+	HashCons *cons = pass->cons;
+	Part relaxed = {algebra_empty(cons)};
 	const Pattern *through;
 
 	while (change.site->parent.is_test)
-		change_rise(tidy, &change, list_length(change.site->children));
-	through =
-		tidy_check(tidy, test_of_difference(tidy, change.before.node,
-											change.after.node, change.risks));
+		change_rise(cons, &change, list_length(change.site->children));
+	through = algebra_check(cons, test_of_difference(cons, change.before.node,
+													 change.after.node,
+													 change.risks));
 	for (const Site *site = change.site->up; site; site = site->up)
 	{
 		const Pattern *parent = site->parent.node;
 
 		if (parent->kind == PATTERN_SEQUENCE)
-			through = plug_whole(tidy, site, (Part){through}).node;
+			through = plug_whole(cons, site, (Part){through}).node;
 		else if (parent->kind == PATTERN_REPEAT && parent->max != 1)
 		{
 			const Pattern *rounds =
-				tidy_repeat(tidy, relaxed.node, 0, UNBOUNDED);
+				algebra_repeat(cons, relaxed.node, 0, UNBOUNDED);
 
-			through = tidy_sequence(tidy, list_make3((Pattern *) rounds,
-													 (Pattern *) through,
-													 (Pattern *) rounds));
+			through = algebra_sequence(cons, list_make3((Pattern *) rounds,
+														(Pattern *) through,
+														(Pattern *) rounds));
 		}
-		relaxed = plug_whole(tidy, site, relaxed);
+		relaxed = plug_whole(cons, site, relaxed);
 	}
-	return tidy_fits(through) &&
-		   prove_no_walk(pass->prover, tidy_registers(tidy, through));
+	return cons_fits(through) &&
+		   prove_no_walk(pass->prover, algebra_registers(cons, through));
 }
 
 static void
 set_pattern(Atom *atom, const Pattern *pattern)
 {
 	atom->pattern = pattern;
-	atom->has_registers = tidy_has_registers(pattern);
+	atom->has_registers = cons_has_registers(pattern);
 }
 
 static bool
@@ -243,11 +242,11 @@ static bool
 is_improvement(const Pattern *before, const Pattern *after)
 {
 	/* "[false]" may be longer than this atom, but it ends the whole query. */
-	if (tidy_is_nothing(before) || tidy_is_nothing(after))
-		return !tidy_is_nothing(before);
-	if (tidy_size(after) == tidy_size(before))
-		return tidy_has_registers(before) && !tidy_has_registers(after);
-	return tidy_size(after) < tidy_size(before);
+	if (algebra_is_nothing(before) || algebra_is_nothing(after))
+		return !algebra_is_nothing(before);
+	if (cons_size(after) == cons_size(before))
+		return cons_has_registers(before) && !cons_has_registers(after);
+	return cons_size(after) < cons_size(before);
 }
 
 /* Also gives the atom its new pattern. */
@@ -262,11 +261,11 @@ holds_in_whole(Pass *pass, Change change)
 
 	for (const Site *site = change.site; site; site = site->up)
 	{
-		root = plug_whole(pass->tidy, site, root);
+		root = plug_whole(pass->cons, site, root);
 		risks = risks_above(site, risks);
 	}
-	pattern = tidy_registers(pass->tidy, root.node);
-	if (!is_improvement(atom->pattern, pattern) || !tidy_fits(pattern))
+	pattern = algebra_registers(pass->cons, root.node);
+	if (!is_improvement(atom->pattern, pattern) || !cons_fits(pattern))
 		return false;
 	if (pass->scope == SCOPE_QUERY)
 		holds = keeps_answers(pass, pattern, risks);
@@ -298,7 +297,7 @@ judge(void *arg, const void *replacement, int risks)
 static Part
 take_edits(Pass *pass, const Site *site, Part part)
 {
-	Editor editor = {pass->tidy, pass->scope == SCOPE_QUERY, judge, pass};
+	Editor editor = {pass->cons, pass->scope == SCOPE_QUERY, judge, pass};
 
 	if (pass->scope == SCOPE_NEARBY && size_of(part) > NEARBY_BYTES)
 		return part;
@@ -332,7 +331,7 @@ shorten_part(Pass *pass, const Site *up, Part part)
 
 	/* Of two parts that make each other needless, the longer or later goes. */
 	if (part.is_test || ((const Pattern *) part.node)->kind == PATTERN_CHOICE)
-		order = shape_longest_first(site.children);
+		order = cons_longest_first(site.children);
 	for (int i = 0; i < list_length(site.children); i++)
 	{
 		ListCell *cell;
@@ -345,7 +344,7 @@ shorten_part(Pass *pass, const Site *up, Part part)
 		lfirst(cell) = (void *) child.node;
 	}
 	if (changed)
-		part = assemble(pass->tidy, part, site.children);
+		part = assemble(pass->cons, part, site.children);
 	list_free(site.children);
 	if (order)
 		pfree(order);
@@ -355,14 +354,14 @@ shorten_part(Pass *pass, const Site *up, Part part)
 bool
 shorten_atom(Prover *prover, PathQuery *query, int atom, Scope scope)
 {
-	Pass pass = {prover, prover->tidy, scope, query, atom};
+	Pass pass = {prover, prover->cons, scope, query, atom};
 	const Pattern *before = atom_of(&pass)->pattern;
 	const Pattern *after = shorten_part(&pass, NULL, (Part){before}).node;
 
 	if (scope == SCOPE_NEARBY)
 	{
-		after = tidy_registers(pass.tidy, after);
-		if (tidy_size(after) < tidy_size(before) && tidy_fits(after))
+		after = algebra_registers(pass.cons, after);
+		if (cons_size(after) < cons_size(before) && cons_fits(after))
 			set_pattern(atom_of(&pass), after);
 	}
 	return atom_of(&pass)->pattern != before;

@@ -14,7 +14,7 @@ typedef enum Scope
 
 /*
  * Gives the atom a shorter pattern, in place, and returns whether it did.  The
- * query's patterns must be results of the prover's Tidy.
+ * query's patterns must be results of the prover's HashCons.
  */
 extern bool shorten_atom(Prover *prover, PathQuery *query, int atom,
 						 Scope scope);

@@ -14,7 +14,6 @@
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/atoms.h"
-#include "simplify/shape.h"
 #include "simplify/shorten.h"
 #include "simplify/simplify.h"
 
@@ -39,28 +38,29 @@ goes_backward(const Pattern *pattern)
 	return pattern->body && goes_backward(pattern->body);
 }
 
-/* A copy with atoms of its own, whose patterns are results of the Tidy. */
+/* A copy with atoms of its own, whose patterns are results of the HashCons. */
 static PathQuery
-tidy_query(Tidy *tidy, const PathQuery *given, int64 length)
+normalize_query(HashCons *cons, const PathQuery *given, int64 length)
 {
-	Effort *effort = tidy->effort;
+	Effort *effort = cons->effort;
 	int64 allowance = Min(FREE_STEPS_PER_BYTE * (length + 100), MAX_FREE_STEPS);
 	Effort ample = {.limit = Max(effort->limit - effort->spent, allowance)};
 	PathQuery query = *given;
 	ListCell *cell;
 
-	tidy->effort = &ample;
+	cons->effort = &ample;
 	query.atoms = NIL;
 	foreach(cell, given->atoms)
 	{
 		Atom *atom = palloc(sizeof(Atom));
 
 		*atom = *(Atom *) lfirst(cell);
-		atom->pattern = tidy_registers(tidy, tidy_pattern(tidy, atom->pattern));
-		atom->has_registers = tidy_has_registers(atom->pattern);
+		atom->pattern =
+			algebra_registers(cons, algebra_pattern(cons, atom->pattern));
+		atom->has_registers = cons_has_registers(atom->pattern);
 		query.atoms = lappend(query.atoms, atom);
 	}
-	tidy->effort = effort;
+	cons->effort = effort;
 	effort_spend(effort, Max(ample.spent - allowance, 0));
 	return query;
 }
@@ -74,7 +74,7 @@ head_is_named(const PathQuery *query, int place, const char *name)
 
 /* Other names than x and y stay, since bindings may refer to them. */
 static void
-drop_head_if_implied(Tidy *tidy, PathQuery *query)
+drop_head_if_implied(HashCons *cons, PathQuery *query)
 {
 	const Atom *atom = linitial(query->atoms);
 	const Pattern *pattern;
@@ -86,10 +86,10 @@ drop_head_if_implied(Tidy *tidy, PathQuery *query)
 	mirror = atom->source != linitial_int(query->head);
 	if (mirror && atom->has_registers)
 		return;
-	pattern = mirror
-				  ? tidy_pattern(tidy, pattern_normalize(atom->pattern, true))
-				  : atom->pattern;
-	if (tidy_size(pattern) < query_length(query))
+	pattern =
+		mirror ? algebra_pattern(cons, pattern_normalize(atom->pattern, true))
+			   : atom->pattern;
+	if (cons_size(pattern) < query_length(query))
 		*query = *query_from_pattern(pattern, atom->has_registers);
 }
 
@@ -110,9 +110,9 @@ improve(Prover *prover, PathQuery *query, bool of_walks)
 {
 	if (query->conjunctive)
 	{
-		while (atoms_tidy(prover->tidy, query))
+		while (atoms_normalize(prover->cons, query))
 			CHECK_FOR_INTERRUPTS();
-		drop_head_if_implied(prover->tidy, query);
+		drop_head_if_implied(prover->cons, query);
 	}
 	if (atoms_have_nothing(query))
 		return false;
@@ -131,7 +131,8 @@ improve(Prover *prover, PathQuery *query, bool of_walks)
 
 /*
  * The laws prefer "[p and q]" to "[p] [q]", and "(e | f)?" to "e? | f", though
- * they can be longer.  This is the other spelling, and no result of the Tidy.
+ * they can be longer.  This is the other spelling, and no result of the
+ * HashCons.
  */
 static const Pattern *
 respell(const Pattern *pattern, bool is_root)
@@ -222,13 +223,13 @@ simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 	ListCell *cell;
 
 	prover_init(&prover, budget, effort);
-	*query = tidy_query(prover.tidy, given, length);
+	*query = normalize_query(prover.cons, given, length);
 	while (improve(&prover, query, of_walks) || prover_deepen(&prover))
 		CHECK_FOR_INTERRUPTS();
 
 	foreach(cell, query->atoms)
 	{
-		if (!tidy_fits(((Atom *) lfirst(cell))->pattern))
+		if (!cons_fits(((Atom *) lfirst(cell))->pattern))
 			return given;
 	}
 	if (query_length(query) > length)

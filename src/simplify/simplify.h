@@ -2,7 +2,7 @@
 #ifndef RRDPQ_SIMPLIFY_H
 #define RRDPQ_SIMPLIFY_H
 
-#include "analysis/effort.h"
+#include "base/effort.h"
 #include "query/tree.h"
 
 /*

@@ -13,8 +13,8 @@
 #include "construct/relabel.h"
 #include "construct/rigidify.h"
 #include "query/parser.h"
+#include "sql/analysis_call.h"
 #include "sql/automaton_json.h"
-#include "sql/inquiry.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_automaton);
 PG_FUNCTION_INFO_V1(rrdpq_from_automaton);
@@ -26,10 +26,10 @@ PG_FUNCTION_INFO_V1(rrdpq_rigidify);
 PG_FUNCTION_INFO_V1(rrdpq_explain);
 PG_FUNCTION_INFO_V1(rrdpq_dot);
 
-static Workshop *
-workshop_for(Inquiry *inquiry)
+static Construction *
+construction_for(AnalysisCall *analysis)
 {
-	return workshop_create(inquiry->budget, &inquiry->effort);
+	return construction_create(analysis->budget, &analysis->effort);
 }
 
 static const Atom *
@@ -82,77 +82,78 @@ repeats_zero_times(const Pattern *pattern)
 
 /* (@x){0} leaves no transition, so the automaton must not read @x either. */
 static const Pattern *
-with_registers_stored(Workshop *workshop, const Atom *atom)
+with_registers_stored(Construction *construction, const Atom *atom)
 {
 	if (!atom->has_registers || !repeats_zero_times(atom->pattern))
 		return atom->pattern;
-	return tidy_registers(workshop->tidy,
-						  tidy_pattern(workshop->tidy, atom->pattern));
+	return algebra_registers(
+		construction->cons, algebra_pattern(construction->cons, atom->pattern));
 }
 
 Datum
 rrdpq_automaton(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
-	Workshop *workshop = workshop_for(&inquiry);
+	AnalysisCall analysis = analysis_call_begin();
+	Construction *construction = construction_for(&analysis);
 	const Atom *atom = path_argument(fcinfo, 0, "rrdpq_automaton");
 	bool deterministic = PG_GETARG_BOOL(1);
 	const Pattern *pattern =
 		deterministic ? rigid_pattern(atom, "a deterministic automaton")
-					  : with_registers_stored(workshop, atom);
+					  : with_registers_stored(construction, atom);
 	JsonbValue *value = automaton_to_json(
-		workshop, construct_automaton(workshop, pattern, deterministic));
+		construction,
+		construct_automaton(construction, pattern, deterministic));
 	Jsonb *json;
 
-	MemoryContextSwitchTo(inquiry.caller);
+	MemoryContextSwitchTo(analysis.caller);
 	json = JsonbValueToJsonb(value);
-	inquiry_end(&inquiry);
+	analysis_call_end(&analysis);
 	PG_RETURN_JSONB_P(json);
 }
 
 Datum
 rrdpq_from_automaton(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
-	Workshop *workshop = workshop_for(&inquiry);
+	AnalysisCall analysis = analysis_call_begin();
+	Construction *construction = construction_for(&analysis);
 	const Automaton *left;
 	const Automaton *right =
-		automaton_from_json(workshop, PG_GETARG_JSONB_P(0), &left);
+		automaton_from_json(construction, PG_GETARG_JSONB_P(0), &left);
 
-	return inquiry_return_query(&inquiry,
-								construct_query(workshop, right, left));
+	return analysis_call_return_query(
+		&analysis, construct_query(construction, right, left));
 }
 
 Datum
 rrdpq_complement(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
+	AnalysisCall analysis = analysis_call_begin();
 	const Pattern *pattern = rigid_argument(fcinfo, 0, "rrdpq_complement");
 
-	return inquiry_return_query(
-		&inquiry, construct_complement(workshop_for(&inquiry), pattern));
+	return analysis_call_return_query(
+		&analysis, construct_complement(construction_for(&analysis), pattern));
 }
 
 Datum
 rrdpq_intersect(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
+	AnalysisCall analysis = analysis_call_begin();
 	const Pattern *a = rigid_argument(fcinfo, 0, "rrdpq_intersect");
 	const Pattern *b = rigid_argument(fcinfo, 1, "rrdpq_intersect");
 
-	return inquiry_return_query(
-		&inquiry, construct_intersection(workshop_for(&inquiry), a, b));
+	return analysis_call_return_query(
+		&analysis, construct_intersection(construction_for(&analysis), a, b));
 }
 
 Datum
 rrdpq_except(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
+	AnalysisCall analysis = analysis_call_begin();
 	const Pattern *a = rigid_argument(fcinfo, 0, "rrdpq_except");
 	const Pattern *b = rigid_argument(fcinfo, 1, "rrdpq_except");
 
-	return inquiry_return_query(
-		&inquiry, construct_difference(workshop_for(&inquiry), a, b));
+	return analysis_call_return_query(
+		&analysis, construct_difference(construction_for(&analysis), a, b));
 }
 
 static void
@@ -183,27 +184,27 @@ read_mapping(Jsonb *mapping, List **olds, List **news)
 Datum
 rrdpq_relabel(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
+	AnalysisCall analysis = analysis_call_begin();
 	const Atom *atom = path_argument(fcinfo, 0, "rrdpq_relabel");
 	List *olds = NIL;
 	List *news = NIL;
 
 	read_mapping(PG_GETARG_JSONB_P(1), &olds, &news);
-	return inquiry_return_query(
-		&inquiry, query_from_pattern(relabel(workshop_for(&inquiry),
-											 atom->pattern, olds, news),
-									 atom->has_registers));
+	return analysis_call_return_query(
+		&analysis, query_from_pattern(relabel(construction_for(&analysis),
+											  atom->pattern, olds, news),
+									  atom->has_registers));
 }
 
 Datum
 rrdpq_rigidify(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
+	AnalysisCall analysis = analysis_call_begin();
 	const Atom *atom = path_argument(fcinfo, 0, "rrdpq_rigidify");
 
-	return inquiry_return_query(
-		&inquiry,
-		query_from_pattern(rigidify(atom->pattern, inquiry.budget), false));
+	return analysis_call_return_query(
+		&analysis,
+		query_from_pattern(rigidify(atom->pattern, analysis.budget), false));
 }
 
 Datum
@@ -213,16 +214,16 @@ rrdpq_explain(PG_FUNCTION_ARGS)
 
 	if (SRF_IS_FIRSTCALL())
 	{
-		Inquiry inquiry = inquiry_begin();
-		List *lines =
-			explain_query(workshop_for(&inquiry), query_argument(fcinfo, 0));
+		AnalysisCall analysis = analysis_call_begin();
+		List *lines = explain_query(construction_for(&analysis),
+									query_argument(fcinfo, 0));
 		ListCell *cell;
 
 		call = SRF_FIRSTCALL_INIT();
 		MemoryContextSwitchTo(call->multi_call_memory_ctx);
 		foreach(cell, lines)
 			call->user_fctx = lappend(call->user_fctx, pstrdup(lfirst(cell)));
-		inquiry_end(&inquiry);
+		analysis_call_end(&analysis);
 	}
 	call = SRF_PERCALL_SETUP();
 	if ((int) call->call_cntr < list_length(call->user_fctx))
@@ -238,15 +239,15 @@ rrdpq_explain(PG_FUNCTION_ARGS)
 Datum
 rrdpq_dot(PG_FUNCTION_ARGS)
 {
-	Inquiry inquiry = inquiry_begin();
-	Workshop *workshop = workshop_for(&inquiry);
+	AnalysisCall analysis = analysis_call_begin();
+	Construction *construction = construction_for(&analysis);
 	const Atom *atom = path_argument(fcinfo, 0, "rrdpq_dot");
 	char *source = dot_of_automaton(
-		workshop, construct_automaton(workshop, atom->pattern, false));
+		construction, construct_automaton(construction, atom->pattern, false));
 	text *result;
 
-	MemoryContextSwitchTo(inquiry.caller);
+	MemoryContextSwitchTo(analysis.caller);
 	result = cstring_to_text(source);
-	inquiry_end(&inquiry);
+	analysis_call_end(&analysis);
 	PG_RETURN_TEXT_P(result);
 }

@@ -26,13 +26,13 @@ typedef struct Place
 
 typedef struct JsonReader
 {
-	Workshop *workshop;
+	Construction *construction;
 	Place place;
 	Interner states;
 	Interner texts;
 	VECTOR(const Pattern *) moves; /* by text */
-	Assembly right;
-	Assembly left;
+	AutomatonBuilder right;
+	AutomatonBuilder left;
 } JsonReader;
 
 JsonbValue *
@@ -147,7 +147,7 @@ read_move(JsonReader *reader, const JsonbValue *value)
 		error_context_stack = context.previous;
 		if (move == NULL)
 			refuse(reader, "must be one edge form, a test, a store or ()");
-		vector_push(reader->workshop->budget, reader->moves, move);
+		vector_push(reader->construction->budget, reader->moves, move);
 	}
 	return reader->moves.items[number];
 }
@@ -206,18 +206,18 @@ read_transition(JsonReader *reader, const JsonbValue *value)
 		refuse(reader, "must be \"left\" or \"right\"");
 	if (direction && move->kind != PATTERN_EDGE)
 		refuse(reader, "is allowed only where \"on\" is an edge form");
-	assembly_add_move(direction && is_string(direction, "left")
-						  ? &reader->left
-						  : &reader->right,
-					  from, move, to);
-	if (!workshop_spend(reader->workshop, 16 + text->val.string.len))
-		workshop_give_up(reader->workshop);
+	automaton_builder_add_move(direction && is_string(direction, "left")
+								   ? &reader->left
+								   : &reader->right,
+							   from, move, to);
+	if (!construction_spend(reader->construction, 16 + text->val.string.len))
+		construction_give_up(reader->construction);
 }
 
 static void
 check_registers(JsonReader *reader)
 {
-	const Interner *registers = &reader->workshop->vocabulary.registers;
+	const Interner *registers = &reader->construction->vocabulary.registers;
 	bool *stored = palloc0(interner_count(registers));
 
 	if (interner_count(registers) > 0 && reader->left.links.count > 0)
@@ -246,21 +246,24 @@ check_registers(JsonReader *reader)
 }
 
 const Automaton *
-automaton_from_json(Workshop *workshop, Jsonb *json, const Automaton **left)
+automaton_from_json(Construction *construction, Jsonb *json,
+					const Automaton **left)
 {
-	JsonReader reader = {workshop, .right = {workshop}, .left = {workshop}};
+	JsonReader reader = {construction, .right = {construction},
+						 .left = {construction}};
 	JsonbContainer *array;
 	int nstates;
 
-	interner_init(&reader.states, workshop->budget);
-	interner_init(&reader.texts, workshop->budget);
+	interner_init(&reader.states, construction->budget);
+	interner_init(&reader.texts, construction->budget);
 	array = read_array(&reader, &json->root, "initial");
 	for (uint32 i = 0; i < JsonContainerSize(array); i++)
-		assembly_add(&reader.right, INITIAL_STATE, TRANSITION_EMPTY, 0,
-					 read_state(&reader, read_element(&reader, array, i)));
+		automaton_builder_add(
+			&reader.right, INITIAL_STATE, TRANSITION_EMPTY, 0,
+			read_state(&reader, read_element(&reader, array, i)));
 	array = read_array(&reader, &json->root, "final");
 	for (uint32 i = 0; i < JsonContainerSize(array); i++)
-		assembly_add_final(
+		automaton_builder_add_final(
 			&reader.right,
 			read_state(&reader, read_element(&reader, array, i)));
 	array = read_array(&reader, &json->root, "transitions");
@@ -268,11 +271,12 @@ automaton_from_json(Workshop *workshop, Jsonb *json, const Automaton **left)
 		read_transition(&reader, read_element(&reader, array, i));
 	check_registers(&reader);
 
-	workshop_seal(workshop);
+	construction_finish_alphabet(construction);
 	nstates = 1 + (int) interner_count(&reader.states);
-	*left = reader.left.links.count > 0 ? assembly_finish(&reader.left, nstates)
-										: NULL;
-	return assembly_finish(&reader.right, nstates);
+	*left = reader.left.links.count > 0
+				? automaton_builder_finish(&reader.left, nstates)
+				: NULL;
+	return automaton_builder_finish(&reader.right, nstates);
 }
 
 static void
@@ -314,7 +318,7 @@ push_transition(JsonbParseState **json, int from, char *on, int to)
 
 /* Not by way of text, since jsonb_in() cannot be cancelled. */
 JsonbValue *
-automaton_to_json(Workshop *workshop, const Automaton *automaton)
+automaton_to_json(Construction *construction, const Automaton *automaton)
 {
 	JsonbParseState *json = NULL;
 
@@ -341,12 +345,12 @@ automaton_to_json(Workshop *workshop, const Automaton *automaton)
 		{
 			ListCell *cell;
 
-			foreach(cell, workshop_spell(workshop, t))
+			foreach(cell, construction_print(construction, t))
 			{
 				/* The steps also pay for making jsonb of it. */
-				if (!workshop_spend(workshop,
-									24 + (int64) strlen(lfirst(cell)) / 4))
-					workshop_give_up(workshop);
+				if (!construction_spend(construction,
+										24 + (int64) strlen(lfirst(cell)) / 4))
+					construction_give_up(construction);
 				push_transition(&json, s, lfirst(cell), t->target);
 			}
 		}

@@ -4,7 +4,7 @@
 
 #include "utils/jsonb.h"
 
-#include "construct/workshop.h"
+#include "construct/sfa/construction.h"
 
 /* The member of an object; NULL if it is missing or null. */
 extern JsonbValue *jsonb_member(JsonbContainer *object, const char *key);
@@ -13,10 +13,11 @@ extern JsonbValue *jsonb_member(JsonbContainer *object, const char *key);
  * Seals the workshop.  "left" gets the moves to the left, over the same states,
  * or NULL if there are none.
  */
-extern const Automaton *automaton_from_json(Workshop *workshop, Jsonb *json,
+extern const Automaton *automaton_from_json(Construction *construction,
+											Jsonb *json,
 											const Automaton **left);
 
-extern JsonbValue *automaton_to_json(Workshop *workshop,
+extern JsonbValue *automaton_to_json(Construction *construction,
 									 const Automaton *automaton);
 
 #endif

@@ -1,0 +1,61 @@
+/* problem.h: two queries, compiled to be compared. */
+#ifndef RRDPQ_PROBLEM_H
+#define RRDPQ_PROBLEM_H
+
+#include "analysis/counterexample/canonical_graph.h"
+#include "automaton/program.h"
+
+/* The wide query is the one that may contain the other. */
+typedef struct Problem
+{
+	const PathQuery *q1; /* NULL has no answers */
+	const PathQuery *q2;
+	bool of_walks; /* compare the walks that they match, not their answers */
+	Budget *budget;
+	Effort *effort;
+
+	Vocabulary vocabulary;
+	const Theory *theory;
+	Model *models[(MODEL_REALISTIC | MODEL_ANY_ORDER) + 1];
+
+	/* By atom. */
+	const Automaton **q1_automata;	  /* without their registers */
+	const Automaton **whole_automata; /* the same with them */
+	const Automaton **q2_automata[2]; /* by Direction; a mirror may be NULL */
+	bool weakened; /* taking out the registers may have lost walks */
+
+	Truth turns; /* the wide path query does; open until it is asked */
+
+	Program *programs[2]; /* wide and narrow, once needed */
+
+	const CanonicalGraph *counterexample;
+	bool doubtful; /* it needs one order of the loose constants */
+} Problem;
+
+/* Lives in the budget, whose context must be the current one. */
+extern Problem *problem_create(const PathQuery *q1, const PathQuery *q2,
+							   bool of_walks, Budget *budget, Effort *effort);
+
+/* Whether the narrow query has no loop, so that its lines are finitely many. */
+extern bool problem_is_finite(const Problem *problem);
+
+/* Whether both are path queries. */
+extern bool problem_is_of_paths(const Problem *problem);
+
+/* Whether, besides, the verdict is just that on the two automata's walks. */
+extern bool problem_is_inclusion(Problem *problem);
+
+/* Leaves out the options that would change nothing. */
+extern const Model *problem_model(Problem *problem, int options);
+
+/* Whether inclusion is proved, whatever the order of the loose constants. */
+extern bool problem_proves(Problem *problem, const Automaton *q1,
+						   const Automaton *q2);
+
+/*
+ * Has the evaluator try the canonical graph with these lines.  Returns whether
+ * it is a counterexample beyond doubt.  The first doubtful one is kept too.
+ */
+extern bool problem_try(Problem *problem, Line *const *lines, int options);
+
+#endif

@@ -1,0 +1,34 @@
+/* verify.h: the canonical graphs on which a shadow has no match. */
+#ifndef RRDPQ_VERIFY_H
+#define RRDPQ_VERIFY_H
+
+#include "analysis/refinement/decomposition.h"
+
+/*
+ * Takes a graph's lines, by atom.  They are good only during the call, as is
+ * the current context.  Returns whether to look for another.
+ */
+typedef bool (*GraphFound)(void *arg, Line *const *lines);
+
+typedef struct Verification
+{
+	Problem *problem;
+	const Decomposition *decomposition;
+	const Underapprox
+		*approx; /* must not change unless the search is then ended */
+	int options; /* of ModelOption */
+
+	/* Of the loose constants, by their numbers in place of terms; or NULL. */
+	const Assumption *given;
+
+	GraphFound found;
+	void *arg;
+} Verification;
+
+/*
+ * Reports such graphs, a smallest one first.  Returns whether there was any.
+ * If not, and effort is left, there is none.
+ */
+extern bool verify_underapprox(const Verification *verification);
+
+#endif
