@@ -1,6 +1,12 @@
 /*
  * join.c
- *	  Conjunctive queries, by semijoins and by fixing one variable at a time.
+ *	  Conjunctive queries, by semijoin reduction and by backtracking over one
+ *	  variable at a time, as in a generic join.
+ *
+ * Take Ans(x, y) <- (x, a+, y), (y, b, z).  One search finds the nodes that
+ * have a "b" edge, which y must be; z is then of no more interest.  A second
+ * finds the nodes that reach those, which x must be.  Then, for each node of
+ * the smaller set, one search lists its partners in the other.
  *
  * No atom is ever evaluated into pairs.  Each variable has a domain, the nodes
  * it may still be, and atoms cut domains down through semijoin.c, the cheapest

@@ -90,9 +90,9 @@ step_meeting(Race *race)
 	ends[race->sweep.direction] = race->from->nodes;
 	ends[race->probes.direction] =
 		(NodeVector){&race->to->nodes.items[race->candidate], 1};
-	if (meeting_connects(race->searcher->meeting, ends[FORWARD].items,
-						 ends[FORWARD].count, ends[BACKWARD].items,
-						 ends[BACKWARD].count))
+	if (bidirectional_connects(race->searcher->bidirectional,
+							   ends[FORWARD].items, ends[FORWARD].count,
+							   ends[BACKWARD].items, ends[BACKWARD].count))
 		domain_append(race->probes.kept,
 					  race->to->nodes.items[race->candidate]);
 	race->probes.spent +=
@@ -164,7 +164,7 @@ semijoin(Searcher *searcher, Direction direction, Domain *from, Domain *to,
 	{
 		race.probes.kept = domain_create(&evaluation->space, budget);
 		race.meets = from && from->nodes.count <= MAX_MEETING_SET &&
-					 searcher_meeting(searcher);
+					 searcher_bidirectional(searcher);
 		race.sweep.spent = handicap(searcher, direction, from, 1);
 		race.probes.spent = handicap(searcher, !direction, to, PROBE_COST);
 	}
@@ -191,14 +191,14 @@ find_loops_together(Searcher *searcher, Domain *nodes, Domain *kept)
 	Condensation *graph;
 	Budget *memory;
 
-	if (!product_is_shared(automaton) ||
+	if (!condensation_applies(automaton) ||
 		(evaluation->forced & STRATEGY_SINGLE) ||
 		!((automaton->has_loops && nodes->nodes.count >= MIN_SHARED_LOOPS) ||
 		  (evaluation->forced & STRATEGY_CONDENSE)))
 		return false;
 	memory = budget_child(evaluation->budget);
-	graph = product_condense(evaluation, automaton, nodes->nodes.items,
-							 nodes->nodes.count, nodes, memory);
+	graph = condensation_build(evaluation, automaton, nodes->nodes.items,
+							   nodes->nodes.count, nodes, memory);
 	if (graph)
 		closure_find_loops(closure_create(evaluation, graph, nodes->nodes.items,
 										  nodes->nodes.count, GOAL_ROWS,

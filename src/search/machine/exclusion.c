@@ -1,12 +1,14 @@
 /*
  * exclusion.c
- *	  Inequalities on open slots, merged over all walks to a configuration.
+ *	  Disequality constraints on open slots, in conjunctive normal form, merged
+ *	  over all walks to a configuration.
  *
  * In (b [cur !~ suc_a])* a, each step excludes one more value for the slot
  * suc_a.  The excluded set differs from walk to walk, so keeping sets apart
  * would take exponential time.  But a future is open to a (node, state) if
  * *some* walk there allows it, so one formula is enough: the disjunction of
- * what the walks demand, kept in conjunctive normal form.
+ * what the walks demand, kept in conjunctive normal form.  Walks that
+ * exclude {1, 2} and {2, 3} merge into one that excludes {2}.
  *
  * With one open slot that is the intersection of the excluded sets.  With k,
  * a clause has at most one exclusion for each, since "x <> 1 or x <> 2" is

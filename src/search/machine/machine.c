@@ -1,15 +1,23 @@
 /*
  * machine.c
- *	  The successors of a configuration: the one place where frames are
- *	  computed and tests are run.  Every search strategy goes through it.
+ *	  The successor function of the product of a graph and a register automaton:
+ *	  the one place where frames are computed and tests are run.
  *
- * A step fills in the frame at the new position ("now") from the one before,
+ * Take "a b* [cur.k = pred_a.k]", from a node whose k is 7.  Crossing the "a"
+ * edge copies 7 into the slot pred_a.k, and gives the outcome (in the loop,
+ * remembering 7).  If the node reached has k = 7 too, the test passes, and
+ * there is a second outcome (final, remembering nothing).  Each distinct pair
+ * of a state and what it remembers is numbered, and called a control.
+ *
+ * So a step fills in the frame at the new position ("now") from the one before,
  * follows the transitions that stay there, and records the states that it ends
- * up in.  Only live slots are computed, and only carried ones recorded.
+ * up in.  A slot that looks ahead holds SCALAR_OPEN of itself.  That marker
+ * moves through the frame like any value, and into promises, until an edge or
+ * the end of the walk resolves it.
  *
- * A slot that looks ahead holds SCALAR_OPEN of itself.  That marker moves
- * through the frame like any value, and into promises, until an edge or the
- * end of the walk resolves it.
+ * Invariant: two walks that reach one configuration can go on in the same ways.
+ * Only live slots are computed, and only those that the node cannot give again
+ * are recorded.
  */
 #include "postgres.h"
 
@@ -19,13 +27,13 @@
 #include "search/machine/machine.h"
 
 /* The rest of what a run must assume before it may enter "target". */
-typedef struct Agenda
+typedef struct Obligations
 {
-	const struct Agenda *next;
+	const struct Obligations *next;
 	const int *formulas; /* all must come out as "holds" */
 	int count;
 	bool holds;
-} Agenda;
+} Obligations;
 
 static void enter(Machine *machine, int state);
 
@@ -63,12 +71,10 @@ machine_create(Evaluation *evaluation, const Automaton *automaton,
 	machine->space = evaluation->space;
 	machine->space.budget = budget;
 	machine->prunes = prunes && !(evaluation->forced & STRATEGY_NO_PRUNING);
-	machine->infos = budget_array(budget, StateInfo *, automaton->nstates);
-	interner_init(&machine->move_keys, budget);
+	moves_init(&machine->table, machine->subgraph, automaton, budget);
 	interner_init(&machine->control_keys, budget);
 	if (automaton->looks_ahead)
 		machine->exclusion_store = exclusions_create(machine->subgraph, budget);
-	interner_init(&machine->order_keys, budget);
 	machine->loaded = NO_CONTROL;
 	machine->before = make_frame(machine);
 	machine->now = make_frame(machine);
@@ -126,6 +132,18 @@ machine_bare_control(Machine *machine, StateInfo *info)
 
 	vector_reserve(machine->budget, machine->key, 1);
 	return intern_control(machine, &control, 0);
+}
+
+const Move *
+machine_find_move(Machine *machine, StateInfo *info, int port,
+				  const Scalar *cells)
+{
+	Move *move = moves_find(&machine->table, info, port, cells);
+
+	if (move->sole_state != NO_STATE && move->sole == NO_CONTROL)
+		move->sole = machine_bare_control(
+			machine, machine_info(machine, move->sole_state));
+	return move;
 }
 
 /* Picks a word to keep as the extra, if any is a bound. */
@@ -260,11 +278,11 @@ judge_junction(Machine *machine, const Formula *formula)
 }
 
 /*
- * Enters "target" once for each way to satisfy the agenda by promises.  Only a
- * disjunction recurses, so a long conjunction does not use up the stack.
+ * Enters "target" once for each way to satisfy the obligations by promises.
+ * Only a disjunction recurses, so a long conjunction does not use up the stack.
  */
 static void
-assume(Machine *machine, Agenda agenda, int target)
+assume(Machine *machine, Obligations obligations, int target)
 {
 	uint32 npromises = machine->promises.count;
 
@@ -276,18 +294,18 @@ assume(Machine *machine, Agenda agenda, int target)
 		int number;
 
 		CHECK_FOR_INTERRUPTS();
-		while (agenda.count == 0 && agenda.next)
-			agenda = *agenda.next;
-		if (agenda.count == 0)
+		while (obligations.count == 0 && obligations.next)
+			obligations = *obligations.next;
+		if (obligations.count == 0)
 		{
 			enter(machine, target);
 			break;
 		}
-		number = *agenda.formulas++;
-		agenda.count--;
+		number = *obligations.formulas++;
+		obligations.count--;
 		if ((verdict = judge(machine, number)) != VERDICT_OPEN)
 		{
-			if (verdict != agenda.holds)
+			if (verdict != obligations.holds)
 				break;
 			continue;
 		}
@@ -297,22 +315,24 @@ assume(Machine *machine, Agenda agenda, int target)
 		{
 			vector_push(machine->budget, machine->promises,
 						(Promise){number,
-								  agenda.holds,
+								  obligations.holds,
 								  {machine->now[formula->operands[0]],
 								   machine->now[formula->operands[1]]}});
 			continue;
 		}
 		if (formula->kind == TEST_NOT ||
-			(formula->kind == TEST_AND) == agenda.holds)
-			assume(machine,
-				   (Agenda){&agenda, formula->args, formula->nargs,
-							agenda.holds != (formula->kind == TEST_NOT)},
-				   target);
+			(formula->kind == TEST_AND) == obligations.holds)
+			assume(
+				machine,
+				(Obligations){&obligations, formula->args, formula->nargs,
+							  obligations.holds != (formula->kind == TEST_NOT)},
+				target);
 		else
 		{
 			for (int i = 0; i < formula->nargs; i++)
 				assume(machine,
-					   (Agenda){&agenda, &formula->args[i], 1, agenda.holds},
+					   (Obligations){&obligations, &formula->args[i], 1,
+									 obligations.holds},
 					   target);
 		}
 		break;
@@ -362,7 +382,8 @@ follow_stays(Machine *machine, const State *state)
 		else if (verdict == VERDICT_TRUE)
 			enter(machine, stay->target);
 		else if (verdict == VERDICT_OPEN)
-			assume(machine, (Agenda){NULL, &stay->on, 1, true}, stay->target);
+			assume(machine, (Obligations){NULL, &stay->on, 1, true},
+				   stay->target);
 	}
 }
 

@@ -1,12 +1,15 @@
 /*
  * promise.c
- *	  What tests have asked of slots that are still open.
+ *	  Constraints on values that lie ahead, kept as in constraint propagation.
  *
- * Nothing is guessed.  A test on an open slot is taken on trust and written
- * down, and the run dies later if the slot's value breaks the promise.  Under
- * a loop one test makes a promise at every turn, each about another value, so
- * they must be reduced: an order test keeps its tightest bound, an equality
- * its one value, and inequalities go to exclusion.c.
+ * In "([cur.k < last.k] a)+" the test cannot be decided where it stands, and
+ * last.k is not guessed.  At nodes whose k is 3, 8 and 5 the run promises
+ * 3 < last.k, 8 < last.k and 5 < last.k, and it dies at its end if that breaks
+ * one.  Only 8 < last.k need be kept.
+ *
+ * Invariant: after reduction, the number of promises depends on the query
+ * alone.  An order test keeps its tightest bound, an equality its one value,
+ * and inequalities go to exclusion.c.
  */
 #include "postgres.h"
 

@@ -1,11 +1,15 @@
 /*
  * lanes.c
- *	  The bit-parallel kernel, for each instruction set.
+ *	  Bit-parallel multi-source search (Then et al., "The more the merrier",
+ *	  2014), on a graph that has no cycles.
  *
- * This is the multi-source search of Then et al. ("The more the merrier",
- * 2014), on a graph that has no cycles: taken in topological order, every edge
- * is crossed once for all lanes.  The one loop is compiled three times, and the
- * processor is asked at run time which it can run.
+ * Each seed has a bit, its lane.  If seeds 0 and 1 begin in components A and B,
+ * which both lead to C, then A holds 01, B holds 10, and C gets 11.
+ *
+ * Invariant: in topological order, a component's lanes are complete when its
+ * turn comes, so every edge is crossed once for all lanes.  The one loop is
+ * compiled for three instruction sets, and the processor is asked at run time
+ * which it can run.
  */
 #include "postgres.h"
 

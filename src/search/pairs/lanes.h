@@ -2,7 +2,7 @@
 #ifndef RRDPQ_LANES_H
 #define RRDPQ_LANES_H
 
-#include "search/pairs/product.h"
+#include "search/pairs/condensation.h"
 
 #define LANE_WORDS 8
 #define NLANES (64 * LANE_WORDS)

@@ -32,7 +32,7 @@ struct Pairs
 	uint32 share_from; /* the seed at which to try a closure */
 	Closure *closure;
 	uint32 read_to; /* the seeds below this have been read ahead for */
-	Search *scouts[2];
+	Search *prefetchers[2];
 
 	/* The search from the latest seed. */
 	Search *search;
@@ -82,7 +82,7 @@ choose_seeds(Pairs *pairs)
 
 	automaton = pairs->searcher.atom->automata[pairs->direction];
 	pairs->share_from = PG_UINT32_MAX;
-	if (pairs->goal == GOAL_WALKS || !product_is_shared(automaton) ||
+	if (pairs->goal == GOAL_WALKS || !condensation_applies(automaton) ||
 		(evaluation->forced & STRATEGY_SINGLE))
 		return;
 	if (evaluation->forced & (STRATEGY_CONDENSE | STRATEGY_LANES))
@@ -105,8 +105,8 @@ try_closure(Pairs *pairs)
 	budget_reset(pairs->memory);
 	pairs->share_from = PG_UINT32_MAX;
 	graph =
-		product_condense(evaluation, pairs->search->automaton, seeds, nseeds,
-						 pairs->ends[!pairs->direction], pairs->memory);
+		condensation_build(evaluation, pairs->search->automaton, seeds, nseeds,
+						   pairs->ends[!pairs->direction], pairs->memory);
 	if (graph)
 		pairs->closure = closure_create(evaluation, graph, seeds, nseeds,
 										pairs->goal, pairs->memory);
@@ -122,7 +122,7 @@ read_ahead(Pairs *pairs)
 {
 	Evaluation *evaluation = pairs->searcher.evaluation;
 	const Automaton *automaton = pairs->search->automaton;
-	Search **scout = &pairs->scouts[pairs->direction];
+	Search **prefetcher = &pairs->prefetchers[pairs->direction];
 	uint32 count =
 		Min(pairs->seeds->nodes.count - pairs->next_seed, READ_AHEAD_SEEDS);
 	int64 reserve = evaluation->budget->root->limit / 4 * 3;
@@ -130,12 +130,14 @@ read_ahead(Pairs *pairs)
 	pairs->read_to = pairs->next_seed + count;
 	if (count < 2 || (pairs->ends[!pairs->direction] && automaton->has_loops))
 		return;
-	if (*scout == NULL)
-		*scout = search_create(evaluation, automaton, false);
-	(*scout)->sows_all = true;
-	search_start(*scout, pairs->seeds->nodes.items + pairs->next_seed, count);
+	if (*prefetcher == NULL)
+		*prefetcher = search_create(evaluation, automaton, false);
+	(*prefetcher)->seeds_together = true;
+	search_start(*prefetcher, pairs->seeds->nodes.items + pairs->next_seed,
+				 count);
 	while (evaluation->subgraph->remote &&
-		   budget_room(evaluation->budget) > reserve && search_advance(*scout))
+		   budget_room(evaluation->budget) > reserve &&
+		   search_advance(*prefetcher))
 		;
 }
 
@@ -152,18 +154,19 @@ search_next_seed(Pairs *pairs)
 }
 
 /* Searches on for some answers; the more have been taken, the more it gets. */
-static Fan
+static PairGroup
 continue_search(Pairs *pairs)
 {
 	Search *search = pairs->search;
 	Budget *budget = pairs->searcher.evaluation->budget;
 	Domain *targets = pairs->ends[!pairs->direction];
-	Fan fan = {.hub = pairs->seeds->nodes.items[pairs->next_seed - 1]};
+	PairGroup group = {.shared =
+						   pairs->seeds->nodes.items[pairs->next_seed - 1]};
 	uint32 wanted = Min(pairs->emitted + 1, MAX_RUN);
 	uint32 first = pairs->checked;
 
 	pairs->run.count = pairs->run_indexes.count = 0;
-	while (pairs->searching && fan.count < wanted)
+	while (pairs->searching && group.count < wanted)
 	{
 		pairs->searching = search_advance(search);
 		for (uint32 i = pairs->checked; targets && i < search->found.count; i++)
@@ -176,26 +179,26 @@ continue_search(Pairs *pairs)
 				pairs->searching = false;
 		}
 		pairs->checked = search->found.count;
-		fan.count = targets ? pairs->run.count : pairs->checked - first;
+		group.count = targets ? pairs->run.count : pairs->checked - first;
 	}
 	if (targets == NULL)
 		vector_push(budget, pairs->run_indexes, first);
-	fan.nodes = targets ? pairs->run.items : search->found.items + first;
-	pairs->emitted += fan.count;
-	return fan;
+	group.nodes = targets ? pairs->run.items : search->found.items + first;
+	pairs->emitted += group.count;
+	return group;
 }
 
 static bool
-next_fan(Pairs *pairs, Fan *fan)
+next_group(Pairs *pairs, PairGroup *group)
 {
 	for (;;)
 	{
 		if (pairs->closure)
-			return closure_next(pairs->closure, fan);
+			return closure_next(pairs->closure, group);
 		if (pairs->searching)
 		{
-			*fan = continue_search(pairs);
-			if (fan->count > 0)
+			*group = continue_search(pairs);
+			if (group->count > 0)
 				return true;
 		}
 		else if (pairs->next_seed == pairs->seeds->nodes.count)
@@ -223,7 +226,7 @@ bool
 pairs_next(Pairs *pairs, Run *run)
 {
 	const int *variables = pairs->searcher.atom->variables;
-	Fan fan;
+	PairGroup group;
 
 	if (pairs->done)
 		return false;
@@ -239,11 +242,13 @@ pairs_next(Pairs *pairs, Run *run)
 
 	if (pairs->seeds == NULL)
 		choose_seeds(pairs);
-	if (!next_fan(pairs, &fan))
+	if (!next_group(pairs, &group))
 		return false;
-	pairs->fixed[variables[pairs->direction != fan.hub_is_end]] = fan.hub;
-	*run = (Run){pairs->fixed, variables[pairs->direction == fan.hub_is_end],
-				 fan.nodes, fan.count};
+	pairs->fixed[variables[pairs->direction != group.shared_is_end]] =
+		group.shared;
+	*run =
+		(Run){pairs->fixed, variables[pairs->direction == group.shared_is_end],
+			  group.nodes, group.count};
 	return true;
 }
 

@@ -1,11 +1,14 @@
 /*
  * transitive_closure.c
- *	  The ends that each seed reaches in a condensed product graph.
+ *	  The transitive closure of a condensation: the ends that each seed reaches.
  *
  * There are two ways.  A traversal for each seed costs what that seed reaches,
- * which is best where seeds reach little, as in a taxonomy.  Bit lanes cost the
- * whole graph for every 512 seeds, which is best where they reach much of it.
- * Seeds are traversed until the work per seed shows that lanes would cost less.
+ * which is best in a taxonomy, where each of 80,000 words has ten ancestors.
+ * Bit lanes cost the whole graph for every 512 seeds, which is best where each
+ * reaches much of it.  Seeds are traversed until the work per seed shows that
+ * lanes would cost less.
+ *
+ * Invariant: each seed is served by one way only, so no pair comes twice.
  */
 #include "postgres.h"
 
@@ -193,11 +196,12 @@ run_batch(Closure *closure)
 }
 
 /* The seeds of this batch that reach the next end. */
-static Fan
+static PairGroup
 read_lanes(Closure *closure)
 {
 	const uint32 *starts = closure->components.starts.items + closure->next_end;
-	Fan fan = {closure->ends.items[closure->next_end++], true, closure->found};
+	PairGroup group = {closure->ends.items[closure->next_end++], true,
+					   closure->found};
 	Lanes reached = {0};
 
 	for (uint32 i = starts[0]; i < starts[1]; i++)
@@ -214,27 +218,27 @@ read_lanes(Closure *closure)
 		uint64 word = reached.words[w];
 
 		if (closure->goal == GOAL_COUNT)
-			fan.count += word ? pg_popcount64(word) : 0;
+			group.count += word ? pg_popcount64(word) : 0;
 		else
 		{
 			for (; word != 0; word &= word - 1)
-				closure->found[fan.count++] = seeds[__builtin_ctzll(word)];
+				closure->found[group.count++] = seeds[__builtin_ctzll(word)];
 		}
 	}
-	return fan;
+	return group;
 }
 
 bool
-closure_next(Closure *closure, Fan *fan)
+closure_next(Closure *closure, PairGroup *group)
 {
-	for (fan->count = 0; fan->count == 0;)
+	for (group->count = 0; group->count == 0;)
 	{
 		uint32 seed = closure->next_seed;
 		uint32 component;
 
 		CHECK_FOR_INTERRUPTS();
 		if (closure->next_end < closure->ends.count)
-			*fan = read_lanes(closure);
+			*group = read_lanes(closure);
 		else if (seed == closure->nseeds)
 			return false;
 		else if (closure->lanes)
@@ -246,8 +250,8 @@ closure_next(Closure *closure, Fan *fan)
 		{
 			if (component != closure->traversed)
 				traverse(closure, component, seed + 1);
-			*fan = (Fan){closure->seeds[seed], false, closure->found,
-						 closure->nfound};
+			*group = (PairGroup){closure->seeds[seed], false, closure->found,
+								 closure->nfound};
 		}
 	}
 	return true;

@@ -2,16 +2,16 @@
 #ifndef RRDPQ_TRANSITIVE_CLOSURE_H
 #define RRDPQ_TRANSITIVE_CLOSURE_H
 
-#include "search/pairs/product.h"
+#include "search/pairs/condensation.h"
 
 /* Pairs that have one node in common. */
-typedef struct Fan
+typedef struct PairGroup
 {
-	NodeId hub;
-	bool hub_is_end; /* then "nodes" are seeds */
+	NodeId shared;
+	bool shared_is_end; /* then "nodes" are seeds */
 	const NodeId *nodes;
 	uint32 count;
-} Fan;
+} PairGroup;
 
 typedef struct Closure Closure;
 
@@ -20,8 +20,8 @@ extern Closure *closure_create(Evaluation *evaluation,
 							   const Condensation *graph, const NodeId *seeds,
 							   uint32 nseeds, Goal goal, Budget *budget);
 
-/* Gives each pair once; the fan is good until the next call. */
-extern bool closure_next(Closure *closure, Fan *fan);
+/* Gives each pair once; the group is good until the next call. */
+extern bool closure_next(Closure *closure, PairGroup *group);
 
 /* In place of that: appends the seeds that reach themselves. */
 extern void closure_find_loops(Closure *closure, Domain *found);

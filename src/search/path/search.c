@@ -2,11 +2,15 @@
  * search.c
  *	  Breadth-first search of the product of a graph and an automaton.
  *
- * The product is never built: the machine gives a configuration's successors.
- * Each control has the set of nodes visited with it, so a configuration is
- * queued once and first reached by a shortest walk.  For a control with an
- * extra, the set is a map to the best entry so far; a node is queued again
- * only with a better bound, or with weaker exclusions.
+ * For "a b*" from node 1, over the edges 1 -a-> 2, 2 -b-> 3 and 3 -b-> 2, the
+ * levels are (1, before a), then (2, after a), then (3, after a).  The edge
+ * back to 2 adds nothing, and the nodes found are 2 and 3.  The product is
+ * never built: the machine gives a configuration's successors.
+ *
+ * Invariant: a configuration is queued once, and first reached by a shortest
+ * walk, since each control has the set of nodes visited with it.  For a control
+ * with an extra, the set is a map to the best entry so far; a node is queued
+ * again only with a better bound, or with weaker exclusions.
  *
  * A level goes through two phases, each in batches so that reading is batched
  * too and the caller can stop early.  Arrival reads the nodes, follows the
@@ -18,6 +22,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
+#include "search/machine/frontier.h"
 #include "search/path/search.h"
 
 #define MIN_BATCH 32
@@ -40,8 +45,8 @@ make_machine(Search *search)
 									 search->memory, true);
 	memset(&search->entries, 0, sizeof(search->entries));
 	memset(&search->extras, 0, sizeof(search->extras));
-	memset(&search->trails, 0, sizeof(search->trails));
-	memset(&search->trail_cells, 0, sizeof(search->trail_cells));
+	memset(&search->predecessors, 0, sizeof(search->predecessors));
+	memset(&search->crossed_cells, 0, sizeof(search->crossed_cells));
 }
 
 Search *
@@ -87,7 +92,7 @@ forget_entries(Search *search)
 			nodemap_wipe(&control->visited, entry.node);
 	}
 	search->entries.count = search->extras.count = 0;
-	search->trails.count = search->trail_cells.count = 0;
+	search->predecessors.count = search->crossed_cells.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
 	search->next_level = 0;
 	search->level_closed = false;
@@ -126,14 +131,14 @@ improves(const Preference *preference, Scalar new, Scalar old)
 }
 
 static void
-keep_trail(Search *search, Trail trail, const Scalar *cells)
+keep_predecessor(Search *search, Predecessor predecessor, const Scalar *cells)
 {
 	int ncells = search->machine->subgraph->ncells;
 
-	vector_push(search->memory, search->trails, trail);
-	vector_reserve(search->memory, search->trail_cells, ncells);
+	vector_push(search->memory, search->predecessors, predecessor);
+	vector_reserve(search->memory, search->crossed_cells, ncells);
 	for (int c = 0; c < ncells; c++)
-		search->trail_cells.items[search->trail_cells.count++] =
+		search->crossed_cells.items[search->crossed_cells.count++] =
 			cells ? cells[c] : 0;
 }
 
@@ -178,7 +183,7 @@ visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
 	if (search->keeps_extras)
 		vector_push(search->memory, search->extras, outcome.extra);
 	if (search->keeps_walks)
-		keep_trail(search, (Trail){parent, port, merged}, cells);
+		keep_predecessor(search, (Predecessor){parent, port, merged}, cells);
 }
 
 static inline void
@@ -224,7 +229,7 @@ backlog_after(const Search *search, uint32 entry)
 /*
  * Groups a wide level by ranges of nodes, with one pass of a radix sort.  All
  * that is then read for its nodes is read nearly in order.  An entry that has
- * an extra or a trail is known by its index, and cannot move.
+ * an extra or a predecessor is known by its index, and cannot move.
  */
 static void
 order_level(Search *search)
@@ -265,8 +270,8 @@ arrive(Search *search)
 	uint32 begin = search->arrived;
 	uint32 end = batch_end(search, begin, search->entries.count);
 
-	machine_need_nodes(machine, search->entries.items + begin, end - begin,
-					   backlog_after(search, end));
+	frontier_need_nodes(machine, search->entries.items + begin, end - begin,
+						backlog_after(search, end));
 	for (uint32 i = begin; i < end; i++)
 	{
 		Configuration entry = search->entries.items[i];
@@ -446,8 +451,8 @@ expand(Search *search)
 	uint32 end = batch_end(search, begin, search->level_end);
 
 	for (uint32 ports =
-			 machine_need_edges(search->machine, search->entries.items + begin,
-								end - begin, NULL, backlog_after(search, end));
+			 frontier_need_edges(search->machine, search->entries.items + begin,
+								 end - begin, NULL, backlog_after(search, end));
 		 ports != 0; ports &= ports - 1)
 		expand_port(search, __builtin_ctz(ports), begin, end);
 	search->expanded = end;
@@ -458,19 +463,19 @@ expand(Search *search)
  * together would only add up their memory.  Others go in a few, then the rest.
  */
 static void
-sow(Search *search)
+add_seeds(Search *search)
 {
 	Subgraph *subgraph = search->machine->subgraph;
 	const NodeId *seeds = search->seeds + search->seeded;
 	uint32 count = search->nseeds - search->seeded;
 
-	if (!search->sows_all &&
+	if (!search->seeds_together &&
 		(search->automaton->reads_first || search->automaton->has_registers))
 	{
 		forget_entries(search);
 		count = 1;
 	}
-	else if (!search->sows_all && search->seeded == 0)
+	else if (!search->seeds_together && search->seeded == 0)
 		count = Min(count, EARLY_SEEDS);
 	search->seeded += count;
 	subgraph_need_nodes(subgraph, seeds, count,
@@ -512,7 +517,7 @@ search_advance(Search *search)
 		search->level_end = search->arrived;
 		search->last_width = search->level_end - search->expanded;
 		search->level_closed = true;
-		if (search->automaton->plain && search_pull(search))
+		if (search->automaton->plain && search_bottom_up(search))
 			search->expanded = search->level_end;
 	}
 	if (search->level_closed)
@@ -530,7 +535,7 @@ search_advance(Search *search)
 	{
 		if (search->seeded == search->nseeds)
 			return false;
-		sow(search);
+		add_seeds(search);
 	}
 	arrive(search);
 	return true;

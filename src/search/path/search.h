@@ -8,22 +8,22 @@
 #define NO_PORT (-1)
 
 /* How a search that keeps walks came to an entry. */
-typedef struct Trail
+typedef struct Predecessor
 {
 	uint32 parent; /* NO_ENTRY for a seed */
 	int port;	   /* NO_PORT if no edge was crossed */
 	uint32 merged; /* an earlier entry whose exclusions this one includes */
-} Trail;
+} Predecessor;
 
 typedef struct Search
 {
 	/* For callers. */
-	NodeVector found; /* each once; nearest first, if there is one seed */
-	uint64 work;	  /* configurations and edges gone through */
-	double backlog;	  /* seeds that the caller has still to come */
-	bool sows_all;	  /* begin from all seeds at once, whatever that takes */
+	NodeVector found;	 /* each once; nearest first, if there is one seed */
+	uint64 work;		 /* configurations and edges gone through */
+	double backlog;		 /* seeds that the caller has still to come */
+	bool seeds_together; /* begin from all seeds at once, whatever that takes */
 
-	/* For search.c, pull.c and walk.c. */
+	/* For search.c, bottom_up.c and walk.c. */
 	Evaluation *evaluation;
 	const Automaton *automaton;
 	Budget *memory; /* has the machine and the entries */
@@ -31,11 +31,11 @@ typedef struct Search
 	bool keeps_walks;
 	bool keeps_extras;
 
-	VECTOR(Configuration) entries; /* the queue, and all that has left it */
-	VECTOR(Scalar) extras;		   /* by entry */
-	VECTOR(Trail) trails;		   /* by entry */
-	VECTOR(Scalar) trail_cells;	   /* by entry: the cells of the edge crossed */
-	VECTOR(uint32) found_at;	   /* by found node: its entry */
+	VECTOR(Configuration) entries;	  /* the queue, and all that has left it */
+	VECTOR(Scalar) extras;			  /* by entry */
+	VECTOR(Predecessor) predecessors; /* by entry */
+	VECTOR(Scalar) crossed_cells; /* by entry: the cells of the edge crossed */
+	VECTOR(uint32) found_at;	  /* by found node: its entry */
 	NodeSet found_set;
 
 	/* Entries below these have been expanded; checked; are of this level. */
@@ -61,8 +61,9 @@ extern void search_start(Search *search, const NodeId *seeds, uint32 count);
 /* Does a bounded piece of work, adding to "found"; false if none was left. */
 extern bool search_advance(Search *search);
 
-/* pull.c: expands the whole level backwards, if that is possible and pays. */
-extern bool search_pull(Search *search);
+/* bottom_up.c: expands the whole level backwards, if that is possible and pays.
+ */
+extern bool search_bottom_up(Search *search);
 
 typedef struct Crossing
 {

@@ -47,14 +47,14 @@ searcher_search(Searcher *searcher, Direction direction)
 	return searcher->searches[direction];
 }
 
-Meeting *
-searcher_meeting(Searcher *searcher)
+Bidirectional *
+searcher_bidirectional(Searcher *searcher)
 {
-	if (!searcher->meeting_tried && !searcher->keeps_walks)
-		searcher->meeting =
-			meeting_create(searcher->evaluation, searcher->atom);
-	searcher->meeting_tried = true;
-	return searcher->meeting;
+	if (!searcher->bidirectional_tried && !searcher->keeps_walks)
+		searcher->bidirectional =
+			bidirectional_create(searcher->evaluation, searcher->atom);
+	searcher->bidirectional_tried = true;
+	return searcher->bidirectional;
 }
 
 /* Lower for an automaton that is cheaper to run. */
@@ -95,11 +95,11 @@ searcher_connects(Searcher *searcher, Domain *const *ends)
 	Search *search;
 	uint32 checked = 0;
 
-	if (ends[FORWARD] && ends[BACKWARD] && searcher_meeting(searcher))
-		return meeting_connects(searcher->meeting, ends[FORWARD]->nodes.items,
-								ends[FORWARD]->nodes.count,
-								ends[BACKWARD]->nodes.items,
-								ends[BACKWARD]->nodes.count);
+	if (ends[FORWARD] && ends[BACKWARD] && searcher_bidirectional(searcher))
+		return bidirectional_connects(
+			searcher->bidirectional, ends[FORWARD]->nodes.items,
+			ends[FORWARD]->nodes.count, ends[BACKWARD]->nodes.items,
+			ends[BACKWARD]->nodes.count);
 
 	direction = searcher_direction(searcher, ends);
 	seeds = evaluation_enumerate(searcher->evaluation, ends[direction]);

@@ -2,7 +2,7 @@
 #ifndef RRDPQ_SEARCHER_H
 #define RRDPQ_SEARCHER_H
 
-#include "search/path/meet.h"
+#include "search/path/bidirectional.h"
 #include "search/path/search.h"
 
 typedef struct Searcher
@@ -12,8 +12,8 @@ typedef struct Searcher
 	bool keeps_walks;
 	Search *searches[2]; /* by Direction */
 	uint32 ports[2];
-	Meeting *meeting;
-	bool meeting_tried;
+	Bidirectional *bidirectional;
+	bool bidirectional_tried;
 } Searcher;
 
 extern void searcher_init(Searcher *searcher, Evaluation *evaluation,
@@ -28,7 +28,7 @@ extern bool searcher_is_local(Searcher *searcher, Direction direction);
 extern Search *searcher_search(Searcher *searcher, Direction direction);
 
 /* NULL if there is no searching from both ends. */
-extern Meeting *searcher_meeting(Searcher *searcher);
+extern Bidirectional *searcher_bidirectional(Searcher *searcher);
 
 /* The way to go, given the atom's sources and targets. */
 extern Direction searcher_direction(Searcher *searcher, Domain *const *ends);

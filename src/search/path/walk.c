@@ -1,11 +1,13 @@
 /*
  * walk.c
- *	  Tracing an answer back to its seed.
+ *	  Reading a shortest walk off the breadth-first tree.
  *
- * Mostly that is following parents.  But an entry whose exclusions were merged
- * stands for several walks, of which only some may fit the rest of this one.
- * So the trace carries along what the open slots turned out to be, and at such
- * an entry takes the earliest of the merged walks that allows those values.
+ * Mostly that is following predecessors back to the seed.  But an entry whose
+ * exclusions were merged stands for several walks, of which only some may fit
+ * the rest of this one: if one excludes {1, 2} and the other {2, 3}, and the
+ * open slot turns out to be 1, only the second does.  So the trace carries
+ * along what the open slots turned out to be, and at such an entry takes the
+ * earliest of the merged walks that allows those values.
  */
 #include "postgres.h"
 
@@ -24,7 +26,7 @@ earliest_fitting(const Search *search, uint32 entry, Scalar *values)
 {
 	for (;;)
 	{
-		uint32 merged = search->trails.items[entry].merged;
+		uint32 merged = search->predecessors.items[entry].merged;
 
 		if (merged == NO_ENTRY ||
 			exclusions_resolve(search->machine->exclusion_store,
@@ -70,21 +72,21 @@ search_trace(Search *search, uint32 index, CrossingVector *walk)
 	{
 		const Scalar *cells;
 		NodeId node = search->entries.items[entry].node;
-		Trail trail;
+		Predecessor predecessor;
 
 		CHECK_FOR_INTERRUPTS();
 		if (values)
 			entry = earliest_fitting(search, entry, values);
-		trail = search->trails.items[entry];
-		cells = search->trail_cells.items + (Size) entry * subgraph->ncells;
-		entry = trail.parent;
-		if (trail.port == NO_PORT)
+		predecessor = search->predecessors.items[entry];
+		cells = search->crossed_cells.items + (Size) entry * subgraph->ncells;
+		entry = predecessor.parent;
+		if (predecessor.port == NO_PORT)
 			continue;
 		vector_push(search->evaluation->budget, *walk,
-					(Crossing){node, PORT_DIRECTION(trail.port),
+					(Crossing){node, PORT_DIRECTION(predecessor.port),
 							   cells[subgraph->label_cell]});
 		if (values)
-			rewind_to(search, entry, trail.port, cells, node, values);
+			rewind_to(search, entry, predecessor.port, cells, node, values);
 	}
 	if (values)
 		pfree(values);

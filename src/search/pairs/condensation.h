@@ -1,6 +1,7 @@
-/* product.h: the product graph of many seeds, with its cycles contracted. */
-#ifndef RRDPQ_PRODUCT_H
-#define RRDPQ_PRODUCT_H
+/* condensation.h: the product graph of many seeds, with its cycles contracted.
+ */
+#ifndef RRDPQ_CONDENSATION_H
+#define RRDPQ_CONDENSATION_H
 
 #include "search/machine/evaluation.h"
 
@@ -28,15 +29,15 @@ typedef struct Condensation
 } Condensation;
 
 /* Whether the automaton can do without pruning, as a shared product must. */
-extern bool product_is_shared(const Automaton *automaton);
+extern bool condensation_applies(const Automaton *automaton);
 
 /*
  * Lives in "budget".  Only ends among "targets" count.  Returns NULL, having
  * wasted some of the budget, if it would take too much memory or save nothing.
  */
-extern Condensation *product_condense(Evaluation *evaluation,
-									  const Automaton *automaton,
-									  const NodeId *seeds, uint32 nseeds,
-									  Domain *targets, Budget *budget);
+extern Condensation *condensation_build(Evaluation *evaluation,
+										const Automaton *automaton,
+										const NodeId *seeds, uint32 nseeds,
+										Domain *targets, Budget *budget);
 
 #endif

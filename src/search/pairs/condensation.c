@@ -1,18 +1,23 @@
 /*
- * product.c
- *	  The product graph, made explicit and condensed.
+ * condensation.c
+ *	  The condensation of the product graph, by Tarjan's algorithm for strong
+ *	  components (1972).
  *
- * Searches from many seeds mostly repeat each other.  So explore the product
- * once from all of them, writing down its edges, and contract its strong
- * components (Tarjan, 1972).  What remains is an acyclic graph of plain
- * numbers, often far smaller, on which closure.c answers each seed.
+ * Searches from many seeds mostly repeat each other: for "a+" on a ring of a
+ * thousand nodes, each goes round the whole ring.  So explore the product once
+ * from all seeds, writing down its edges, and contract its strong components.
+ * The ring becomes one component that accepts at a thousand nodes.
+ *
+ * Invariant: a seed reaches a node in the product exactly if its component
+ * reaches one that accepts there.  Components are numbered in reverse
+ * topological order.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "search/machine/machine.h"
-#include "search/pairs/product.h"
+#include "search/machine/frontier.h"
+#include "search/pairs/condensation.h"
 
 #define BATCH 4096
 
@@ -59,7 +64,7 @@ typedef struct Descent
 } Descent;
 
 bool
-product_is_shared(const Automaton *automaton)
+condensation_applies(const Automaton *automaton)
 {
 	return !automaton->looks_ahead && !automaton->has_bounds;
 }
@@ -143,7 +148,7 @@ link_successors(Product *product, Configuration from)
  * NO_CONTROL, which leads to all the ways.
  */
 static void
-sow(Product *product, const NodeId *seeds, uint32 nseeds, uint32 *of_seed)
+add_seeds(Product *product, const NodeId *seeds, uint32 nseeds, uint32 *of_seed)
 {
 	Machine *machine = product->machine;
 	StateInfo *initial = machine_info(machine, INITIAL_STATE);
@@ -210,10 +215,10 @@ explore(Product *product, int64 room)
 		uint32 count = Min(product->vertices.count - next, BATCH);
 		double backlog = product->vertices.count - next - count;
 
-		machine_need_nodes(machine, product->vertices.items + next, count,
-						   backlog);
-		machine_need_edges(machine, product->vertices.items + next, count, NULL,
-						   backlog);
+		frontier_need_nodes(machine, product->vertices.items + next, count,
+							backlog);
+		frontier_need_edges(machine, product->vertices.items + next, count,
+							NULL, backlog);
 		machine->evaluation->configurations += count;
 		for (; count > 0; count--, next++)
 		{
@@ -364,9 +369,9 @@ find_components(Tarjan *tarjan)
 }
 
 Condensation *
-product_condense(Evaluation *evaluation, const Automaton *automaton,
-				 const NodeId *seeds, uint32 nseeds, Domain *targets,
-				 Budget *budget)
+condensation_build(Evaluation *evaluation, const Automaton *automaton,
+				   const NodeId *seeds, uint32 nseeds, Domain *targets,
+				   Budget *budget)
 {
 	int64 room = Min(budget_room(budget) / 2, MAX_PRODUCT_BYTES);
 	Product product = {.targets = targets};
@@ -385,7 +390,7 @@ product_condense(Evaluation *evaluation, const Automaton *automaton,
 	vector_reserve(product.budget, product.vertices, nseeds);
 	vector_reserve(product.budget, product.edges.starts, nseeds);
 	vector_push(product.budget, product.edges.starts, 0);
-	sow(&product, seeds, nseeds, result->of_seed);
+	add_seeds(&product, seeds, nseeds, result->of_seed);
 
 	if (seeds_overlap(&product, nseeds) && explore(&product, room))
 	{

@@ -1,11 +1,15 @@
 /*
- * pull.c
- *	  Expanding a wide level backwards.
+ * bottom_up.c
+ *	  The bottom-up step of direction-optimizing breadth-first search (Beamer,
+ *	  Asanovic and Patterson, 2012).
  *
- * When the frontier is a good part of the graph, most of its edges lead to
- * nodes already visited.  It is cheaper then to have each unvisited node look
- * for one edge from the frontier, and stop there (Beamer, Asanovic and
- * Patterson, "Direction-optimizing breadth-first search", 2012).
+ * Say that 600,000 of a million nodes are in the frontier and 100,000 are
+ * unvisited, with ten edges each.  Pushing from the frontier crosses six
+ * million edges, mostly to nodes already visited.  It is cheaper to have each
+ * unvisited node pull: it looks for one edge from the frontier, and finds it in
+ * about two tries.
+ *
+ * Invariant: the next level has the same configurations either way.
  */
 #include "postgres.h"
 
@@ -149,7 +153,7 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 
 /* Handles the common case, in which the whole level is in one state. */
 bool
-search_pull(Search *search)
+search_bottom_up(Search *search)
 {
 	Evaluation *evaluation = search->evaluation;
 	Subgraph *subgraph = evaluation->subgraph;

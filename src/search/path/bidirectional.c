@@ -14,8 +14,8 @@
 
 #include "miscadmin.h"
 
-#include "search/machine/machine.h"
-#include "search/path/meet.h"
+#include "search/machine/frontier.h"
+#include "search/path/bidirectional.h"
 
 #define MAX_MEETING_STATES 32
 #define BATCH 64
@@ -29,7 +29,7 @@ typedef struct Side
 	uint32 expanded;
 } Side;
 
-struct Meeting
+struct Bidirectional
 {
 	Machine *machine;
 	bool mirrored; /* the machine runs from the targets */
@@ -52,14 +52,14 @@ reached_by(Machine *machine, StateInfo *info, int port)
 	return machine_move(machine, info, port, NULL)->reaches;
 }
 
-Meeting *
-meeting_create(Evaluation *evaluation, const ProgramAtom *atom)
+Bidirectional *
+bidirectional_create(Evaluation *evaluation, const ProgramAtom *atom)
 {
 	bool mirrored = !atom->automata[FORWARD]->plain;
 	const Automaton *automaton = atom->automata[mirrored];
 	uint32 ports;
 	uint32 opposites;
-	Meeting *meeting;
+	Bidirectional *meeting;
 
 	if (automaton == NULL || !automaton->plain ||
 		automaton->nstates > MAX_MEETING_STATES ||
@@ -74,7 +74,7 @@ meeting_create(Evaluation *evaluation, const ProgramAtom *atom)
 		!(evaluation->forced & STRATEGY_MEET))
 		return NULL;
 
-	meeting = budget_array(evaluation->budget, Meeting, 1);
+	meeting = budget_array(evaluation->budget, Bidirectional, 1);
 	meeting->mirrored = mirrored;
 	meeting->machine =
 		machine_create(evaluation, automaton, evaluation->budget, false);
@@ -99,7 +99,7 @@ meeting_create(Evaluation *evaluation, const ProgramAtom *atom)
 }
 
 static void
-visit(Meeting *meeting, Direction direction, NodeId node, uint32 states)
+visit(Bidirectional *meeting, Direction direction, NodeId node, uint32 states)
 {
 	Machine *machine = meeting->machine;
 	Side *side = &meeting->sides[direction];
@@ -151,8 +151,8 @@ cross(Machine *machine, Configuration from, int port, const Scalar *cells,
 
 /* The states at the far end of an edge from which it leads to "to". */
 static uint32
-cross_back(Meeting *meeting, Configuration to, int port, const Scalar *cells,
-		   NodeId from)
+cross_back(Bidirectional *meeting, Configuration to, int port,
+		   const Scalar *cells, NodeId from)
 {
 	Machine *machine = meeting->machine;
 	uint32 wanted =
@@ -161,7 +161,7 @@ cross_back(Meeting *meeting, Configuration to, int port, const Scalar *cells,
 
 	for (int s = 0; s < machine->automaton->nstates; s++)
 	{
-		if (reached_by(machine, machine->infos[s], port) & wanted &&
+		if (reached_by(machine, machine_info(machine, s), port) & wanted &&
 			cross(machine, (Configuration){from, meeting->controls[s]}, port,
 				  cells, to.node) &
 				wanted)
@@ -171,7 +171,7 @@ cross_back(Meeting *meeting, Configuration to, int port, const Scalar *cells,
 }
 
 static void
-expand_entry(Meeting *meeting, Direction direction, Configuration entry)
+expand_entry(Bidirectional *meeting, Direction direction, Configuration entry)
 {
 	Machine *machine = meeting->machine;
 	const Subgraph *subgraph = machine->subgraph;
@@ -202,7 +202,7 @@ expand_entry(Meeting *meeting, Direction direction, Configuration entry)
 
 /* Batches start small, since the sides may meet at any edge. */
 static void
-expand_batch(Meeting *meeting, Direction direction)
+expand_batch(Bidirectional *meeting, Direction direction)
 {
 	Machine *machine = meeting->machine;
 	Side *side = &meeting->sides[direction];
@@ -210,11 +210,11 @@ expand_batch(Meeting *meeting, Direction direction)
 	uint32 end = Min(side->entries.count, begin + Min(1 + begin / 4, BATCH));
 	double backlog = side->entries.count - end;
 
-	machine_need_nodes(machine, side->entries.items + begin, end - begin,
-					   backlog);
-	machine_need_edges(machine, side->entries.items + begin, end - begin,
-					   direction == FORWARD ? NULL : meeting->ports_in,
-					   backlog);
+	frontier_need_nodes(machine, side->entries.items + begin, end - begin,
+						backlog);
+	frontier_need_edges(machine, side->entries.items + begin, end - begin,
+						direction == FORWARD ? NULL : meeting->ports_in,
+						backlog);
 	for (uint32 i = begin; i < end; i++)
 	{
 		if (!subgraph_lacks_node(machine->subgraph,
@@ -225,7 +225,8 @@ expand_batch(Meeting *meeting, Direction direction)
 }
 
 static void
-sow(Meeting *meeting, Direction direction, const NodeId *seeds, uint32 count)
+add_seeds(Bidirectional *meeting, Direction direction, const NodeId *seeds,
+		  uint32 count)
 {
 	Machine *machine = meeting->machine;
 
@@ -243,8 +244,8 @@ sow(Meeting *meeting, Direction direction, const NodeId *seeds, uint32 count)
 }
 
 bool
-meeting_connects(Meeting *meeting, const NodeId *sources, uint32 nsources,
-				 const NodeId *targets, uint32 ntargets)
+bidirectional_connects(Bidirectional *meeting, const NodeId *sources,
+					   uint32 nsources, const NodeId *targets, uint32 ntargets)
 {
 	Side *sides = meeting->sides;
 
@@ -259,8 +260,8 @@ meeting_connects(Meeting *meeting, const NodeId *sources, uint32 nsources,
 	}
 	meeting->met = false;
 	meeting->machine->evaluation->used |= STRATEGY_MEET;
-	sow(meeting, meeting->mirrored, sources, nsources);
-	sow(meeting, !meeting->mirrored, targets, ntargets);
+	add_seeds(meeting, meeting->mirrored, sources, nsources);
+	add_seeds(meeting, !meeting->mirrored, targets, ntargets);
 	while (!meeting->met)
 	{
 		uint32 ahead = sides[FORWARD].entries.count - sides[FORWARD].expanded;

@@ -1,0 +1,62 @@
+/*
+ * frontier.c
+ *	  Reading what a batch of configurations needs of the graph.
+ *
+ * The machine's steps never read.  A search calls these first, for many
+ * configurations at once, so that the tables are asked once for each port.
+ */
+#include "postgres.h"
+
+#include "search/machine/frontier.h"
+
+static inline uint32
+ports_of(const Machine *machine, Configuration configuration,
+		 const uint32 *ports)
+{
+	const StateInfo *info =
+		machine_control(machine, configuration.control)->info;
+
+	return ports ? ports[info->number] : info->ports;
+}
+
+uint32
+frontier_need_edges(Machine *machine, const Configuration *batch, uint32 count,
+					const uint32 *ports, double backlog)
+{
+	Subgraph *subgraph = machine->subgraph;
+	bool with_ends = machine->automaton->reads_nodes && !subgraph->nodes_ready;
+	uint32 all = 0;
+
+	for (uint32 i = 0; i < count; i++)
+		all |= ports_of(machine, batch[i], ports);
+	for (uint32 left = with_ends ? all : all & ~subgraph->ports_ready;
+		 left != 0; left &= left - 1)
+	{
+		int port = __builtin_ctz(left);
+
+		machine->frontier.count = 0;
+		for (uint32 i = 0; i < count; i++)
+		{
+			if ((ports_of(machine, batch[i], ports) & (1 << port)) &&
+				!subgraph_lacks_node(subgraph, batch[i].node))
+				vector_push(machine->budget, machine->frontier, batch[i].node);
+		}
+		subgraph_need_edges(
+			subgraph, port, machine->frontier.items, machine->frontier.count,
+			backlog * machine->frontier.count / count, with_ends);
+	}
+	return all;
+}
+
+void
+frontier_need_nodes(Machine *machine, const Configuration *batch, uint32 count,
+					double backlog)
+{
+	if (machine->subgraph->nodes_ready)
+		return;
+	machine->frontier.count = 0;
+	for (uint32 i = 0; i < count; i++)
+		vector_push(machine->budget, machine->frontier, batch[i].node);
+	subgraph_need_nodes(machine->subgraph, machine->frontier.items, count,
+						backlog);
+}

@@ -1,0 +1,135 @@
+/* moves.h: the transition table of an automaton, for one graph. */
+#ifndef RRDPQ_MOVES_H
+#define RRDPQ_MOVES_H
+
+#include "search/machine/promise.h"
+
+#define NO_STATE (-1)
+
+/* The machine's number for a state with the values that it remembers. */
+typedef uint32 ControlId;
+
+#define NO_CONTROL PG_UINT32_MAX
+
+/* How to tell the better of two bounds. */
+typedef struct Preference
+{
+	Comparator *comparator;
+	int side;
+	bool wants_high;
+} Preference;
+
+/* A slot, and the slot, field or cell that it is filled from. */
+typedef struct Assignment
+{
+	int slot;
+	int from;
+} Assignment;
+
+typedef VECTOR(Assignment) Assignments;
+
+/* Where a guard finds an operand. */
+typedef struct GuardOperand
+{
+	const NodeColumn *column; /* if it is of a node */
+	bool at_far_end;
+	int cell;		 /* if it is of the edge; else NO_CELL */
+	Scalar constant; /* if it is neither */
+} GuardOperand;
+
+/* How to cross one letter from one state. */
+typedef struct Move
+{
+	Letter letter;
+	VECTOR(int) targets;
+	Assignments copies; /* from the frame before */
+	Assignments node_reads;
+	Assignments edge_reads;
+	uint64 resolves; /* the SLOT_BITs of open slots that land here */
+
+	bool blind;		/* the outcomes do not depend on the edge or its far end */
+	bool certain;	/* there is always the one outcome "sole" */
+	int sole_state; /* of the only outcome, if that remembers nothing */
+	ControlId sole; /* its control, or NO_CONTROL; the machine sets this */
+	uint32 reaches; /* a bit for each state below 32 that an outcome may have */
+
+	/*
+	 * If not NULL, the outcome is "sole" exactly when this one comparison
+	 * holds, and it reads only the edge and its ends.  Then no frame need be
+	 * made.
+	 */
+	const Formula *guard;
+	GuardOperand guard_operands[2];
+} Move;
+
+typedef struct StateInfo
+{
+	const State *state;
+	int number;
+	VECTOR(int) carried;
+	Assignments node_reads;
+	int bound; /* the index in "carried" that may be the extra, or -1 */
+	Preference preference;
+	ControlId control; /* the state's only one, or NO_CONTROL */
+
+	uint32 ports;		 /* a bit for each that the state may leave by */
+	Move *moves[NPORTS]; /* use machine_move() */
+} StateInfo;
+
+typedef struct MoveTable
+{
+	const Subgraph *subgraph;
+	const Automaton *automaton;
+	const Vocabulary *vocabulary;
+	Budget *budget;
+
+	StateInfo **infos; /* by state; made when first needed */
+	Interner move_keys;
+	VECTOR(Move *) moves;
+	Interner order_keys;
+	VECTOR(Preference) orders; /* of the fields that might be bounds */
+} MoveTable;
+
+/* All that the table makes lives in the budget. */
+extern void moves_init(MoveTable *table, const Subgraph *subgraph,
+					   const Automaton *automaton, Budget *budget);
+
+/* The slow path of moves_state(). */
+extern StateInfo *moves_make_state(MoveTable *table, int state);
+
+/* The move for an edge with these cells, on that port. */
+extern Move *moves_find(MoveTable *table, StateInfo *info, int port,
+						const Scalar *cells);
+
+/* The ports that the automaton may leave by, from any state. */
+extern uint32 automaton_ports(const Subgraph *subgraph,
+							  const Automaton *automaton);
+
+static inline StateInfo *
+moves_state(MoveTable *table, int state)
+{
+	return likely(table->infos[state]) ? table->infos[state]
+									   : moves_make_state(table, state);
+}
+
+static inline bool
+move_passes_guard(const Subgraph *subgraph, const Move *move, NodeId from,
+				  const Scalar *cells, NodeId to)
+{
+	Scalar values[2];
+
+	for (int side = 0; side < 2; side++)
+	{
+		const GuardOperand *operand = &move->guard_operands[side];
+
+		if (operand->column)
+			values[side] =
+				operand->column->values[operand->at_far_end ? to : from];
+		else
+			values[side] = operand->cell != NO_CELL ? cells[operand->cell]
+													: operand->constant;
+	}
+	return operands_satisfy(subgraph, move->guard, values[0], values[1]);
+}
+
+#endif
