@@ -46,9 +46,9 @@ class AnalysisTest(DatabaseTest):
         return verdict, note
 
     def assert_no_walk_escapes(self, q1, q2, walks, note):
-        wide, narrow = parse(q1), parse(q2)
+        containing, contained = parse(q1), parse(q2)
         for walk in walks:
-            if matches(narrow, walk) and not matches(wide, walk):
+            if matches(contained, walk) and not matches(containing, walk):
                 self.fail(f"{note}\n{walk}")
 
 

@@ -27,8 +27,8 @@ class ContainmentTest(AnalysisTest):
                 AS t(source int, label text, target int, ts numeric)""")
 
     def assert_holds_on(self, graph, q1, q2, note):
-        narrow = parse(q2)
-        size = len(narrow.head) if isinstance(narrow, Conjunctive) else 2
+        contained = parse(q2)
+        size = len(contained.head) if isinstance(contained, Conjunctive) else 2
         columns = ", ".join(f"c{i} int" for i in range(size)) or "holds boolean"
         self.assertEqual([], self.rows(f"""
             SET test.nodes = %(nodes)s; SET test.edges = %(edges)s;
@@ -89,9 +89,9 @@ class RandomPairs(ContainmentTest):
             for rng in rounds(f"agreement/{family}", 250):
                 q1, q2 = FAMILIES[family](rng)
                 expected = self.value("SELECT rrdpq_contains(%(q1)s, %(q2)s)", q1=q1, q2=q2)
-                for wide in (q1, f"^({q1})"):
-                    ends = ("x", "z") if wide == q1 else ("z", "x")
-                    verdict, note = self.check(f"Ans(x, y) <- ({ends[0]}, {wide}, {ends[1]}), (z, (), y)", q2)
+                for path in (q1, f"^({q1})"):
+                    ends = ("x", "z") if path == q1 else ("z", "x")
+                    verdict, note = self.check(f"Ans(x, y) <- ({ends[0]}, {path}, {ends[1]}), (z, (), y)", q2)
                     if not re.search("not in the head|analysis_limit", note):
                         self.assertIs(verdict, expected, note)
 

@@ -1,10 +1,18 @@
 /*
  * analysis.c
- *	  The way into analysis.
+ *	  The way into analysis: a portfolio of decision procedures.
  *
- * Every question is one of containment: an empty query is one that is contained
- * in nothing at all, and a test is satisfiable unless the query that puts it
- * anywhere in any walk is empty.
+ * Every question is one of containment.  An empty query is one that is
+ * contained in nothing at all, and a test is satisfiable unless the query that
+ * puts it anywhere in any walk is empty.
+ *
+ * "a*" against "a a" is plain language inclusion (paths.c).  "a ^a a" against
+ * "a" is not, since q1 can go to and fro on one edge: inclusion is tried as a
+ * shortcut and fails, and refinement (refine.c) proves it.  Should that end
+ * undecided, some small graphs are tried blindly (enumerate.c).
+ *
+ * Invariant: each method is sound by itself, so their order and their shares of
+ * the effort decide only whether there is a verdict, and never which.
  */
 #include "postgres.h"
 

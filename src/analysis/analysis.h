@@ -12,7 +12,7 @@ typedef struct Finding
 	Verdict verdict;
 	const struct CanonicalGraph *counterexample; /* with REFUTED */
 
-	/* The wide query, if the narrow one has a loop. */
+	/* q1, if q2 has a loop: it may be outside the decidable classes. */
 	const PathQuery *suspect;
 } Finding;
 

@@ -1,10 +1,12 @@
 /*
  * enumerate.c
- *	  A blind search for a counterexample, for when the guided one has failed.
+ *	  Bounded enumeration of canonical graphs: a blind search for a
+ *	  counterexample, for when refinement has failed.
  *
- * A canonical graph has one walk for each narrow atom.  Each atom gets a stock
- * of walks, shortest first, and the choices are tried in the order of the sum
- * of their places in stock.
+ * A canonical graph has one walk for each atom of q2.  Each atom gets a list of
+ * walks, shortest first, and the choices are tried in the order of the sum of
+ * their places in those lists.  For (x, a+, y), (y, b+, z) that is a and b,
+ * then a and bb, aa and b, and so on.  Finding nothing proves nothing.
  */
 #include "postgres.h"
 
@@ -43,7 +45,7 @@ keep_walk(void *arg, const TraceStep *last, const Store *store)
 	return walks->lines.count < walks->wanted;
 }
 
-/* Adds up to "count" walks of a narrow atom that escape "q1". */
+/* Adds up to "count" walks of an atom of q2 that "q1" does not accept. */
 static void
 add_walks(Combination *combination, int atom, const Automaton *q1, int options,
 		  int count)

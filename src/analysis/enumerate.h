@@ -1,4 +1,4 @@
-/* enumerate.h: tries the wide query on canonical graphs of the narrow one. */
+/* enumerate.h: tries q1 on canonical graphs of q2. */
 #ifndef RRDPQ_ENUMERATE_H
 #define RRDPQ_ENUMERATE_H
 

@@ -1,10 +1,14 @@
 /*
  * homomorphism.c
- *	  Proves containment of conjunctive queries atom by atom.
+ *	  Containment of conjunctive queries by a homomorphism (Chandra and Merlin),
+ *	  with language inclusion between the atoms.
  *
- * If the wide query's variables map to the narrow one's, head to head, so that
- * each wide atom includes the atom that it lands on, forwards or mirrored, then
- * every match of the narrow query is one of the wide.  The search backtracks.
+ * Ans(x) <- (x, a+, u) contains Ans(x) <- (x, a, y), (y, b, z): map u to y, and
+ * "a+" includes "a".
+ *
+ * If q1's variables map to q2's, head to head, so that each atom of q1 includes
+ * the atom that it lands on, forwards or mirrored, then every match of q2 is
+ * one of q1.  The converse fails, so this only proves.  The search backtracks.
  */
 #include "postgres.h"
 
@@ -15,9 +19,9 @@
 typedef struct Homomorphism
 {
 	Problem *problem;
-	int *image; /* of each wide variable */
+	int *image; /* of each variable of q1 */
 
-	/* By wide atom, narrow atom and Direction; open until it is asked. */
+	/* By atom of q1, atom of q2 and Direction; open until it is asked. */
 	Truth *includes;
 } Homomorphism;
 
@@ -46,7 +50,7 @@ map_variable(Homomorphism *mapping, int variable, int image)
 	return mapping->image[variable] == image;
 }
 
-/* Extends the mapping to the wide atoms from this one on. */
+/* Extends the mapping to q1's atoms from this one on. */
 static bool
 map_atoms(Homomorphism *mapping, int number)
 {

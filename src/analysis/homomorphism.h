@@ -4,7 +4,7 @@
 
 #include "analysis/problem/problem.h"
 
-/* Whether each wide atom includes a narrow one, between matching variables. */
+/* Whether each atom of q1 includes one of q2, between matching variables. */
 extern bool homomorphism_exists(Problem *problem);
 
 #endif

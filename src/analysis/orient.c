@@ -2,10 +2,10 @@
  * orient.c
  *	  Turns atoms so that their tests look back, and their edges run forwards.
  *
- * Without registers, (x, e, y) and (y, ^(e), x) are one atom.  But a value
- * ahead must be guessed where one behind is known, and a wide atom that runs
- * against a narrow one's line can have a thousand times the summaries.  One
- * rule for both queries mostly lays like atoms the same way.
+ * Without registers, (x, ^a [cur < suc], y) and (y, [cur < pred] a, x) are one
+ * atom.  But a value ahead must be guessed where one behind is known, and an
+ * atom of q1 that runs against a line of q2 can have a thousand times the
+ * summaries.  One rule for both queries mostly lays like atoms the same way.
  */
 #include "postgres.h"
 

@@ -2,13 +2,14 @@
  * paths.c
  *	  From language inclusion to a verdict on two path queries.
  *
- * Inclusion always proves containment.  A walk that only the narrow query
- * matches refutes it if the wide one cannot turn around, for the only way from
- * one end of that line to the other is then the walk itself.  Otherwise only
- * the first such walk is tried, and the rest is left to refine.c.
+ * Inclusion always proves containment.  A walk that only q2 matches refutes it
+ * if q1 cannot turn around, for the only way from one end of that line to the
+ * other is then the walk itself.  So the walk "b" refutes "a" against "a | b",
+ * but the walk "a" does not refute "a ^a a" against "a".  In that case only the
+ * first such walk is tried, and the rest is left to refine.c.
  *
- * The first searches put the loose constants in one order, in which real
- * values can be found.  A verdict stands only if it holds in all orders.
+ * The first searches put the uninterpreted constants in one order, in which
+ * real values can be found.  A verdict stands only if it holds in all orders.
  */
 #include "postgres.h"
 
@@ -49,7 +50,7 @@ try_walk(void *arg, const TraceStep *last, const Store *store)
 	return !done && ++search->attempts < MAX_ATTEMPTS;
 }
 
-/* Tries the walks that escape the wide automaton; false if there are none. */
+/* Tries the walks that only q2 accepts; false if there are none. */
 static bool
 try_walks(WalkSearch *search, const Model *model, int spare)
 {

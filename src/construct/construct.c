@@ -25,7 +25,7 @@
 #define FEW_STATES 24
 #define ORDERS 7
 
-/* Tidying can shorten a pattern, so parts may exceed the best whole so far. */
+/* Algebra can shorten a pattern, so parts may exceed the best whole so far. */
 #define SLACK 3
 
 typedef struct Candidates
@@ -97,7 +97,9 @@ minimal(const Sfa *sfa)
 	return sfa_minimize(sfa_determinize(sfa));
 }
 
-/* An optional construction on a net, or on its reverse and reversed back. */
+/*
+ * An optional operation on an automaton, or on its reverse and reversed back.
+ */
 static Sfa *
 derive(Candidates *candidates, Sfa *(*operation)(const Sfa *), const Sfa *sfa,
 	   bool reversed)

@@ -6,20 +6,20 @@
 
 /* All raise error 54000 if the effort runs out, or the result is too large. */
 
-/* Seals the workshop.  If "deterministic", there must be no registers. */
+/* Finishes the alphabet.  If "deterministic", there must be no registers. */
 extern const Automaton *construct_automaton(Construction *construction,
 											const Pattern *pattern,
 											bool deterministic);
 
 /*
- * A query for an automaton of a sealed workshop.  "left" has the moves to the
- * left over the same states, and is NULL if there are none.
+ * A query for an automaton, once the alphabet is finished.  "left" has the
+ * moves to the left over the same states, and is NULL if there are none.
  */
 extern const PathQuery *construct_query(Construction *construction,
 										const Automaton *right,
 										const Automaton *left);
 
-/* These take patterns without registers, and a workshop that is not sealed. */
+/* These take patterns without registers, and a new construction. */
 extern const PathQuery *construct_complement(Construction *construction,
 											 const Pattern *pattern);
 extern const PathQuery *construct_intersection(Construction *construction,

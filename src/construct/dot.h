@@ -9,7 +9,7 @@
 /* Appends text within a quoted string, so that Graphviz shows it as it is. */
 extern void dot_append_text(StringInfo out, const char *text);
 
-/* For an automaton of a sealed workshop. */
+/* The construction's alphabet must be finished. */
 extern char *dot_of_automaton(Construction *construction,
 							  const Automaton *automaton);
 

@@ -2,11 +2,13 @@
  * eliminate.c
  *	  State elimination (Brzozowski and McCluskey).
  *
- * Transitions become routes that bear patterns, and a state goes by joining
- * each route into it with each route out.  The order decides the size of the
- * result.  The next to go is the state that adds least text (Delgado and
- * Morais), and among those the one with least text around it, so that a long
- * chain is joined in halves.
+ * Transitions become the arcs of a generalized automaton, which bear patterns,
+ * and a state goes by joining each arc into it with each arc out: without state
+ * 1, 0 -a-> 1 -b-> 1 -c-> 2 is 0 -(a b* c)-> 2.
+ *
+ * The order decides the size of the result.  The next to go is the state that
+ * adds least text (Delgado and Morais), and among those the one with least text
+ * around it, so that a long chain is joined in halves.
  */
 #include "postgres.h"
 
@@ -83,7 +85,7 @@ weigh(const Elimination *elimination, GnfaState *vertex)
 		vertex->weight = (vertex->weight + 8) * (double) (1 + noise % 16);
 }
 
-/* Notes a change to the routes on one side of a station. */
+/* Notes a change to the arcs on one side of a state. */
 static void
 adjust(Elimination *elimination, int number, int side, int count, int64 size)
 {
@@ -141,7 +143,7 @@ add_arc(Elimination *elimination, int from, int to, const Pattern *pattern)
 	}
 }
 
-/* Cuts and returns a station's routes on one side, each as one pattern. */
+/* Cuts and returns a state's arcs on one side, each as one pattern. */
 static List *
 detach_arcs(Elimination *elimination, const GnfaState *vertex, int side)
 {
@@ -218,7 +220,7 @@ transition_pattern(Construction *construction, const Transition *transition)
 	return algebra_empty(cons);
 }
 
-/* Removes the stations that following the routes on this side never reaches. */
+/* Removes the states that following the arcs on this side never reaches. */
 static void
 drop_unconnected(Elimination *elimination, int nstates, int origin, int side)
 {

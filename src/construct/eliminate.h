@@ -9,8 +9,8 @@
 #define ORDER_FORWARDS 1
 
 /*
- * A pattern of the workshop's HashCons with the same walks.  NULL if effort
- * runs out, or if a part grows longer than "max_size" bytes.
+ * A hash-consed pattern with the same walks.  NULL if effort runs out, or if a
+ * part grows longer than "max_size" bytes.
  */
 extern const Pattern *eliminate_states(Construction *construction,
 									   const Automaton *automaton, int order,

@@ -4,7 +4,7 @@
 
 #include "construct/sfa/construction.h"
 
-/* Lines of text.  The workshop must be new. */
+/* Lines of text.  The construction must be new. */
 extern List *explain_query(Construction *construction, const PathQuery *query);
 
 #endif

@@ -1,10 +1,12 @@
 /*
  * relabel.c
- *	  Letter projection.
+ *	  Letter projection: the image of a query under a mapping of labels.
  *
- * An edge form becomes the set of its labels' images.  So does a subscript, but
- * its term then names the same position only if the subscript has all the
- * labels of an image or none: the paper's position-invariance.
+ * An edge form becomes the set of its labels' images, so with a and b both
+ * mapped to x, "(a | b) c [cur ~ pred_{a,b}]" becomes "x c [cur ~ pred_x]".  A
+ * subscript's term names the same position afterwards only if the subscript has
+ * all the labels of an image or none: the paper's position-invariance. pred_a
+ * would be refused here.
  *
  * A label that the mapping leaves out is its own image.  The alphabet for the
  * check is the mapped labels, those that the query names, and those that a

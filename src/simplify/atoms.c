@@ -1,9 +1,10 @@
 /*
  * atoms.c
- *	  Takes atoms out of a conjunctive query.
+ *	  Minimizes a conjunctive query, by dropping the atoms that the rest imply.
  *
- * Two atoms are never joined into one path: that would change what their terms
- * see, and which walk their registers belong to.
+ * Ans(x) <- (x, a, y), (x, a+, z) loses its second atom.  Two atoms are never
+ * joined into one path: that would change what their terms see, and which walk
+ * their registers belong to.
  */
 #include "postgres.h"
 

@@ -1,10 +1,13 @@
 /*
  * edits.c
- *	  Guesses at what could stand for a part of a query.
+ *	  Candidate edits: guesses at what could stand for a part of a query.
  *
- * A guess need not be right, but its risks must be: an edit that is said only
- * to lose walks is never checked for gaining any.  Dropping an alternative or a
- * conjunct is the edit of that part to "[false]" or "true".
+ * For "a{1,3}" the guesses are "[false]", "a", "a*", "a+", "a?" and "a{3}".
+ * Dropping an alternative or a conjunct is the edit of that part to "[false]"
+ * or "true".
+ *
+ * Invariant: a guess need not be right, but its risks must be.  An edit that is
+ * said only to lose walks is never checked for gaining any.
  */
 #include "postgres.h"
 
@@ -19,7 +22,7 @@ static bool
 offer(const Editor *editor, const void *old, const void *replacement, int risks)
 {
 	return cons_node(replacement)->size < cons_node(old)->size &&
-		   editor->judge(editor->arg, replacement, risks);
+		   editor->try_edit(editor->arg, replacement, risks);
 }
 
 /* The edges of a pattern, and the bodies of its outermost few loops. */
@@ -143,12 +146,12 @@ edits_of_pattern(const Editor *editor, const Pattern *pattern)
 	/* A test's own edits cover these. */
 	if (pattern->kind == PATTERN_TEST)
 		return false;
-	if (editor->judge(editor->arg, algebra_nothing(cons), MAY_LOSE))
+	if (editor->try_edit(editor->arg, algebra_nothing(cons), MAY_LOSE))
 		return true;
 	if (pattern->kind != PATTERN_EMPTY &&
 		(nullable || editor->folds || !cons_node(pattern)->moves) &&
-		editor->judge(editor->arg, algebra_empty(cons),
-					  nullable ? MAY_LOSE : MAY_DIFFER))
+		editor->try_edit(editor->arg, algebra_empty(cons),
+						 nullable ? MAY_LOSE : MAY_DIFFER))
 		return true;
 	if (pattern->edge)
 		return offer_wildcard(editor, pattern);
@@ -239,7 +242,7 @@ operands_key(HashCons *cons, const Test *test)
 	return cons_test(cons, (Test){TEST_SAME, test->left, test->right});
 }
 
-/* Puts one comparison for the arguments "i" and "j" of a junction. */
+/* Puts one comparison for the arguments "i" and "j" of an "and" or "or". */
 static bool
 offer_for_pair(const Editor *editor, const Test *junction, int i, int j)
 {
@@ -363,9 +366,9 @@ offer_for_register(const Editor *editor, const Test *test, bool right)
 
 	for (size_t i = 0; i < lengthof(terms); i++)
 	{
-		if (editor->judge(editor->arg,
-						  with_term(editor->cons, test, right, terms[i]),
-						  MAY_DIFFER))
+		if (editor->try_edit(editor->arg,
+							 with_term(editor->cons, test, right, terms[i]),
+							 MAY_DIFFER))
 			return true;
 	}
 	return false;
@@ -410,8 +413,8 @@ edits_of_test(const Editor *editor, const Test *test)
 	if (test->kind == TEST_TRUE || test->kind == TEST_FALSE)
 		return false;
 	if (offer(editor, test, algebra_truth(editor->cons, true), MAY_GAIN) ||
-		editor->judge(editor->arg, algebra_truth(editor->cons, false),
-					  MAY_LOSE))
+		editor->try_edit(editor->arg, algebra_truth(editor->cons, false),
+						 MAY_LOSE))
 		return true;
 	if (test->left == NULL)
 		return offer_comparisons(editor, test);

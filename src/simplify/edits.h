@@ -10,17 +10,17 @@
 #define MAY_DIFFER (MAY_LOSE | MAY_GAIN)
 
 /* Is offered a Pattern or a Test; returns true to hear no more offers. */
-typedef bool (*EditJudge)(void *arg, const void *replacement, int risks);
+typedef bool (*EditCallback)(void *arg, const void *replacement, int risks);
 
 typedef struct Editor
 {
 	HashCons *cons;
 	bool folds; /* whether edges can be needless, as where a walk turns */
-	EditJudge judge;
+	EditCallback try_edit;
 	void *arg;
 } Editor;
 
-/* These offer the boldest edits first, and return whether the judge stopped. */
+/* These offer the boldest edits first, and return whether to stop. */
 extern bool edits_of_pattern(const Editor *editor, const Pattern *pattern);
 extern bool edits_of_test(const Editor *editor, const Test *test);
 

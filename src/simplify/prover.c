@@ -1,11 +1,11 @@
 /*
  * prover.c
- *	  Many small proofs out of one effort.
+ *	  Many small proofs out of one effort, by iterative deepening.
  *
  * Each attempt has a share of the steps and a memory context of its own.  The
- * share starts small and grows only once all easy rewrites are done, so that a
- * hard one starves none of them.  Outcomes are remembered, since a search asks
- * the same again after every change elsewhere.
+ * share starts at 1/512 of the limit and grows eightfold only once all easy
+ * rewrites are done, so that a hard one starves none of them.  Outcomes are
+ * remembered, since a search asks the same again after every change elsewhere.
  */
 #include "postgres.h"
 

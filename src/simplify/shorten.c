@@ -1,10 +1,11 @@
 /*
  * shorten.c
- *	  One pass of proved edits over the pattern of an atom.
+ *	  Greedy local search: one pass of proved edits over the pattern of an atom.
  *
- * The pass is greedy.  It goes from the root down, longer alternatives first,
- * and takes every edit that shortens the text and is proved to change nothing.
- * A linear number of edits is tried, each at the price of a proof.
+ * The pass goes from the root down, longer alternatives first, and takes every
+ * edit that shortens the text and is proved to change nothing.  In "a [cur > 5
+ * and cur > 1]" it tries "true" for each conjunct, and the proof succeeds for
+ * the second.  A linear number of edits is tried, each at the price of a proof.
  *
  * Invariant: the sites above a part, with all edits taken so far, put together
  * a pattern that can stand for the atom's.
@@ -279,7 +280,7 @@ holds_in_whole(Pass *pass, Change change)
 }
 
 static bool
-judge(void *arg, const void *replacement, int risks)
+try_edit(void *arg, const void *replacement, int risks)
 {
 	Pass *pass = arg;
 	Change change = {
@@ -297,7 +298,7 @@ judge(void *arg, const void *replacement, int risks)
 static Part
 take_edits(Pass *pass, const Site *site, Part part)
 {
-	Editor editor = {pass->cons, pass->scope == SCOPE_QUERY, judge, pass};
+	Editor editor = {pass->cons, pass->scope == SCOPE_QUERY, try_edit, pass};
 
 	if (pass->scope == SCOPE_NEARBY && size_of(part) > NEARBY_BYTES)
 		return part;

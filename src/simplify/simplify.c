@@ -206,7 +206,7 @@ has_few_states(const PathQuery *query)
 	return states <= MAX_STATES;
 }
 
-/* The laws count bytes, and so may prefer "e{2}" to "e e" for a wide letter. */
+/* The laws count bytes, and so may prefer "e{2}" to "e e" for a long letter. */
 static bool
 has_more_characters(const PathQuery *query, const PathQuery *given)
 {

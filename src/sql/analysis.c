@@ -29,7 +29,7 @@ PG_FUNCTION_INFO_V1(rrdpq_is_empty);
 PG_FUNCTION_INFO_V1(rrdpq_satisfiable);
 PG_FUNCTION_INFO_V1(rrdpq_simplify);
 
-/* Ends the inquiry, and returns "if_proved", its opposite, or NULL. */
+/* Ends the call, and returns "if_proved", its opposite, or NULL. */
 static Datum
 conclude(FunctionCallInfo fcinfo, AnalysisCall *analysis, Verdict verdict,
 		 bool if_proved)

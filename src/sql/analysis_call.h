@@ -14,13 +14,13 @@ typedef struct AnalysisCall
 	Effort effort;
 } AnalysisCall;
 
-/* Switches to the inquiry's own memory. */
+/* Switches to the call's own memory. */
 extern AnalysisCall analysis_call_begin(void);
 
 /* Switches back, and frees that memory. */
 extern void analysis_call_end(AnalysisCall *analysis);
 
-/* Ends the inquiry, and returns the query as a value of the type rrdpq. */
+/* Ends the call, and returns the query as a value of the type rrdpq. */
 extern Datum analysis_call_return_query(AnalysisCall *analysis,
 										const PathQuery *query);
 

@@ -10,8 +10,8 @@
 extern JsonbValue *jsonb_member(JsonbContainer *object, const char *key);
 
 /*
- * Seals the workshop.  "left" gets the moves to the left, over the same states,
- * or NULL if there are none.
+ * Finishes the alphabet.  "left" gets the moves to the left, over the same
+ * states, or NULL if there are none.
  */
 extern const Automaton *automaton_from_json(Construction *construction,
 											Jsonb *json,

@@ -1,11 +1,16 @@
 /*
  * model.c
- *	  The frame equations of frame.h, applied to symbols instead of values.
+ *	  Symbolic execution of a walk: the frame equations of frame.h, applied to
+ *	  symbols instead of values.
  *
- * A slot that looks ahead is empty until something reads it.  It then holds a
- * variable, and stays, whoever asked, until its edge or the end unifies that
- * variable with the slot's suffix.  A branch that assumed something false about
- * the future dies there.
+ * In "[cur < suc] a [cur < 5]", the first test gives the slots cur and suc the
+ * variables x and y, and assumes x < y.  Crossing the edge unifies y with the
+ * new cur and forgets x.  The second test then adds y < 5.
+ *
+ * Invariant: a slot that looks ahead is empty until something reads it.  It
+ * then holds a variable, and stays, whoever asked, until its edge or the end
+ * unifies that variable with the slot's suffix.  A branch that assumed
+ * something false about the future dies there.
  */
 #include "postgres.h"
 

@@ -56,7 +56,7 @@ extern int pin_add(Vocabulary *vocabulary, int site, int slot);
 typedef enum ModelOption
 {
 	MODEL_REALISTIC = 1, /* ids are distinct and not NULL */
-	MODEL_ANY_ORDER = 2	 /* loose constants may stand anywhere */
+	MODEL_ANY_ORDER = 2	 /* uninterpreted constants may stand anywhere */
 } ModelOption;
 
 typedef struct Model
@@ -70,7 +70,7 @@ typedef struct Model
 	int ncells;
 	int unused_ids; /* a cell that may be any id not yet taken, or NO_SLOT */
 
-	int *number_of_field; /* on the scale */
+	int *number_of_field; /* its column or constant in the theory */
 	int *here_of_field;	  /* its SLOT_HERE */
 	Term *term_of_constant;
 	bool *looks_ahead; /* by cell */

@@ -1,15 +1,19 @@
 /*
  * store.c
- *	  Conjunctions of =, <> and < over a dense order, NULL and "undefined".
+ *	  A constraint store: conjunctions of =, <> and < over a dense order, NULL
+ *	  and "undefined".
  *
  * Equal cells hold the same symbol.  A variable has a range, which is an open
- * interval of the scale less some constants, perhaps with NULL and undefined.
- * What else is known between two variables is a fact.
+ * interval between constants less some constants, perhaps with NULL and
+ * undefined.  What else is known between two variables is a fact.  After
+ * assuming x < y, y < z and z < 5, the facts are x < y, y < z and x < z, and
+ * all three ranges end below 5.  Forgetting y is then just dropping its facts.
  *
- * Invariant: the store is closed.  The "<" facts are transitive and the ranges
- * agree with them.  So any outcome that no range or fact rules out is possible,
- * and forgetting a variable loses nothing about the others, since a dense order
- * always has room for it.  Neither would hold with "<=" as a fact.
+ * Invariant: the store is closed (path consistent).  The "<" facts are
+ * transitive and the ranges agree with them.  So any outcome that no range or
+ * fact rules out is possible, and forgetting a variable loses nothing about the
+ * others, since a dense order always has room for it.  Neither would hold with
+ * "<=" as a fact.
  */
 #include "postgres.h"
 
@@ -555,7 +559,7 @@ store_implies(const Store *strong, const Store *weak)
 	return implies;
 }
 
-/* A bit for undefined, NULL and each low place of the scale that it is not. */
+/* A bit for undefined, NULL and each low gap or constant that it is not. */
 static uint8
 ruled_out(const Store *store, Symbol symbol)
 {

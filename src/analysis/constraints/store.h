@@ -13,7 +13,7 @@ typedef int32 Symbol;
 #define SYMBOL_UNDEFINED 0
 #define SYMBOL_NULL 1
 
-/* A constant of the scale.  The numbers in between stand for the gaps. */
+/* A constant of the theory.  The numbers in between stand for the gaps. */
 #define SYMBOL_CONSTANT(number) (5 + 2 * (number))
 #define SYMBOL_CONSTANT_NUMBER(symbol) (((symbol) -5) / 2)
 

@@ -1,12 +1,21 @@
 /*
  * theory.c
- *	  What analysis knows of literals without seeing a table.
+ *	  Sort inference: which columns have like values, and how the literals that
+ *	  they meet are ordered.
  *
- * Columns that tests compare with each other form a family, with the literals
- * that they meet.  A number, date, timestamp or boolean among these fixes the
- * family's kind, and quoted literals are then read as that kind, as SQL would:
- * 1, 1.0 and '1' are one constant.  All other literals are sorted too, texts by
- * their bytes, but that order is only one of those possible, so they are loose.
+ * Columns that tests compare with each other form a family (a sort, found by
+ * union-find), with the literals that they meet.  A number, date, timestamp or
+ * boolean among these fixes the family's kind, and quoted literals are then
+ * read as that kind, as SQL would.  In
+ *
+ *	[cur.a < pred.b and cur.b = 1.0 and cur.a <> '1' and cur.c < 'x']
+ *
+ * a and b are one family of numbers, with the one constant 1, and c is a family
+ * of texts.
+ *
+ * Invariant: a family's constants are distinct and ascending.  Texts go by
+ * their bytes, which is only one of the orders that a type and a collation
+ * could give them, so wherever that matters they are marked as uninterpreted.
  */
 #include "postgres.h"
 
@@ -202,7 +211,7 @@ find_column(const Theory *theory, const Field *field)
 	uint32 number = interner_find(&theory->column_keys, key, strlen(key));
 
 	if (number == NOT_INTERNED)
-		elog(ERROR, "column \"%s\" is not on the scale", field->column);
+		elog(ERROR, "column \"%s\" is not in the theory", field->column);
 	pfree(key);
 	return (int) number;
 }
@@ -387,7 +396,7 @@ find_constant(const Theory *theory, const Field *column, const Literal *literal)
 				sizeof(Constant), compare_constants);
 
 	if (found == NULL)
-		elog(ERROR, "literal \"%s\" is not on the scale", literal->text);
+		elog(ERROR, "literal \"%s\" is not in the theory", literal->text);
 	return (int) (found - theory->constants.items);
 }
 

@@ -35,9 +35,9 @@ typedef struct Family
 {
 	ValueKind kind;
 	bool ordered;			/* some test asks for the order */
-	bool has_uninterpreted; /* one of its constants is loose */
-	bool may_repeat; /* a loose text may spell another of its constants */
-	int first;		 /* its constants are consecutive and ascending */
+	bool has_uninterpreted; /* one of its constants is */
+	bool may_repeat;		/* a quoted literal may equal another constant */
+	int first;				/* its constants are consecutive and ascending */
 	int count;
 	int nnative; /* those of its own kind, which come first */
 } Family;
@@ -70,7 +70,7 @@ extern Theory *theory_create(const Vocabulary *vocabulary,
 
 /*
  * For each field, the number of its column or constant.  The vocabulary must
- * come from queries that the scale was made for.  The result is palloc'd.
+ * come from queries that the theory was made for.  The result is palloc'd.
  */
 extern int *theory_bind(const Theory *theory, const Vocabulary *vocabulary);
 

@@ -1,10 +1,16 @@
 /*
  * truth.c
- *	  Three-valued evaluation of tests, and splitting on the open ones.
+ *	  Kleene's three-valued evaluation of tests under a store, and case splits
+ *	  on the open ones.
  *
- * Every comparison is a conjunction of a few demands on pairs of terms: x < y
- * demands that neither is undefined, that neither is NULL, and then the order.
- * A split settles one open demand at a time, and stops once one of them fails.
+ * Every comparison is a conjunction of a few constraints on pairs of terms: x <
+ * y asks that neither is undefined, that neither is NULL, and then the order.
+ * If the store knows nothing, "cur < 5" is open, and splits into cur > 5, cur <
+ * 5, cur = 5 and cur is null.
+ *
+ * Invariant: the branches of a split exclude one another and cover the store.
+ * A split settles one open conjunct at a time, and stops once one of them
+ * fails.
  */
 #include "postgres.h"
 
@@ -66,7 +72,7 @@ possible_outcomes(const Model *model, Store *store, const Conjunct *conjunct)
 	return store_outcomes(store, left, right, conjunct_is_ordered(conjunct));
 }
 
-/* If the truth is open, "open" gets the first demand that is. */
+/* If the truth is open, "open" gets the first conjunct that is. */
 static Truth
 comparison_truth(const Model *model, Store *store, const Formula *formula,
 				 Conjunct *open)
@@ -228,7 +234,7 @@ open_boolean(const Model *model, const Store *store, Term term)
 	return family->kind == KIND_BOOLEAN ? family : NULL;
 }
 
-/* Pushes the branches that settle a demand, the most wanted one last. */
+/* Pushes the branches that settle a conjunct, the most wanted one last. */
 static List *
 push_branches(const Model *model, List *stack, const Branch *from,
 			  const Conjunct *conjunct)

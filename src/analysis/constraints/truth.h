@@ -45,12 +45,12 @@ typedef struct KnownTruth
 	Truth truth;
 } KnownTruth;
 
-/* Judging may fill empty cells of the store. */
+/* Evaluating may fill empty cells of the store. */
 extern void truth_cache_use(TruthCache *truths, Store *store,
 							const KnownTruth *known_truths, uint32 nknown);
 extern Truth formula_truth(TruthCache *truths, int formula);
 
-/* An open part of an open formula that is no junction. */
+/* An open comparison within an open formula. */
 extern int formula_open_comparison(TruthCache *truths, int formula);
 
 /* Adds an outcome that must be possible. */
@@ -58,9 +58,9 @@ extern void branch_assume(const Model *model, Branch *branch, Term left,
 						  Term right, Outcomes outcome);
 
 /*
- * Splits a branch on an open formula that is no junction.  Returns a palloc'd
- * list of Branch, in each of which it is decided; those with proper and
- * different values come first.  The list is incomplete if effort runs out.
+ * Splits a branch on an open comparison.  Returns a palloc'd list of Branch, in
+ * each of which it is decided; those with proper and different values come
+ * first.  The list is incomplete if effort runs out.
  */
 extern List *split_branch(const Model *model, Branch branch, int formula);
 

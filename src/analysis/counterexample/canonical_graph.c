@@ -1,10 +1,18 @@
 /*
  * canonical_graph.c
- *	  Canonical graphs.
+ *	  The canonical graph (an expansion) of a query, with values.
  *
  * Each atom becomes a line of fresh nodes, and the lines meet at the query's
- * variables.  Positions that must have one id are then folded into one node,
- * which needs all their columns to agree, since a table has one row an id.
+ * variables.  With the walks "a a" and "b" for its atoms,
+ *
+ *	Ans(x) <- (x, a+, y), (x, b [cur > pred], y)
+ *
+ * has the graph 1 -a-> 2 -a-> 3, 1 -b-> 3, where node 3 has a greater value
+ * than node 1, and the answer (1).
+ *
+ * Invariant: tables can hold the graph.  Positions that must have one id are
+ * folded into one node, which needs all their columns to agree, since a table
+ * has one row for an id.
  */
 #include "postgres.h"
 

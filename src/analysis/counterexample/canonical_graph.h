@@ -34,7 +34,7 @@ typedef enum CanonicalOption
 
 	/* Values are only ranks, and an id is a column like any other. */
 	CANONICAL_IDEAL = 4,
-	CANONICAL_ANY_ORDER = 8 /* ideal, with the loose constants where need be */
+	CANONICAL_ANY_ORDER = 8 /* ideal, with the constants in any order */
 } CanonicalOption;
 
 /*

@@ -1,9 +1,11 @@
 /*
  * concretize.c
- *	  Values that a table can hold, for the points of a dense order.
+ *	  Concretization: values that a table can hold, for the points of a dense
+ *	  order.
  *
- * Numbers are whole and instants are days wherever there is room, so that a
- * counterexample loads into an integer or date column whenever it can.  Texts
+ * Two values between 3 and 10 are 4 and 5; between 3 and 4 they are 3.1 and
+ * 3.2.  Numbers are whole and instants are days wherever there is room, so that
+ * a counterexample loads into an integer or date column whenever it can.  Texts
  * ascend by their bytes.
  */
 #include "postgres.h"

@@ -1,10 +1,11 @@
 /*
  * confirm.c
- *	  Runs the real evaluator on a specimen.
+ *	  Runs the real evaluator on a canonical graph.
  *
  * Values and literals are given to it as their ranks.  Where a family has
- * loose constants, its comparisons are watched: a result that needed the order
- * among those constants may not hold for the user's type and collation.
+ * uninterpreted constants, its comparisons are watched: a result that needed
+ * 'a' < 'b' may not hold for the user's type and collation, and is marked as
+ * doubtful.
  */
 #include "postgres.h"
 
@@ -17,8 +18,8 @@
 #define STEPS_PER_CONFIGURATION 4
 
 /*
- * With registers or many atoms, the evaluator's work can dwarf the specimen.
- * Its allowance is reckoned at the worst rate, which bounds its memory too.
+ * With registers or many atoms, the evaluator's work can dwarf the graph.  Its
+ * allowance is reckoned at the worst rate, which bounds its memory too.
  */
 #define MOST_STEPS_PER_CONFIGURATION 200
 

@@ -1,4 +1,4 @@
-/* confirm.h: the evaluator's word on a specimen. */
+/* confirm.h: the evaluator's word on a canonical graph. */
 #ifndef RRDPQ_CONFIRM_H
 #define RRDPQ_CONFIRM_H
 
@@ -9,16 +9,16 @@
 typedef struct Confirmation
 {
 	const CanonicalGraph *graph;
-	bool one_way; /* edges can be crossed only as the specimen's walk does */
+	bool one_way; /* edges can be crossed only as their line does */
 	Effort *effort;
 
-	/* Set once a comparison could go otherwise with the loose constants. */
+	/* Set once a comparison could go otherwise with the constants reordered. */
 	bool doubtful;
 
 	bool abandoned; /* the effort ran out, so the result means nothing */
 } Confirmation;
 
-/* A walk in a specimen. */
+/* A walk in a canonical graph. */
 typedef struct CanonicalWalk
 {
 	int length;
@@ -29,7 +29,7 @@ typedef struct CanonicalWalk
 
 /* These work in the budget, whose context must be the current one. */
 
-/* Whether the program gives the specimen's answer. */
+/* Whether the program gives the graph's answer. */
 extern bool confirm_answer(Confirmation *confirmation, const Program *program,
 						   Budget *budget);
 

@@ -1,4 +1,4 @@
-/* describe.h: a specimen for programs, and for people. */
+/* describe.h: a counterexample for programs, and for people. */
 #ifndef RRDPQ_DESCRIBE_H
 #define RRDPQ_DESCRIBE_H
 

@@ -1,11 +1,14 @@
 /*
  * valuation.c
- *	  Solves the requirements of a whole counterexample.
+ *	  Model construction for order constraints, by union-find and a topological
+ *	  sort.
  *
- * Equal items are merged, and the classes are sorted topologically, with the
- * constants in their order.  Each class then picks a gap between constants.
- * Since all classes get different values, "<>" needs no more than a check.
- * The time is linear, but for sorting, so walks may be long.
+ * Given x = y, x < z, z < 5 and the constant 5, the classes are {x, y}, {z} and
+ * {5}, in that order.  Each class then picks a gap between constants: here both
+ * take the one below 5, and become 3 and 4.
+ *
+ * Invariant: all classes get different values, so "<>" needs no more than a
+ * check.  The time is linear, but for sorting, so walks may be long.
  */
 #include "postgres.h"
 

@@ -19,7 +19,8 @@ typedef struct Valuation Valuation;
 
 /*
  * Lives in the budget, whose context must be the current one.  If "any_order",
- * the requirements alone place the loose constants, and nothing can be spelled.
+ * the requirements alone place the uninterpreted constants, and there are only
+ * ranks.
  */
 extern Valuation *valuation_create(const Theory *theory, bool any_order,
 								   Budget *budget);

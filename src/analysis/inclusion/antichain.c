@@ -1,11 +1,14 @@
 /*
  * antichain.c
- *	  Keeps only the situations that are worst for the containing query.
+ *	  De Wulf, Doyen, Henzinger and Raskin's antichains, with stores added: only
+ *	  the macrostates that are worst for q1 are kept.
  *
- * With fewer states it accepts fewer continuations, and under a weaker store
- * more continuations are possible.  So whatever counterexample follows from a
- * covered situation also follows from the one that covers it.  This is De Wulf,
- * Doyen, Henzinger and Raskin's antichain algorithm, with stores added.
+ * The states {1} under the store "x < 5" subsume {1, 2} under "x < 3".  With
+ * fewer states q1 accepts fewer continuations, and under a weaker store more
+ * continuations are possible.
+ *
+ * Invariant: whatever counterexample follows from a subsumed macrostate also
+ * follows from the one that subsumes it.
  */
 #include "postgres.h"
 

@@ -1,4 +1,4 @@
-/* antichain.h: the configurations that no other makes needless. */
+/* antichain.h: the macrostates that no other subsumes. */
 #ifndef RRDPQ_ANTICHAIN_H
 #define RRDPQ_ANTICHAIN_H
 
@@ -32,7 +32,7 @@ typedef VECTOR(AntichainEntry) Antichain;
 extern bool antichain_covers(const Antichain *antichain,
 							 const Macrostate *macrostate);
 
-/* Borrows a situation that is not covered, and drops those that it covers. */
+/* Borrows a macrostate that is not covered, and drops those that it covers. */
 extern void antichain_add(Antichain *antichain, Macrostate *macrostate,
 						  Budget *budget);
 

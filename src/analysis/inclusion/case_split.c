@@ -1,15 +1,24 @@
 /*
  * case_split.c
- *	  Case analysis over the tests at one position.
+ *	  Lazy case splitting over the tests at one position, with cases merged as
+ *	  in building a binary decision diagram level by level.
  *
- * A case is a store with the part of the circuit that it leaves open.  Only a
- * comparison that can still change the result is split on.  That alone would
- * make 2^n cases of n independent tests, so cases are also merged: a case
- * forgets the slots that its remainder does not read, and those with the same
- * remainder form an antichain.  The largest remainder is split first, so that
- * all cases with one remainder have met before any of them goes on.  The effect
- * is that of building a decision diagram level by level.  As there, a split
- * whose branches all come out alike is taken back.
+ * The tests form a graph of guarded arcs, and the question is which outputs are
+ * reachable.  With
+ *
+ *	source -[cur < 5]-> goal,  source -[cur < 3]-> output 0
+ *
+ * the results are {0} where cur < 3, and {} where cur is 3 or between 3 and 5.
+ * Other values do not reach the goal, and are not looked into.
+ *
+ * A case is a store with the part of the graph that it leaves open, its
+ * remainder.  Only a comparison that can still change the result is split on.
+ * That alone would make 2^n cases of n independent tests, so a case forgets the
+ * slots that its remainder does not read, and those with the same remainder
+ * form an antichain.  A split whose branches all come out alike is taken back.
+ *
+ * Invariant: the largest remainder is split first, so all cases with one
+ * remainder have met before any of them goes on.
  */
 #include "postgres.h"
 
@@ -18,9 +27,9 @@
 #include "analysis/inclusion/case_split.h"
 #include "automaton/automaton.h"
 
-/* What is known of a junction in one case. */
-#define CERTAIN 1  /* current reaches it */
-#define POSSIBLE 2 /* current may reach it */
+/* What is known of a vertex in one case. */
+#define CERTAIN 1  /* it is reached */
+#define POSSIBLE 2 /* it may be reached */
 #define RELEVANT 4 /* that could change the result */
 
 typedef struct Case
@@ -54,7 +63,7 @@ struct CaseSplitter
 	Budget *budget;
 	Budget *scratch;
 	int noutputs;
-	uint8 *flags; /* by junction; all zero between cases */
+	uint8 *flags; /* by vertex; all zero between cases */
 	Vertex *vertices;
 	TruthCache truths;
 	VECTOR(int) remainder;
@@ -98,7 +107,7 @@ case_splitter_create(const Model *model, int noutputs, int nvertices,
 	return splitter;
 }
 
-/* Wires are mostly in the order of the flow, so this takes few passes. */
+/* Arcs are mostly in breadth-first order, so this takes few passes. */
 static void
 spread(CaseSplitter *splitter, const Case *c, uint8 flag)
 {
@@ -124,7 +133,7 @@ spread(CaseSplitter *splitter, const Case *c, uint8 flag)
 	}
 }
 
-/* Copies the wires that may conduct, without the formulas that hold. */
+/* Copies the arcs whose formulas may hold, without those that surely do. */
 static void
 evaluate_arcs(CaseSplitter *splitter, Case *c, const GuardedArc *arcs,
 			  int narcs)
@@ -144,7 +153,7 @@ evaluate_arcs(CaseSplitter *splitter, Case *c, const GuardedArc *arcs,
 	}
 }
 
-/* Takes what is certain out of the wires.  False if the case has no result. */
+/* Takes what is certain out of the arcs.  False if the case has no result. */
 static bool
 reduce(CaseSplitter *splitter, Case *c, const GuardedArc *arcs, int narcs)
 {
@@ -209,7 +218,7 @@ compare_arcs(const void *a, const void *b)
 									: (x > y) - (x < y);
 }
 
-/* Drops loops, and wires beside an equal one or one that always conducts. */
+/* Drops loops, and arcs beside an equal one or one without a formula. */
 static void
 drop_parallel_arcs(Case *c)
 {
@@ -257,8 +266,8 @@ surviving_vertex(Vertex *vertices, int number)
 }
 
 /*
- * Merges each inner junction whose only way in, or else out, always conducts
- * with the junction at that wire's other end.  Returns whether there was one.
+ * Merges each inner vertex whose only arc in, or else out, has no formula with
+ * the vertex at that arc's other end.  Returns whether there was one.
  */
 static bool
 contract_arcs(CaseSplitter *splitter, Case *c, bool inwards)
@@ -335,9 +344,9 @@ note_formula(CaseSplitter *splitter, Case *c, int number)
 }
 
 /*
- * Numbers the remainder, and picks the pivot from the last wire out of the
- * source, on the way to the goal if that is open.  Wires are in breadth-first
- * order, so this finishes one route before it starts on the next.
+ * Numbers the remainder, and picks the pivot from the last arc out of the
+ * source, on the way to the goal if that is open.  Arcs are in breadth-first
+ * order, so this finishes one path before it starts on the next.
  */
 static void
 note_remainder(CaseSplitter *splitter, Case *c)

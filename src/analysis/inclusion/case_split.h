@@ -6,9 +6,9 @@
 #include "analysis/inclusion/antichain.h"
 
 /*
- * Current flows from the source along every wire whose formula holds.  It must
- * reach the goal and must not reach the veto.  The outputs that it reaches are
- * the result.  The caller's inner junctions come after the outputs.
+ * A vertex is reached from the source along arcs whose formulas hold.  The goal
+ * must be reached, and the forbidden vertex must not.  The outputs that are
+ * reached are the result.  The caller's inner vertices come after the outputs.
  */
 #define VERTEX_SOURCE 0
 #define VERTEX_GOAL 1

@@ -1,16 +1,23 @@
 /*
  * inclusion.c
- *	  Breadth-first search over (narrow state, set of wide states, store).
+ *	  Language inclusion by the subset construction on the fly: a breadth-first
+ *	  search over (state of q2, set of states of q1, store).
+ *
+ * Does "a [cur > 0]" include "a [cur >= 0]"?  After the edge, q2 chooses to end
+ * the walk, which needs cur >= 0.  Under cur > 0, q1 accepts too.  Under cur =
+ * 0 it does not, and that walk is reported.
  *
  * A configuration stands just behind an edge, before the tests there.  To
- * expand it, first choose how the narrow automaton goes on: by which letter,
- * by storing a register, or by ending the walk.  Only the tests that bear on
- * that choice are then split on, by case_split.c.
+ * expand it, first choose how q2 goes on: by which letter, by storing a
+ * register, or by ending the walk.  Only the tests that bear on that choice are
+ * then split on, by case_split.c.
  *
- * There are finitely many stores up to the names of their variables, so the
- * search ends, though it may take exponential time: the problem is
- * PSPACE-complete.  Antichains prune from the start.  Simulation takes
- * quadratic time, so it joins in only once the search has spent that much.
+ * Invariant: on any walk and values that fit a configuration's store, q1 is in
+ * no states beyond its set.  There are finitely many stores up to the names of
+ * their variables, so the search ends, though it may take exponential time: the
+ * problem is PSPACE-complete.  Antichains prune from the start.  Simulation
+ * takes quadratic time, so it joins in only once the search has spent that
+ * much.
  */
 #include "postgres.h"
 
@@ -18,6 +25,7 @@
 
 #include "analysis/inclusion/case_split.h"
 #include "analysis/inclusion/inclusion.h"
+#include "analysis/inclusion/level_queue.h"
 #include "analysis/inclusion/simulation.h"
 #include "automaton/letters.h"
 
@@ -30,7 +38,6 @@ typedef struct Configuration
 	const TraceStep *last; /* NULL at the start */
 } Configuration;
 
-typedef VECTOR(Configuration *) ConfigurationVector;
 typedef VECTOR(int) StateVector;
 
 typedef struct Search
@@ -44,12 +51,10 @@ typedef struct Search
 	int nq1;
 	bool found_any;
 
-	/* Those at the depth being expanded, and those one edge deeper. */
-	ConfigurationVector level;
-	ConfigurationVector next_level;
+	LevelQueue queue;
 
-	Antichain *antichains; /* by narrow state */
-	int *spared;		   /* by narrow state */
+	Antichain *antichains; /* by state of q2 */
+	int *spared;		   /* by state of q2 */
 	Interner seen;		   /* in place of antichains, without pruning */
 
 	int64 simulate_at; /* in steps spent */
@@ -60,7 +65,7 @@ typedef struct Search
 	const Configuration *from;
 	StateVector q2_states;
 	StateVector q1_states;
-	bool *gathered; /* by junction */
+	bool *gathered; /* by vertex */
 	VECTOR(GuardedArc) arcs;
 	uint32 nq2_arcs;
 	uint32 nstay_arcs;
@@ -88,7 +93,7 @@ add_arc(Search *search, int from, int to, int formula)
 	vector_push(search->budget, search->arcs, (GuardedArc){from, to, formula});
 }
 
-/* Lists and wires up all states that tests may lead to from the given ones. */
+/* Lists all states that tests may lead to from the given ones, with arcs. */
 static void
 gather_stays(Search *search, const Automaton *automaton, StateSet entered,
 			 int first_vertex, StateVector *states)
@@ -175,7 +180,7 @@ keep_configuration(Search *search, int state, const Macrostate *macrostate)
 	return kept;
 }
 
-/* Queues what the leg being followed leads to, unless that is needless. */
+/* Queues what the step being followed leads to, unless that is subsumed. */
 static void
 admit(Search *search, Macrostate *macrostate, const Assumption *assumptions)
 {
@@ -194,10 +199,8 @@ admit(Search *search, Macrostate *macrostate, const Assumption *assumptions)
 		search->spared[search->target]++;
 	else if (prunes)
 		antichain_add(antichain, &kept->macrostate, search->budget);
-	if (search->step.kind == TRACE_EDGE)
-		vector_push(search->budget, search->next_level, kept);
-	else
-		vector_push(search->budget, search->level, kept);
+	level_queue_push(&search->queue, kept, search->step.kind == TRACE_EDGE,
+					 search->budget);
 }
 
 static bool
@@ -220,7 +223,7 @@ cross_edge(void *arg, Branch branch, StateSet outputs)
 	return true;
 }
 
-/* The wide automaton stays behind, and meets its tests at the next leg. */
+/* q1 stays behind, and meets its tests at the next step. */
 static bool
 set_register(void *arg, Branch branch, StateSet outputs)
 {
@@ -248,7 +251,7 @@ end_walk(void *arg, Branch branch, StateSet outputs)
 		   search->task->found(search->task->arg, &last, branch.store);
 }
 
-/* Wires the wide states to what the leg makes of them, which "live" gains. */
+/* Adds arcs from q1's states to where the step leads, which "live" gains. */
 static Bitmapset *
 add_q1_exits(Search *search, Bitmapset *live)
 {
@@ -276,7 +279,7 @@ add_q1_exits(Search *search, Bitmapset *live)
 	return live;
 }
 
-/* Follows one way on from a narrow state.  Returns whether to go on. */
+/* Follows one way on from a state of q2.  Returns whether to go on. */
 static bool
 follow(Search *search, int state, TraceKind kind, int on, int target)
 {
@@ -404,25 +407,16 @@ start_simulating(Search *search)
 static void
 run(Search *search)
 {
-	while (search->level.count > 0)
+	Configuration *next;
+
+	while ((next = level_queue_pop(&search->queue)) != NULL)
 	{
-		ConfigurationVector done;
-
-		for (uint32 i = 0; i < search->level.count; i++)
-		{
-			Configuration *next = search->level.items[i];
-
-			if (next->macrostate.subsumed && search->task->spare == 0)
-				continue;
-			if (search->effort->spent > search->simulate_at)
-				start_simulating(search);
-			if (!expand(search, next))
-				return;
-		}
-		done = search->level;
-		done.count = 0;
-		search->level = search->next_level;
-		search->next_level = done;
+		if (next->macrostate.subsumed && search->task->spare == 0)
+			continue;
+		if (search->effort->spent > search->simulate_at)
+			start_simulating(search);
+		if (!expand(search, next))
+			return;
 	}
 }
 
@@ -442,7 +436,7 @@ add_start(Search *search)
 	kept = keep_configuration(search, initial, &start);
 	antichain_add(&search->antichains[initial], &kept->macrostate,
 				  search->budget);
-	vector_push(search->budget, search->level, kept);
+	level_queue_push(&search->queue, kept, false, search->budget);
 }
 
 bool

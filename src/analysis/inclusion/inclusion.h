@@ -12,7 +12,7 @@ typedef struct Inclusion
 	const Automaton *q2;
 	const Store *start; /* NULL for model_start() */
 
-	/* How many needless configurations each state keeps, to find more walks. */
+	/* How many subsumed configurations each state keeps, to find more walks. */
 	int spare;
 
 	WalkFound found; /* NULL stops at the first walk */
@@ -20,8 +20,8 @@ typedef struct Inclusion
 } Inclusion;
 
 /*
- * Reports walks that only the narrow automaton accepts, a shortest one first.
- * Returns whether there was any.  If not, and effort is left, there is none.
+ * Reports walks that only q2 accepts, a shortest one first.  Returns whether
+ * there was any.  If not, and effort is left, there is none.
  */
 extern bool inclusion_search(const Inclusion *inclusion, Budget *budget);
 

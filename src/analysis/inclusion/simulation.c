@@ -2,14 +2,17 @@
  * simulation.c
  *	  The greatest simulation between two automata over one vocabulary.
  *
- * A state that simulates another accepts whatever the other does, from any
- * position of any walk.  Tests are compared as they are spelled: the wide side
- * answers one with the same test, or by waiting.  The search uses this as in
+ * The loop state of "(a|b)*" simulates every state of "a b a": it answers each
+ * move with one on the same letter, and is final.  The search uses this as in
  * Abdulla, Chen, Holik, Mayr and Vojnar, "When simulation meets antichains".
  *
- * Pairs are struck out until none fails.  When a narrow state loses a pair, the
- * moves into it are looked at again, each kind once for all its sources.  Going
- * from the last states to the first settles a chain in one pass.
+ * Invariant: a state that simulates another accepts whatever the other does,
+ * from any position of any walk.  Tests are compared as they are written: one
+ * is answered with the same test, or by waiting.
+ *
+ * Pairs are struck out until none fails.  When a simulated state loses a pair,
+ * the moves into it are looked at again, each kind once for all its sources.
+ * Going from the last states to the first settles a chain in one pass.
  */
 #include "postgres.h"
 
@@ -21,7 +24,7 @@ struct Simulation
 	const Automaton *simulating;
 	Effort *effort;
 	int nwords;
-	uint64 *refuted; /* for each narrow state, a bit for each wide one */
+	uint64 *refuted; /* by simulated state, a bit for each simulating one */
 };
 
 typedef struct Arc
@@ -35,10 +38,10 @@ typedef VECTOR(Arc) ArcVector;
 typedef struct Refinement
 {
 	Simulation *simulation;
-	ArcVector empty_arcs; /* of the wide automaton */
-	bool *answers;		  /* by wide state, for one move */
+	ArcVector empty_arcs; /* of the simulating automaton */
+	bool *answers;		  /* by simulating state, for one move */
 	uint64 *failures;	  /* the opposite, as bits */
-	bool *changed;		  /* by narrow state, since its moves were looked at */
+	bool *changed;		  /* by simulated state, since its moves were tried */
 } Refinement;
 
 static inline uint64 *
@@ -99,7 +102,7 @@ answers_stay(const Simulation *simulation, const Transition *move,
 	return holds(simulation, move->target, simulating);
 }
 
-/* Finds the wide states that cannot answer, even after empty moves. */
+/* Finds the states that cannot answer, even after empty moves. */
 static void
 find_failures(Refinement *refinement)
 {

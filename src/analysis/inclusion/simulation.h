@@ -5,7 +5,7 @@
 #include "analysis/inclusion/antichain.h"
 #include "automaton/automaton.h"
 
-/* Which states of one automaton, the wide one, simulate each of another. */
+/* Which states of one automaton simulate each state of another. */
 typedef struct Simulation Simulation;
 
 /* Lives in the budget.  NULL if effort runs out. */
@@ -13,7 +13,7 @@ extern Simulation *simulation_create(const Automaton *simulated,
 									 const Automaton *simulating,
 									 Budget *budget, Effort *effort);
 
-/* Whether one of the wide states accepts all that the narrow one does. */
+/* Whether one of the simulating states accepts all that the other does. */
 extern bool simulation_covers(const Simulation *simulation, int simulated,
 							  const StateSet *simulating);
 

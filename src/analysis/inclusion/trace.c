@@ -1,10 +1,12 @@
 /*
  * trace.c
- *	  From the legs of a search to a walk.
+ *	  From the trace of a search to a walk with constraints on its values.
  *
- * The search forgot what it assumed about dead slots, but each leg keeps its
+ * The search forgot what it assumed about dead slots, but each step keeps its
  * own assumptions.  Once all letters are known, the frame equations say which
- * position each of those slots stood for.
+ * position each of those slots stood for: after the letters "a b b", the
+ * assumption cur < pred_a becomes "the value at position 3 is below that at
+ * position 0".
  */
 #include "postgres.h"
 
@@ -116,7 +118,7 @@ store_register(const Model *model, const int *registers, int number,
 	return copy;
 }
 
-/* The letters and registers of the line whose first leg is at "top". */
+/* The letters and registers of the line whose first step is at "top". */
 static Line *
 read_line(const Model *model, const TraceStep *const *top, Budget *budget)
 {
@@ -143,7 +145,7 @@ read_line(const Model *model, const TraceStep *const *top, Budget *budget)
 	return line;
 }
 
-/* Takes one line's legs off the stack, and turns them into requirements. */
+/* Takes one line's steps off the stack, and turns them into requirements. */
 static void
 require(const Model *model, Line *const *lines, Line *line, TraceVector *steps,
 		Budget *budget)

@@ -12,7 +12,7 @@ typedef enum TraceKind
 	TRACE_END
 } TraceKind;
 
-/* One move of the narrow automaton, and what was assumed just before it. */
+/* One move of q2, and what was assumed just before it. */
 typedef struct TraceStep
 {
 	const struct TraceStep *earlier;
@@ -22,7 +22,7 @@ typedef struct TraceStep
 } TraceStep;
 
 /*
- * Takes the last leg of a walk and its final store, both good only during the
+ * Takes the last step of a walk and its final store, both good only during the
  * call, as is the current context.  Returns whether to look for another.
  */
 typedef bool (*WalkFound)(void *arg, const TraceStep *last, const Store *store);
@@ -56,7 +56,7 @@ typedef struct Line
 	VECTOR(Requirement) requirements;
 } Line;
 
-/* A copy of the leg, with these assumptions, that lives in the budget. */
+/* A copy of the step, with these assumptions, that lives in the budget. */
 extern const TraceStep *trace_step_keep(TraceStep step,
 										const Assumption *assumptions,
 										Budget *budget, Effort *effort);

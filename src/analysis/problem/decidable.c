@@ -3,8 +3,10 @@
  *	  What lets a query see more of a line than a finite summary can hold.
  *
  * A query that can mark any node of a line, and compare it with any other, can
- * simulate a register automaton.  It can mark one with a register, by starting
- * or ending an atom there, or by turning around on it.
+ * simulate a register automaton, whose universality is undecidable.  It can
+ * mark one with a register, by starting or ending an atom there, or by turning
+ * around on it: in "a+ ^a a a+ [cur ~ pred_{^a}]", the turn marks the node that
+ * the test reads.
  */
 #include "postgres.h"
 

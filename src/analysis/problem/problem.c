@@ -1,7 +1,7 @@
 /*
  * problem.c
  *	  What all ways of deciding containment share: the automata over one
- *	  vocabulary, proof by inclusion, and the trial of a counterexample.
+ *	  vocabulary, proof by inclusion, and the confirmation of a counterexample.
  */
 #include "postgres.h"
 

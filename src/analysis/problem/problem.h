@@ -5,7 +5,7 @@
 #include "analysis/counterexample/canonical_graph.h"
 #include "automaton/program.h"
 
-/* The wide query is the one that may contain the other. */
+/* Whether q1 contains q2. */
 typedef struct Problem
 {
 	const PathQuery *q1; /* NULL has no answers */
@@ -24,19 +24,19 @@ typedef struct Problem
 	const Automaton **q2_automata[2]; /* by Direction; a mirror may be NULL */
 	bool weakened; /* taking out the registers may have lost walks */
 
-	Truth turns; /* the wide path query does; open until it is asked */
+	Truth turns; /* the path query q1 does; open until it is asked */
 
-	Program *programs[2]; /* wide and narrow, once needed */
+	Program *programs[2]; /* q1 and q2, once needed */
 
 	const CanonicalGraph *counterexample;
-	bool doubtful; /* it needs one order of the loose constants */
+	bool doubtful; /* it needs one order of the uninterpreted constants */
 } Problem;
 
 /* Lives in the budget, whose context must be the current one. */
 extern Problem *problem_create(const PathQuery *q1, const PathQuery *q2,
 							   bool of_walks, Budget *budget, Effort *effort);
 
-/* Whether the narrow query has no loop, so that its lines are finitely many. */
+/* Whether q2 has no loop, so that its lines are finitely many. */
 extern bool problem_is_finite(const Problem *problem);
 
 /* Whether both are path queries. */
@@ -48,7 +48,7 @@ extern bool problem_is_inclusion(Problem *problem);
 /* Leaves out the options that would change nothing. */
 extern const Model *problem_model(Problem *problem, int options);
 
-/* Whether inclusion is proved, whatever the order of the loose constants. */
+/* Whether inclusion is proved, in every order of the constants. */
 extern bool problem_proves(Problem *problem, const Automaton *q1,
 						   const Automaton *q2);
 

@@ -4,7 +4,7 @@
 
 typedef enum Verdict
 {
-	/* The wide query contains the narrow one. */
+	/* q1 contains q2. */
 	PROVED_IDENTICAL,
 	PROVED_EMPTY,
 	PROVED_INCLUSION,

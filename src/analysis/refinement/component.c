@@ -1,10 +1,12 @@
 /*
  * component.c
- *	  Cuts the wide query apart at its head variables.
+ *	  The connected components of q1, once it is cut at its head variables.
  *
- * Those are bound to the narrow query's, so the parts do not constrain each
- * other.  A query is contained in a conjunction exactly if it is contained in
- * each part, and the cost of a proof is exponential only in one part's size.
+ * Ans(x) <- (x, a, y), (y, b, z), (x, c, u) has two: the first two atoms, and
+ * the third.  The head variables are bound to q2's, so the components do not
+ * constrain each other.  A query is contained in a conjunction exactly if it is
+ * contained in each part, and the cost of a proof is exponential only in one
+ * component's size.
  */
 #include "postgres.h"
 
@@ -16,9 +18,9 @@
 typedef struct Cutter
 {
 	Problem *problem;
-	int *junctions; /* by wide variable */
+	int *junctions; /* by variable of q1 */
 	int *numbers;	/* the same: in the component that has it */
-	bool *taken;	/* by wide atom */
+	bool *taken;	/* by atom of q1 */
 } Cutter;
 
 static Component *

@@ -1,4 +1,4 @@
-/* component.h: the parts of the wide query that can be matched separately. */
+/* component.h: the parts of q1 that can be matched separately. */
 #ifndef RRDPQ_COMPONENT_H
 #define RRDPQ_COMPONENT_H
 
@@ -17,7 +17,7 @@ typedef struct Component
 	int natoms;
 	int nvariables;
 
-	/* By variable, the narrow query's that it must match, or NOT_IN_HEAD. */
+	/* By variable, that of q2 which it must match, or NOT_IN_HEAD. */
 	VECTOR(int) junctions;
 
 	VECTOR(const Automaton *) automata; /* by atom */
@@ -27,8 +27,8 @@ typedef struct Component
 } Component;
 
 /*
- * The wide query has the narrow one's answer exactly if all of these match.
- * The list and its Components live in the problem's budget.
+ * q1 has the answer of q2 exactly if all of these match.  The list and its
+ * Components live in the problem's budget.
  */
 extern List *components_of(Problem *problem);
 

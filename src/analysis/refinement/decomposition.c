@@ -1,10 +1,11 @@
 /*
  * decomposition.c
- *	  Orders the lines so that few junctions are open at once.
+ *	  A greedy path decomposition of q2: the order in which its lines are read.
  *
- * A junction is open from the first site at it to the last.  Summaries grow
- * with the number of open ones, as they would with the width of a path
- * decomposition, which this approximates greedily.
+ * A junction is the node of one of q2's variables, and is open from the first
+ * line's end at it to the last.  The chain (x, a, y), (z, c, u), (y, b, z) is
+ * read as a, b, c, with one junction open at a time; as written, it would have
+ * two.  Summaries grow with that number, the decomposition's width.
  */
 #include "postgres.h"
 

@@ -1,11 +1,12 @@
-/* decomposition.h: the order in which the lines of a canonical graph are read.
+/*
+ * decomposition.h: the order in which the lines of a canonical graph are read.
  */
 #ifndef RRDPQ_DECOMPOSITION_H
 #define RRDPQ_DECOMPOSITION_H
 
 #include "analysis/refinement/summary.h"
 
-/* One stage for each atom of the narrow query. */
+/* One stage for each atom of q2. */
 typedef struct Decomposition
 {
 	int nstages;

@@ -1,19 +1,29 @@
 /*
  * generalize.c
- *	  From a run on one graph to moves that are right on all graphs.
+ *	  The refinement step: generalizes one run of q1, on one graph, to moves of
+ *	  the under-approximation that are right on all graphs.
  *
- * Each value that a test of the run reads has travelled, from slot to slot by
- * the frame equations, from a node or an edge.  At each moment on its way the
- * run has a claim: that this slot of its own frame equals that slot of the
- * line's, its name.  A phase of the shadow is a state with such claims.
+ * The under-approximation remembers no value.  It can only test the frame of
+ * the line of q2 that it is on, so each value that the run carries must get a
+ * name there.  Take q1 = "a ^a [cur < pred]" on the line 0 -a-> 1.  The run
+ * ends back at node 0, where its own slot "pred" holds the value of node 1,
+ * which the line's frame there calls "suc".  So the moves added are
  *
- * Invariant: a move justifies each claim that looks back in the phase that it
- * enters, and each that looks ahead in the phase that it leaves, by a claim on
+ *	cross a rightwards; cross it leftwards; stay if [cur < suc]
+ *
+ * and the state before the test has the alias "my pred is the line's suc".
+ *
+ * Each value that a test reads has travelled, from slot to slot by the frame
+ * equations, from a node or an edge.  It is traced back to there, and gets an
+ * alias at each moment on its way.  A state of the under-approximation is a
+ * state of q1 with a set of aliases.
+ *
+ * Invariant: a move justifies each alias that looks back in the state that it
+ * enters, and each that looks ahead in the state that it leaves, by an alias on
  * its other side.  Where the line's own equations do not make the two names
- * equal, its guard asks for that.  So all claims of an accepting run are true,
- * however it strings the moves of different lessons together.
- *
- * At a junction all names are pins, which mean the same on every line.
+ * equal, its guard asks for that.  So all aliases of an accepting run are true,
+ * however it strings together the moves learned from different runs.  At a
+ * junction all names are pins, which mean the same on every line.
  */
 #include "postgres.h"
 
@@ -123,7 +133,7 @@ equate_across(Generalization *gen, int step, int left, int right, Letter letter)
 	add_guard(gen, step, (Formula){TEST_SAME, {left, right}}, true);
 }
 
-/* Names a value that comes over an edge, from a claim that is not a pin. */
+/* Names a value that comes over an edge, from an alias that is not a pin. */
 static bool
 name_across(Generalization *gen, TimedSlot timed, int step, Alias *alias)
 {
@@ -160,8 +170,8 @@ name_across(Generalization *gen, TimedSlot timed, int step, Alias *alias)
 }
 
 /*
- * The step by which a value came into the holder.  That is -1 for the start,
- * and the last moment for the end.
+ * The step by which a value came into the slot.  That is -1 for the start, and
+ * the last moment for the end.
  */
 static inline int
 step_into(const Generalization *gen, TimedSlot timed)
@@ -175,7 +185,7 @@ transition_of(const Generalization *gen, int step)
 	return step < 0 ? NULL : gen->witness->moments[step].next;
 }
 
-/* Turns the claim of a value's previous holder into this one's. */
+/* Turns the alias of the slot that the value came from into this one's. */
 static bool
 propagate(Generalization *gen, TimedSlot timed, Alias *alias)
 {
@@ -200,8 +210,9 @@ propagate(Generalization *gen, TimedSlot timed, Alias *alias)
 }
 
 /*
- * Moves to the holder from which the value came.  Returns false if there is
- * none, and then the value is undefined or is a column of the edge crossed.
+ * Moves to the slot and moment from which the value came.  Returns false if
+ * there is none, and then the value is undefined or is a column of the edge
+ * crossed.
  */
 static bool
 trace_back(const Generalization *gen, TimedSlot *timed)
@@ -229,7 +240,7 @@ trace_back(const Generalization *gen, TimedSlot *timed)
 	return true;
 }
 
-/* Whether the holder has a claim already, or needs none. */
+/* Whether the slot has an alias at that moment already, or needs none. */
 static bool
 find_alias(const Generalization *gen, TimedSlot timed, Alias *alias)
 {
@@ -254,7 +265,7 @@ find_alias(const Generalization *gen, TimedSlot timed, Alias *alias)
 	return false;
 }
 
-/* Makes the claims for a value from where it is read back to its origin. */
+/* Makes the aliases for a value from where it is read back to its origin. */
 static bool
 alias_value(Generalization *gen, TimedSlot timed, int *name)
 {
@@ -309,7 +320,7 @@ translate(Generalization *gen, int moment, Reason reason)
 	return true;
 }
 
-/* Also orders claims, by their slots. */
+/* Also orders aliases, by their slots. */
 static int
 compare_ints(const void *a, const void *b)
 {
@@ -367,7 +378,7 @@ tells_apart(const Generalization *gen, int slot, Letter letter, Letter other)
 			   slot_across(gen->vocabulary, slot, other);
 }
 
-/* Whether all claims would pass an edge in the same way with another letter. */
+/* Whether all aliases would pass an edge alike with another letter. */
 static bool
 may_stand_in(const Generalization *gen, int step, Letter other)
 {
@@ -393,7 +404,7 @@ may_stand_in(const Generalization *gen, int step, Letter other)
 	return true;
 }
 
-/* What an edge asks of its right end is a stay there, to a phase of its own. */
+/* What an edge asks of its right end is a stay there, to a state of its own. */
 static void
 add_crossings(Generalization *gen, int step, int from, int to)
 {

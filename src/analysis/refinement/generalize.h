@@ -1,4 +1,4 @@
-/* generalize.h: teaches a shadow one run of the wide query. */
+/* generalize.h: adds one run of q1 to its under-approximation. */
 #ifndef RRDPQ_GENERALIZE_H
 #define RRDPQ_GENERALIZE_H
 
@@ -7,8 +7,8 @@
 #include "analysis/refinement/witness.h"
 
 /*
- * Adds the moves with which the shadow follows an atom's witness.  Returns
- * false, and adds none, if the run needs a value that the palette cannot name.
+ * Adds the moves with which "approx" follows an atom's witness.  Returns false,
+ * and adds none, if the run needs a value that no term of the pool names.
  * Works in the budget, whose context must be the current one.
  */
 extern bool generalize_run(Problem *problem, Underapprox *approx,

@@ -9,7 +9,7 @@ typedef struct PinPlan
 	/* By site, the pins that take their values there: lists of slots. */
 	List **pins;
 
-	/* By stage, the slots that the shadow or a later site will read. */
+	/* By stage, the slots that a guard or a later site will read. */
 	Bitmapset **live;
 } PinPlan;
 

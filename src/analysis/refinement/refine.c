@@ -1,16 +1,20 @@
 /*
  * refine.c
- *	  Proves containment by a shadow of the wide query, grown as need be.
+ *	  Counterexample-guided refinement of an under-approximation of q1.
  *
- * The shadow starts with no moves.  A sweep looks for a canonical graph on
- * which it has no match; if there is none, that is a proof.  Otherwise the
- * evaluator runs the wide query on that graph.  If it has no match either, the
- * graph is a counterexample.  If it has one, the shadow learns it, and the next
- * sweep cannot return the same graph.
+ * The under-approximation starts with no moves. verify.c looks for a canonical
+ * graph of q2 on which it has no match; if there is none, that is a proof.
+ * Otherwise the evaluator runs q1 on that graph.  If it has no match either,
+ * the graph is a counterexample.  If it has one, the graph was spurious,
+ * generalize.c adds that run, and the graph cannot come again.
  *
- * The palette is finite, so this ends.  It decides wherever the palette names
- * all that a run can need.  It is fast because a proof mostly needs very few of
- * the wide query's runs, and the others never enter a summary.
+ * For "a ^a a" against "a", the first graph is 1 -a-> 2. q1 matches there by
+ * going right, left and right.  With those three moves added, no graph is left.
+ *
+ * Invariant: the under-approximation matches only where q1 does.  The pool of
+ * terms is finite, so the loop ends.  It decides wherever the pool names all
+ * that a run can need.  It is fast because a proof mostly needs very few of
+ * q1's runs, and the others never enter a summary.
  */
 #include "postgres.h"
 
@@ -18,14 +22,14 @@
 #include "analysis/refinement/refine.h"
 #include "analysis/refinement/verify.h"
 
-/* The graphs that one sweep tries, when they neither refute nor teach. */
+/* The graphs that one search tries, when they neither refute nor refine. */
 #define MAX_ATTEMPTS 100
 
 /* What became of one component, as flags.  None is a proof. */
 typedef enum Failure
 {
 	FAILED_TO_MATCH = 1, /* a graph has no match, at least with ideal values */
-	FAILED_TO_GENERALIZE = 2 /* a graph has one that no shadow can follow */
+	FAILED_TO_GENERALIZE = 2 /* a graph has one that cannot be generalized */
 } Failure;
 
 typedef struct Refinement
@@ -38,7 +42,7 @@ typedef struct Refinement
 	int attempts;
 } Refinement;
 
-/* Returns 0 if the shadow has learned a match on the graph. */
+/* Returns 0 if a match on the graph has been added. */
 static int
 learn_from(Refinement *refinement, Line *const *lines, Budget *budget)
 {
@@ -90,7 +94,7 @@ examine_graph(void *arg, Line *const *lines)
 	return ++refinement->attempts < MAX_ATTEMPTS;
 }
 
-/* Sweeps until the shadow learns no more.  Returns the snags. */
+/* Refines until no graph adds a move.  Returns the failures. */
 static int
 refine_to_fixpoint(Refinement *refinement, Underapprox *approx, int options)
 {
@@ -132,8 +136,8 @@ fails_as_given(Refinement *refinement, const List *approximations)
 }
 
 /*
- * Whether containment fails in every order of the loose constants that agrees
- * with the store.  The pairs before "pair" have their order.
+ * Whether containment fails in every order of the uninterpreted constants that
+ * agrees with the store.  The pairs before "pair" have their order.
  */
 static bool
 fails_in_all_orders(Refinement *refinement, const List *approximations,
@@ -184,7 +188,7 @@ fails_in_all_orders(Refinement *refinement, const List *approximations,
 	return fails_as_given(refinement, approximations);
 }
 
-/* For a counterexample that needs the loose constants in one order. */
+/* For a counterexample that needs the constants in one order. */
 static Verdict
 weigh_orders(Refinement *refinement, const List *approximations)
 {
@@ -201,7 +205,7 @@ weigh_orders(Refinement *refinement, const List *approximations)
 			   : UNDECIDED_ORDER;
 }
 
-/* If none has, the narrow query gave no graph to learn from. */
+/* If none has, q2 gave no graph to learn from. */
 static bool
 any_has_learned(const List *approximations)
 {

@@ -1,13 +1,23 @@
 /*
  * summary.c
- *	  Line summaries.
+ *	  Shepherdson's crossing relations, for a two-way automaton on a graph that
+ *	  is read a node at a time.
  *
  * The part of a canonical graph read so far touches the rest in a few nodes:
  * the next one on the current line, and the junctions of lines still unread.
- * Each of those has a bank of ports, one for each phase of the shadow.  The
- * summary has the links, which say from which port a run can reach which, and
- * the placements: for each way to put some variables inside the part, the ports
- * that each atom reaches from its source and those that lead to its target.
+ * Each of those has a bank of ports, one for each state of the
+ * under-approximation.  The summary has the links, which say from which port a
+ * run can reach which, and the placements: for each way to put some variables
+ * inside the part, the ports that each atom reaches from its source and those
+ * that lead to its target.
+ *
+ * Let the automaton be 0 -a-> 1 -^a-> 2 -a-> 3, with its source on the first
+ * node of a line.  After that node and an "a" edge, the one link is 1 -> 3: a
+ * run that is at the next node in state 1 can dip into the part and come back
+ * in state 3.  The one placement has the ports {1, 3}.
+ *
+ * Invariant: two parts with the same summary have a match under the same
+ * continuations, and a larger summary under no fewer.
  *
  * Reading a node is a transitive closure, after which its own ports go.  Only
  * placements that no other betters are kept.  Two are comparable only if they
@@ -44,7 +54,7 @@ typedef struct Arc
 	int next[2]; /* by Direction: another arc out of, or into, that port */
 } Arc;
 
-/* Where runs get to in one scene, or where they come from. */
+/* Where runs get to at one node, or where they come from. */
 typedef struct Reach
 {
 	uint64 round;
@@ -62,7 +72,7 @@ struct Summarizer
 	uint32 nports;	/* the last bank is the node after it */
 	Interner sets;
 
-	/* The scene being read. */
+	/* The node being read. */
 	uint64 round;
 	const LineNode *node;
 	VECTOR(Arc) arcs;
@@ -71,7 +81,7 @@ struct Summarizer
 	Numbers reached;
 	Numbers kept;
 	VECTOR(Reach) reaches; /* by set and Direction */
-	Reach *own_reaches;	   /* by start or accept phase */
+	Reach *own_reaches;	   /* by start or accepting state */
 
 	/* The placement being extended. */
 	const uint32 *before;
@@ -252,7 +262,7 @@ draw_arcs(Summarizer *self, Set links)
 				 16 + approx->moves.count / 2 + 2 * self->arcs.count);
 }
 
-/* Whether the port outlasts the scene.  If so, gives it its new number. */
+/* Whether the port outlasts this node.  If so, gives it its new number. */
 static bool
 keep_port(const Summarizer *self, uint32 *port)
 {
@@ -328,8 +338,8 @@ close_links(Summarizer *self)
 }
 
 /*
- * Follows one end of an atom, which is its start or accept phase: from that
- * phase if the variable is placed here, or else from the ports that it had.
+ * Follows one end of an atom, which is its start or accepting state: from that
+ * state if the variable is placed here, or else from the ports that it had.
  */
 static Reach
 reach_of(Summarizer *self, uint32 end)

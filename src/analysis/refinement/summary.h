@@ -1,4 +1,7 @@
-/* summary.h: all that a shadow can tell of the part of a graph read so far. */
+/*
+ * summary.h: all that an under-approximation can tell of the part of a graph
+ * read so far.
+ */
 #ifndef RRDPQ_SUMMARY_H
 #define RRDPQ_SUMMARY_H
 
@@ -12,7 +15,7 @@
 typedef struct Endpoint
 {
 	int site;
-	int junction; /* the narrow query's variable there */
+	int junction; /* q2's variable there */
 
 	/* Numbered from 0 among the junctions that are open at once; or NO_BANK. */
 	int bank;
@@ -47,11 +50,11 @@ extern Summarizer *summarizer_create(const Underapprox *approx, int nbanks,
 /* The summary of nothing.  Summaries are palloc'd. */
 extern Summary *summary_start(Summarizer *summarizer);
 
-/* Reads one more scene.  The result means nothing if the effort runs out. */
+/* Reads one more node.  The result means nothing if the effort runs out. */
 extern Summary *summary_advance(Summarizer *summarizer, const Summary *summary,
 								const LineNode *node);
 
-/* Whether the shadow matches after "more" wherever it does after "less". */
+/* Whether there is a match after "more" wherever there is one after "less". */
 extern bool summary_within(Summarizer *summarizer, const Summary *less,
 						   const Summary *more);
 

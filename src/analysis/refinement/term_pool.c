@@ -1,17 +1,19 @@
 /*
  * term_pool.c
- *	  A finite stock of terms, so that there are finitely many shadows.
+ *	  The finite pool of terms that refinement may use, like the predicates of a
+ *	  predicate abstraction.
  *
  * From a position on a line one can name what the queries' own terms and their
  * mirror images name, what is a few edges away, and all that from either end of
- * the line, by a pin.  That is enough for a walk that does not turn, since it
- * sees each line as the line sees itself or its mirror image, and for terms
- * without subscripts, which stay close.
+ * the line, by a pin.  If the queries have pred_a, the pool has it, suc_^a,
+ * pred, pred^2, suc and suc^2.  That is enough for a walk that does not turn,
+ * since it sees each line as the line sees itself or its mirror image, and for
+ * terms without subscripts, which stay close.
  *
- * Farther places are named by their distance.  If the narrow query has no loop,
- * that names everything.  Otherwise the distance has a bound.  Past that, a
- * nearby place with the same value stands in, and if there is none, the run
- * cannot be shadowed.
+ * Farther places are named by their distance.  If q2 has no loop, that names
+ * everything.  Otherwise the distance has a bound.  Past that, a nearby place
+ * with the same value stands in, and if there is none, the run cannot be
+ * generalized.
  */
 #include "postgres.h"
 
@@ -150,7 +152,7 @@ value_of(const TermPool *pool, const CanonicalGraph *graph, int field,
 	return cells[pool->model->number_of_field[field]].rank;
 }
 
-/* Whether the spot is the node at that station, or the edge into it. */
+/* Whether the origin is the node at that position, or the edge into it. */
 static bool
 is_at(const TermPool *pool, const LineIndex *index, LinePosition at,
 	  Origin origin)

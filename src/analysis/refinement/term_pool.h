@@ -1,10 +1,10 @@
-/* term_pool.h: the names that a shadow can give to nodes and edges. */
+/* term_pool.h: the names that a line's frame has for nodes and edges. */
 #ifndef RRDPQ_TERM_POOL_H
 #define RRDPQ_TERM_POOL_H
 
 #include "analysis/problem/problem.h"
 
-/* A node or an edge of a specimen, by its number, with a field of it. */
+/* A node or an edge of a canonical graph, by its number, with a field of it. */
 typedef struct Origin
 {
 	int field;
@@ -19,7 +19,7 @@ typedef struct LinePosition
 	int position;
 } LinePosition;
 
-/* A canonical graph, as a specimen and as lines. */
+/* Where the nodes and edges of a canonical graph lie on its lines. */
 typedef struct LineIndex
 {
 	const CanonicalGraph *graph;
@@ -43,8 +43,8 @@ extern LineIndex *line_index_create(const PathQuery *q2,
 extern int term_pool_mirror(TermPool *pool, int slot);
 
 /*
- * A slot that stands for the spot at that station, best the preferred one: of
- * the line's frame or else a pin.  NO_SLOT if the palette has none.
+ * A slot that stands for the origin at that position, best the preferred one:
+ * of the line's frame or else a pin.  NO_SLOT if the pool has none.
  */
 extern int term_pool_name(TermPool *pool, const LineIndex *index,
 						  LinePosition at, Origin origin, int preferred);

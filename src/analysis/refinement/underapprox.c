@@ -1,6 +1,6 @@
 /*
  * underapprox.c
- *	  Keeps a shadow's phases and moves, each once.
+ *	  Keeps an under-approximation's states and moves, each once.
  */
 #include "postgres.h"
 

@@ -1,9 +1,9 @@
 /*
- * underapprox.h: some of the wide query's runs, as a plain two-way automaton
- * that walks the lines of the narrow query.
+ * underapprox.h: an under-approximation of q1.  It has some of q1's runs, as a
+ * plain two-way automaton that walks the lines of q2.
  *
  * It remembers no value.  Its guards read the frame of the line that it is on,
- * and pins.  Wherever it matches, the wide query does.
+ * and pins.  Wherever it matches, q1 does.
  */
 #ifndef RRDPQ_UNDERAPPROX_H
 #define RRDPQ_UNDERAPPROX_H
@@ -11,7 +11,7 @@
 #include "analysis/inclusion/case_split.h"
 #include "analysis/refinement/component.h"
 
-/* Each atom of the component has two phases from the beginning. */
+/* Each atom of the component has two states from the beginning. */
 #define APPROX_START(atom) (2 * (atom))
 #define APPROX_ACCEPT(atom) (2 * (atom) + 1)
 
@@ -25,7 +25,7 @@ typedef enum ApproxMoveKind
 typedef struct ApproxMove
 {
 	ApproxMoveKind kind;
-	int from; /* phases, which are this automaton's states */
+	int from; /* states */
 	int to;
 	int on;
 
@@ -38,11 +38,11 @@ typedef struct Underapprox
 	Component *component; /* NULL matches nothing */
 	Budget *budget;
 
-	/* By phase: whether it can pass from one line to another. */
+	/* By state: whether it can pass from one line to another. */
 	VECTOR(bool) portable;
 
 	VECTOR(ApproxMove) moves;
-	uint64 additions; /* grows whenever the shadow does */
+	uint64 additions; /* grows with each change */
 	Interner state_keys;
 	Interner move_keys;
 } Underapprox;
@@ -50,7 +50,7 @@ typedef struct Underapprox
 /* Has no moves yet.  Lives in the budget. */
 extern Underapprox *underapprox_create(Component *component, Budget *budget);
 
-/* The phase that a key of at least two numbers stands for. */
+/* The state that a key of at least two numbers stands for. */
 extern int underapprox_state(Underapprox *approx, const int *key, int length);
 
 extern void underapprox_add_move(Underapprox *approx, ApproxMove move);

@@ -1,12 +1,17 @@
 /*
  * verify.c
- *	  Breadth-first search over (line, narrow state, store, summary).
+ *	  The verification step: an antichain search, breadth-first over (line,
+ *	  state of q2, store, summary), for a canonical graph on which the
+ *	  under-approximation has no match.
  *
- * The lines of a canonical graph are written one after another, an edge at a
- * time, by their atoms' automata.  One store follows them all: it has the frame
- * of the current line, and the pins.  The summary is what the shadow can tell
- * of the graph so far.  A smaller summary under a weaker store is worse for the
- * shadow whatever follows, so only the minimal ones are kept.
+ * The lines are written one after another, an edge at a time, by their atoms'
+ * automata.  One store follows them all: it has the frame of the current line,
+ * and the pins.  If q2 is "a+" and the under-approximation is "a a*", the
+ * prefixes "a" and "a a" have the same summary, so the second is dropped and
+ * the search ends without a graph.
+ *
+ * Invariant: a smaller summary under a weaker store is worse for q1 whatever
+ * follows, so only the minimal ones are kept.
  *
  * A summary depends on which guards hold at the node.  It is first made as if
  * the open ones failed, which is all that is needed if that one is covered, or
@@ -15,11 +20,12 @@
  */
 #include "postgres.h"
 
+#include "analysis/inclusion/level_queue.h"
 #include "analysis/refinement/pins.h"
 #include "analysis/refinement/verify.h"
 #include "automaton/letters.h"
 
-/* Just behind an edge or a stay of the narrow automaton. */
+/* The start of a canonical graph, up to an edge or a stay of q2. */
 typedef struct Prefix
 {
 	int stage;
@@ -31,8 +37,6 @@ typedef struct Prefix
 	const Summary *summary;
 	const TraceStep *last;
 } Prefix;
-
-typedef VECTOR(Prefix *) PrefixVector;
 
 /* A prefix in an antichain.  Only long antichains pay for signatures. */
 typedef struct Member
@@ -59,8 +63,7 @@ typedef struct Search
 	TruthCache truths;
 	bool found_any;
 
-	PrefixVector level;
-	PrefixVector next_level;
+	LevelQueue queue;
 	Members **antichains; /* by stage, and by state and "at_start" */
 
 	/* The transition being followed. */
@@ -68,7 +71,7 @@ typedef struct Search
 	TraceStep step;
 	int target;
 	LineNode node;
-	bool *passes; /* the scene's */
+	bool *passes; /* the node's */
 } Search;
 
 static const Automaton *
@@ -166,10 +169,8 @@ admit(Search *search, Member member, const Assumption *assumptions)
 		*other = antichain->items[--antichain->count];
 	}
 	vector_push(search->budget, *antichain, member);
-	if (search->step.kind == TRACE_EDGE)
-		vector_push(search->budget, search->next_level, kept);
-	else
-		vector_push(search->budget, search->level, kept);
+	level_queue_push(&search->queue, kept, search->step.kind == TRACE_EDGE,
+					 search->budget);
 	search->effort->spent += 16 + (int64) size / 16;
 }
 
@@ -217,8 +218,8 @@ follow_stay(Search *search, const Transition *stay)
 }
 
 /*
- * What follows the scene, but for its summary.  The store is NULL if the edge
- * is ruled out, and the stage is the number of them at the graph's end.
+ * What follows the node, but for its summary.  The store is NULL if the edge is
+ * ruled out, and the stage is the number of them at the graph's end.
  */
 static Prefix
 step_over(Search *search, const Store *store)
@@ -336,7 +337,7 @@ report_graph(Search *search, const Assumption *assumptions)
 							   task->decomposition->nstages, search->scratch));
 }
 
-/* Reads the scene under each refinement that matters.  False means stop. */
+/* Reads the node in each case that matters.  False means stop. */
 static bool
 read_node(Search *search, Branch branch)
 {
@@ -453,21 +454,13 @@ add_start(Search *search)
 static void
 run(Search *search)
 {
-	add_start(search);
-	while (search->level.count > 0)
-	{
-		PrefixVector done;
+	const Prefix *next;
 
-		for (uint32 i = 0; i < search->level.count; i++)
-		{
-			if (!search->level.items[i]->subsumed &&
-				!expand(search, search->level.items[i]))
-				return;
-		}
-		done = search->level;
-		done.count = 0;
-		search->level = search->next_level;
-		search->next_level = done;
+	add_start(search);
+	while ((next = level_queue_pop(&search->queue)) != NULL)
+	{
+		if (!next->subsumed && !expand(search, next))
+			return;
 	}
 }
 

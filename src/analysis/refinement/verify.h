@@ -1,4 +1,4 @@
-/* verify.h: the canonical graphs on which a shadow has no match. */
+/* verify.h: the canonical graphs on which an under-approximation fails. */
 #ifndef RRDPQ_VERIFY_H
 #define RRDPQ_VERIFY_H
 
@@ -18,7 +18,9 @@ typedef struct Verification
 		*approx; /* must not change unless the search is then ended */
 	int options; /* of ModelOption */
 
-	/* Of the loose constants, by their numbers in place of terms; or NULL. */
+	/*
+	 * Of uninterpreted constants, by their numbers in place of terms; or NULL.
+	 */
 	const Assumption *given;
 
 	GraphFound found;

@@ -1,11 +1,15 @@
 /*
  * witness.c
- *	  From the evaluator's walk to a run of the automaton.
+ *	  From the evaluator's walk to an accepting run of the automaton, with the
+ *	  reasons why its tests hold.
  *
  * The evaluator finds the variables' nodes and a walk for each atom.  Once the
  * walk is known, every term has its position, so the transitions that accept it
- * can be found by a plain search.  Tests are judged under a store in which each
- * cell is fixed: the values and the literals are constants of a finer scale.
+ * can be found by a plain search.  Where "[cur < pred or cur = 1]" holds by its
+ * second half, the one reason is "cur = 1".
+ *
+ * Tests are evaluated under a store in which each cell is fixed: the graph's
+ * values count as constants, beside the literals.
  */
 #include "postgres.h"
 
@@ -28,7 +32,7 @@ typedef struct Replay
 {
 	Budget *budget;
 	const CanonicalGraph *graph;
-	Model model; /* with the constants moved to the finer scale */
+	Model model; /* with the constants numbered among the values */
 	TruthCache truths;
 	Store *store;
 	VECTOR(Scalar) ranks; /* ascending */

@@ -1,4 +1,4 @@
-/* witness.h: how an atom of the wide query matches on a specimen. */
+/* witness.h: how an atom of q1 matches on a canonical graph. */
 #ifndef RRDPQ_WITNESS_H
 #define RRDPQ_WITNESS_H
 
@@ -32,8 +32,8 @@ typedef struct Witness
 } Witness;
 
 /*
- * One for each atom, or NULL if the component has no match on the specimen, or
- * the effort runs out.  The budget's context must be the current one.
+ * One for each atom, or NULL if the component has no match on the graph, or the
+ * effort runs out.  The budget's context must be the current one.
  */
 extern Witness *witnesses_find(Problem *problem, Component *component,
 							   const CanonicalGraph *graph, Budget *budget);

@@ -6,8 +6,8 @@
 #include "construct/sfa/guard.h"
 
 /*
- * Everything in this folder allocates in the workshop's budget, whose context
- * must be the current one.
+ * Everything in construct/ allocates in the construction's budget, whose
+ * context must be the current one.
  */
 typedef struct Construction
 {
@@ -16,7 +16,7 @@ typedef struct Construction
 	HashCons *cons;
 	Vocabulary vocabulary;
 
-	/* Once it is sealed. */
+	/* Once the alphabet is finished. */
 	List **labels_of_class;
 	Guards *guards;
 } Construction;
@@ -54,7 +54,7 @@ typedef struct Link
 	Transition transition;
 } Link;
 
-/* An automaton in the making.  It starts as {workshop}. */
+/* An automaton in the making.  It starts as {construction}. */
 typedef struct AutomatonBuilder
 {
 	Construction *construction;

@@ -1,9 +1,10 @@
 /*
  * from_automaton.c
- *	  From an automaton to a net, by following its tests.
+ *	  From an automaton to a symbolic one, by a guarded epsilon closure.
  *
  * The closure of some states gives, for each state, the guard under which it is
- * reached without leaving the position.
+ * reached without leaving the position.  So "[p] ([q] a | b)" has an arc on a
+ * with the guard "p and q", and one on b with "p".
  *
  * A two-way automaton becomes deterministic by Shepherdson's crossing
  * relations.  All that matters of the walk so far is in which states the

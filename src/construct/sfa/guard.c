@@ -2,9 +2,10 @@
  * guard.c
  *	  Tests as reduced ordered binary decision diagrams (Bryant), and back.
  *
- * The variables are the comparisons, in the order in which they were written,
- * and are taken as independent; minterms.c knows better.  Negation is that of
- * two-valued logic, so undefined positions need no care here.
+ * "p and q or p and not q" is the one node that tests p.  The variables are the
+ * comparisons, in the order in which they were written, and are taken as
+ * independent; minterms.c knows better.  Negation is that of two-valued logic,
+ * so undefined positions need no care here.
  *
  * The way back splits a diagram at a node that all ways to true, or to false,
  * pass (Yang and Ciesielski's dominators).  A test that has each comparison

@@ -70,7 +70,7 @@ extern Guard guard_choose(Guards *guards, Guard condition, Guard yes, Guard no);
 /* The guard, given the truth of one comparison. */
 extern Guard guard_given(Guards *guards, Guard guard, int atom, bool truth);
 
-/* A short test for the guard, from the workshop's HashCons. */
+/* A short test for the guard, hash-consed. */
 extern const Test *guard_test(Guards *guards, Guard guard);
 
 static inline Guard

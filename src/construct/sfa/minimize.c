@@ -1,8 +1,12 @@
 /*
  * minimize.c
- *	  Merging states that nothing tells apart, by refining a partition.
+ *	  Minimization by partition refinement: merges the states that nothing tells
+ *	  apart.
  *
- * A state's signature is its block, and its guard for each action and block.
+ * In the automaton of "a c | b c", the states after a and after b have one
+ * signature, and merge.  A state's signature is its block, and its guard for
+ * each action and block.
+ *
  * Moore's algorithm signs all states in every round, which is quadratic on a
  * chain.  Here a round signs only those with an arc to a state that just moved,
  * and the largest part of a block that is signed whole stays where it is.

@@ -1,9 +1,12 @@
 /*
  * minterms.c
- *	  Guards under what the comparisons mean.
+ *	  Satisfiable minterms: guards under what their comparisons mean.
  *
- * Analysis is asked, once for each guard, whether it holds at any position of
- * any walk.  Only a proof that it does not is used.  A guard wrongly kept makes
+ * "cur < 3" and "cur < 5" have two minterms in which one of them holds, not
+ * three, since the first cannot hold without the second.  Analysis is asked,
+ * once for each guard, whether it holds at any position of any walk.
+ *
+ * Invariant: only a proof that it does not is used.  A guard wrongly kept makes
  * a result larger but never wrong, so most proofs get few steps each, and all
  * of those together a share of the limit.
  */

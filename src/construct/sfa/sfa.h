@@ -1,5 +1,6 @@
 /*
- * sfa.h: an automaton with its tests folded into its other transitions.
+ * sfa.h: a symbolic finite automaton, whose tests are guards on its other
+ * transitions.
  *
  * A walk is read as a word.  Each symbol is the truth of every comparison at a
  * position, with the action that follows: crossing an edge, storing a register
@@ -42,7 +43,7 @@ typedef struct Sfa
 	ArcVector arcs; /* by state, action and target */
 } Sfa;
 
-/* Whatever returns a net returns NULL if given one, or if effort runs out. */
+/* Whatever returns an Sfa returns NULL if given one, or if effort runs out. */
 
 /* sfa.c */
 extern Sfa *sfa_create(Construction *construction);
@@ -56,8 +57,8 @@ extern void arcs_guards(Construction *construction, const Arc *arcs,
 						const Arc *end, IntVector *guards);
 
 /*
- * Readies a net for use, without the arcs and states that no accepted word
- * passes.  The states keep their order.
+ * Readies it for use, without the arcs and states that no accepted word passes.
+ * The states keep their order.
  */
 extern Sfa *sfa_finish(Sfa *sfa);
 
@@ -73,7 +74,7 @@ extern Sfa *sfa_of_automaton(Construction *construction,
 extern Sfa *sfa_of_two_way(Construction *construction, const Automaton *right,
 						   const Automaton *left);
 
-/* minimize.c; merges bisimilar states, so a deterministic net is minimal */
+/* minimize.c; merges bisimilar states, so a deterministic one is minimal */
 extern Sfa *sfa_minimize(const Sfa *sfa);
 
 /*
@@ -82,7 +83,7 @@ extern Sfa *sfa_minimize(const Sfa *sfa);
  */
 extern Automaton *sfa_to_automaton(const Sfa *sfa, bool share);
 
-/* For a deterministic net: each state has either tests or edges. */
+/* For a deterministic one: each state has either tests or edges. */
 extern Automaton *sfa_to_deterministic(const Sfa *sfa);
 
 #endif

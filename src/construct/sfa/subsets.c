@@ -1,15 +1,17 @@
 /*
  * subsets.c
- *	  The subset construction, with guards.
+ *	  The subset construction for symbolic automata.
  *
  * The arcs of a set are split for one action at a time, and only on the guards
- * that they have (D'Antoni and Veanes's local minterms).  Tests that lead to
- * different labels so never multiply.
+ * that they have (D'Antoni and Veanes's local minterms).  In "[p] a b | [q] a c
+ * | [r] d", the letter a has the three cases of p and q, and d has one: tests
+ * that lead to different labels never multiply.
  *
- * If the reverse of a net is deterministic, its states have disjoint languages,
- * so a union of languages is a union of sets.  The sets that are no union of
- * others are then the states of the canonical residual automaton (Denis, Lemay
- * and Terlutte), which tends to look like what a person would write.
+ * If the reverse of an automaton is deterministic, its states have disjoint
+ * languages, so a union of languages is a union of sets.  The sets that are no
+ * union of others are then the states of the canonical residual automaton
+ * (Denis, Lemay and Terlutte), which tends to look like what a person would
+ * write.
  */
 #include "postgres.h"
 
@@ -28,7 +30,7 @@ typedef struct Exploration
 	IntVector members;
 } Exploration;
 
-/* The states of one net, followed by those of another that vetoes. */
+/* The states of one automaton, followed by those of one that is subtracted. */
 typedef struct Operands
 {
 	const Sfa *sfas[2];
@@ -82,7 +84,7 @@ follow_action(Exploration *exploration, int from, const Arc *arcs,
 	}
 }
 
-/* Leaves the net unfinished, so that each state still has its set's number. */
+/* Leaves the result unfinished, so that each state has its set's number. */
 static void
 explore(Exploration *exploration, const int *start, int count)
 {
@@ -132,9 +134,9 @@ follow_operands(void *arg, const int *members, int count, ArcVector *arcs)
 
 	for (int i = 0; i < count; i++)
 	{
-		bool vetoes = members[i] >= operands->nvital;
-		int offset = vetoes ? operands->nvital : 0;
-		const Sfa *sfa = operands->sfas[vetoes];
+		bool subtracted = members[i] >= operands->nvital;
+		int offset = subtracted ? operands->nvital : 0;
+		const Sfa *sfa = operands->sfas[subtracted];
 		const SfaState *state = &sfa->states.items[members[i] - offset];
 
 		for (const Arc *arc = sfa->arcs.items + state->first;
@@ -152,11 +154,11 @@ operands_accept(void *arg, const int *members, int count)
 
 	for (int i = 0; i < count; i++)
 	{
-		bool vetoes = members[i] >= operands->nvital;
+		bool subtracted = members[i] >= operands->nvital;
 
-		final[vetoes] |=
-			operands->sfas[vetoes]
-				->states.items[members[i] - (vetoes ? operands->nvital : 0)]
+		final[subtracted] |=
+			operands->sfas[subtracted]
+				->states.items[members[i] - (subtracted ? operands->nvital : 0)]
 				.final;
 	}
 	return final[0] && !final[1];

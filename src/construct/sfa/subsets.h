@@ -1,4 +1,4 @@
-/* subsets.h: deterministic nets, whose states are sets. */
+/* subsets.h: deterministic symbolic automata, whose states are sets. */
 #ifndef RRDPQ_SUBSETS_H
 #define RRDPQ_SUBSETS_H
 
@@ -27,7 +27,7 @@ extern Sfa *sfa_determinize(const Sfa *sfa);
 extern Sfa *sfa_subtract(const Sfa *sfa, const Sfa *other);
 
 /*
- * For a net whose reverse is deterministic: the net of the prime residuals,
+ * For an automaton whose reverse is deterministic: that of the prime residuals,
  * never larger than the minimal deterministic one.  NULL too if that is large.
  */
 extern Sfa *sfa_of_residuals(const Sfa *sfa);

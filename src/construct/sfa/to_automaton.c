@@ -1,11 +1,14 @@
 /*
  * to_automaton.c
- *	  From a net back to an automaton, whose tests are transitions again.
+ *	  From a symbolic automaton back to one whose tests are transitions.
  *
- * A state of the net becomes a fork, whose tests lead to exits: states that
- * only cross edges, store registers or accept.  These are the paper's data
- * states and word states.  An exit is known by what it does, so that forks can
- * share it, and a fork that tests nothing is its one exit.
+ * A state becomes a fork, whose tests lead to exits: states that only cross
+ * edges, store registers or accept.  These are the paper's data states and word
+ * states.  A state with the arcs "a if p" and "b if p" becomes one test [p], to
+ * an exit with the edges a and b.
+ *
+ * An exit is known by what it does, so that forks can share it, and a fork that
+ * tests nothing is its one exit.
  */
 #include "postgres.h"
 
@@ -13,9 +16,8 @@
 #include "construct/sfa/sfa.h"
 
 /*
- * A place is a state of the automaton.  Its key is its kind, then a state of
- * the net (0 for a shared exit), and for an exit the action and target of each
- * arc.
+ * A place is a state of the result.  Its key is its kind, then a state of the
+ * Sfa (0 for a shared exit), and for an exit the action and target of each arc.
  */
 typedef enum PlaceKind
 {
@@ -182,7 +184,7 @@ lay_out(Layout layout)
 {
 	const Sfa *sfa = layout.sfa;
 	Interner *places = &layout.places;
-	int *entrances; /* by state of the net, plus one */
+	int *entrances; /* by state of the Sfa, plus one */
 
 	if (sfa == NULL)
 		return NULL;

@@ -1,10 +1,14 @@
 /*
  * algebra.c
- *	  Leaves and repetitions, and the rebuilding of whole trees.
+ *	  Smart constructors for leaves and repetitions, and the rebuilding of whole
+ *	  trees.
  *
- * A pattern relates (position, registers) to (position, registers) on a fixed
- * walk, and a test is a part of the identity.  So the laws of Kleene algebra
- * with tests (Kozen, 1997) hold, and they are the only ones used.
+ * Asked for the star of "a+ | [cur > 0] | b* c*", algebra_repeat() gives "(a |
+ * b | c)*".
+ *
+ * Invariant: a pattern relates (position, registers) to (position, registers)
+ * on a fixed walk, and a test is a part of the identity.  So the laws of Kleene
+ * algebra with tests (Kozen, 1997) hold, and they are the only ones used.
  */
 #include "postgres.h"
 
@@ -237,7 +241,7 @@ rebuild_test(HashCons *cons, const Test *test, const Registers *registers)
 	return algebra_connective(cons, test->kind, args);
 }
 
-/* With "registers", the pattern is a shape, and loses their idle uses. */
+/* With "registers", the pattern is hash-consed, and loses their idle uses. */
 static const Pattern *
 rebuild(HashCons *cons, const Pattern *pattern, const Registers *registers)
 {

@@ -2,8 +2,10 @@
  * boolean.c
  *	  The laws of Boolean algebra, and lists for "in".
  *
- * Comparisons are opaque here: "not x ~ y" is not "x !~ y", since an operand
- * may be undefined.  What depends on their meaning is left to proofs.
+ * "p and q or p and r" becomes "p and (q or r)", and "x = 1 or x = 2" becomes
+ * "x in (1, 2)".  Comparisons are opaque here: "not x ~ y" is not "x !~ y",
+ * since an operand may be undefined.  What depends on their meaning is left to
+ * proofs.
  */
 #include "postgres.h"
 
@@ -81,7 +83,7 @@ static List *
 merge_lists(HashCons *cons, List *args)
 {
 	List *merged = NIL;
-	List *grown = NIL; /* the places in "merged" that hold no shape yet */
+	List *grown = NIL; /* the places in "merged" not yet hash-consed */
 	ListCell *cell;
 
 	cons_clear_marks(cons);

@@ -1,10 +1,11 @@
 /*
  * choice.c
- *	  The laws of choices: alternatives that are one edge form, one test or one
- *	  repetition, and those that begin or end alike.
+ *	  The laws of choices: factoring alternatives that begin or end alike, and
+ *	  merging those that are one edge form, one test or one repetition.
  *
- * Alternatives are grouped by a key, in linear time, and each group is replaced
- * where its first member stood.  So the order in which they were written stays.
+ * "a b c | d | a e c" becomes "a (b | e) c | d".  Alternatives are grouped by a
+ * key, in linear time, and each group is replaced where its first member stood.
+ * So the order in which they were written stays.
  */
 #include "postgres.h"
 

@@ -1,8 +1,10 @@
 /*
  * hashcons.c
- *	  One node for each distinct pattern or test, with its measures.
+ *	  Hash-consing: one node for each distinct pattern or test, with its
+ *	  measures.
  *
- * A leaf is known by its printed text, and any other node by the numbers of its
+ * "a | b" and "b | a" are one pointer, and so are "x < y" and "y > x".  A leaf
+ * is known by its printed text, and any other node by the numbers of its
  * children, sorted where their order means nothing.  Of two orders, the one
  * seen first is printed.
  */
@@ -63,7 +65,7 @@ key_add_children(HashCons *cons, List *children, bool ordered)
 	effort_spend(cons->effort, STEPS_PER_CHILD * list_length(children));
 }
 
-/* The shape of the key just written.  A new one has size zero. */
+/* The node of the key just written.  A new one has size zero. */
 static ConsNode *
 key_node(HashCons *cons)
 {

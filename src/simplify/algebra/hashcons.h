@@ -1,5 +1,4 @@
-/* hashcons.h: the shared nodes behind algebra.h, made without applying any law.
- */
+/* hashcons.h: the shared nodes behind algebra.h, made without any law. */
 #ifndef RRDPQ_HASHCONS_H
 #define RRDPQ_HASHCONS_H
 
@@ -28,7 +27,7 @@ typedef struct ConsNode
 
 	/* Scratch; see cons_mark(). */
 	uint64 pass;
-	int slot;
+	int mark;
 } ConsNode;
 
 typedef struct HashCons
@@ -67,23 +66,23 @@ cons_node(const void *pattern_or_test)
 	return (ConsNode *) pattern_or_test;
 }
 
-/* Sets every shape's slot to zero. */
+/* Sets every node's mark to zero. */
 static inline void
 cons_clear_marks(HashCons *cons)
 {
 	cons->pass++;
 }
 
-/* A number kept with a shape, until the next call of a constructor. */
+/* A number kept with a node, until the next call of a constructor. */
 static inline int *
 cons_mark(HashCons *cons, const void *pattern_or_test)
 {
 	ConsNode *node = cons_node(pattern_or_test);
 
 	if (node->pass != cons->pass)
-		node->slot = 0;
+		node->mark = 0;
 	node->pass = cons->pass;
-	return &node->slot;
+	return &node->mark;
 }
 
 /* Whether a law that is not linear may be tried, at this cost. */
@@ -93,7 +92,7 @@ cons_affords(HashCons *cons, int64 steps)
 	return cons->law_depth < MAX_LAW_DEPTH && effort_spend(cons->effort, steps);
 }
 
-/* The one node that equals the model, whose children are shapes already. */
+/* The one node that equals the model, whose children are such nodes already. */
 extern const Pattern *cons_pattern(HashCons *cons, Pattern model);
 extern const Test *cons_test(HashCons *cons, Test model);
 

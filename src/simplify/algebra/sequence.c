@@ -1,6 +1,9 @@
 /*
  * sequence.c
  *	  The laws of sequences: neighbours that are one test or one repetition.
+ *
+ * "a (b a)* b [p] [q]" becomes "(a b)+ [p and q]".  A law is applied only where
+ * the text gets no longer.
  */
 #include "postgres.h"
 
