@@ -4,6 +4,32 @@
 
 #include "graph/graph.h"
 
+/* A node's edges in one direction.  Good until more edges are read. */
+typedef struct Edges
+{
+	const NodeId *ends;	 /* the other end of each, which may be absent */
+	const Scalar *cells; /* "ncells" for each */
+	uint32 count;
+} Edges;
+
+/* The one way to a node's edges: the arrays may lie in shared memory. */
+static inline Edges
+adjacency_edges(const Adjacency *adjacency, int ncells, NodeId node)
+{
+	Span span = adjacency->spans[node];
+
+	return (Edges){adjacency->ends + span.begin,
+				   adjacency->cells + (Size) span.begin * ncells,
+				   span.end - span.begin};
+}
+
+/* Starts to bring in what adjacency_edges() will read. */
+static inline void
+adjacency_prefetch(const Adjacency *adjacency, NodeId node)
+{
+	__builtin_prefetch(&adjacency->spans[node]);
+}
+
 typedef struct BufferedEdge
 {
 	NodeId ends[2]; /* source and target */

@@ -16,6 +16,7 @@
 
 #include "miscadmin.h"
 
+#include "graph/adjacency.h"
 #include "search/machine/frontier.h"
 #include "search/pairs/condensation.h"
 
@@ -118,11 +119,11 @@ link_successors(Product *product, Configuration from)
 	{
 		int port = __builtin_ctz(ports);
 		const Adjacency *adjacency = subgraph_adjacency(subgraph, port);
-		Span span = adjacency->spans[from.node];
+		Edges edges = adjacency_edges(adjacency, subgraph->ncells, from.node);
 
-		for (Size edge = span.begin; edge < span.end; edge++)
+		for (Size edge = 0; edge < edges.count; edge++)
 		{
-			const Scalar *cells = adjacency->cells + edge * subgraph->ncells;
+			const Scalar *cells = edges.cells + edge * subgraph->ncells;
 			const Move *move = machine_move(machine, info, port, cells);
 
 			CHECK_FOR_INTERRUPTS();
@@ -131,13 +132,13 @@ link_successors(Product *product, Configuration from)
 				if (!loaded)
 					machine_load(machine, from, 0);
 				loaded = true;
-				machine_cross(machine, move, cells, adjacency->ends[edge]);
-				link_outcomes(product, adjacency->ends[edge]);
+				machine_cross(machine, move, cells, edges.ends[edge]);
+				link_outcomes(product, edges.ends[edge]);
 			}
 			else if (move->certain ||
 					 move_passes_guard(subgraph, move, from.node, cells,
-									   adjacency->ends[edge]))
-				link_to(product, adjacency->ends[edge], move->sole);
+									   edges.ends[edge]))
+				link_to(product, edges.ends[edge], move->sole);
 		}
 	}
 }

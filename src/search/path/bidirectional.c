@@ -14,6 +14,7 @@
 
 #include "miscadmin.h"
 
+#include "graph/adjacency.h"
 #include "search/machine/frontier.h"
 #include "search/path/bidirectional.h"
 
@@ -183,12 +184,12 @@ expand_entry(Bidirectional *meeting, Direction direction, Configuration entry)
 	{
 		int port = __builtin_ctz(ports);
 		const Adjacency *adjacency = subgraph_adjacency(subgraph, port);
-		Span span = adjacency->spans[entry.node];
+		Edges edges = adjacency_edges(adjacency, subgraph->ncells, entry.node);
 
-		for (Size edge = span.begin; edge < span.end && !meeting->met; edge++)
+		for (Size edge = 0; edge < edges.count && !meeting->met; edge++)
 		{
-			const Scalar *cells = adjacency->cells + edge * subgraph->ncells;
-			NodeId node = adjacency->ends[edge];
+			const Scalar *cells = edges.cells + edge * subgraph->ncells;
+			NodeId node = edges.ends[edge];
 
 			CHECK_FOR_INTERRUPTS();
 			visit(meeting, direction, node,

@@ -15,6 +15,7 @@
 
 #include "miscadmin.h"
 
+#include "graph/adjacency.h"
 #include "search/path/search.h"
 
 #define MIN_FRONTIER 1024
@@ -60,30 +61,32 @@ pays(const Search *search, int port, double frontier)
 typedef struct Candidate
 {
 	NodeId node;
-	Span span;
+	uint32 next;
+	Edges edges;
 } Candidate;
 
 /* Skips to the next edge from the frontier; false if there is none. */
 static inline bool
-seek_frontier(Span *span, const Adjacency *adjacency, const uint64 *frontier)
+seek_frontier(Candidate *candidate, const uint64 *frontier)
 {
-	while (span->begin < span->end &&
-		   !bits_have(frontier, adjacency->ends[span->begin]))
-		span->begin++;
-	return span->begin < span->end;
+	uint32 next = candidate->next;
+
+	while (next < candidate->edges.count &&
+		   !bits_have(frontier, candidate->edges.ends[next]))
+		next++;
+	candidate->next = next;
+	return next < candidate->edges.count;
 }
 
 static inline bool
 passes_tests(Machine *machine, ControlId from, const Move *move,
-			 const Adjacency *adjacency, const uint64 *frontier,
-			 Candidate candidate)
+			 const uint64 *frontier, Candidate candidate)
 {
-	for (Span *span = &candidate.span; seek_frontier(span, adjacency, frontier);
-		 span->begin++)
+	for (; seek_frontier(&candidate, frontier); candidate.next++)
 	{
-		NodeId node = adjacency->ends[span->begin];
-		const Scalar *cells =
-			adjacency->cells + (Size) span->begin * machine->subgraph->ncells;
+		NodeId node = candidate.edges.ends[candidate.next];
+		const Scalar *cells = candidate.edges.cells +
+							  (Size) candidate.next * machine->subgraph->ncells;
 
 		CHECK_FOR_INTERRUPTS();
 		if (move->guard)
@@ -123,24 +126,24 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 		CHECK_FOR_INTERRUPTS();
 		for (NodeId node = first; node < Min(first + BLOCK, nnodes); node++)
 		{
-			Span span = adjacency->spans[node];
+			Edges edges = adjacency_edges(adjacency, subgraph->ncells, node);
 
 			/* Neither test can be predicted, so neither is a branch. */
-			candidates[unvisited] = (Candidate){node, span};
-			unvisited += !nodeset_has(visited, node) & (span.begin < span.end);
+			candidates[unvisited] = (Candidate){node, 0, edges};
+			unvisited += !nodeset_has(visited, node) & (edges.count > 0);
 		}
 		for (int i = 0; i < unvisited; i++)
 		{
-			if (!seek_frontier(&candidates[i].span, adjacency, frontier))
+			if (!seek_frontier(&candidates[i], frontier))
 				continue;
-			subgraph_prefetch_node(subgraph,
-								   adjacency->ends[candidates[i].span.begin]);
+			subgraph_prefetch_node(
+				subgraph, candidates[i].edges.ends[candidates[i].next]);
 			candidates[count++] = candidates[i];
 		}
 		for (int i = 0; i < count; i++)
 		{
-			if (!move->certain && !passes_tests(machine, from, move, adjacency,
-												frontier, candidates[i]))
+			if (!move->certain &&
+				!passes_tests(machine, from, move, frontier, candidates[i]))
 				continue;
 			nodeset_add(&machine_control(machine, move->sole)->visited,
 						candidates[i].node, &machine->space);

@@ -22,6 +22,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
+#include "graph/adjacency.h"
 #include "search/machine/frontier.h"
 #include "search/path/search.h"
 
@@ -307,8 +308,8 @@ arrive(Search *search)
 
 /* The innermost loop of most searches: one outcome for a whole span. */
 static inline void
-visit_span(Search *search, Outcome outcome, const Adjacency *adjacency,
-		   Span span, uint32 parent, int port)
+visit_span(Search *search, Outcome outcome, Edges edges, uint32 parent,
+		   int port)
 {
 	const Subgraph *subgraph = search->machine->subgraph;
 	NodeSet *visited =
@@ -320,21 +321,21 @@ visit_span(Search *search, Outcome outcome, const Adjacency *adjacency,
 	if (search->keeps_extras || search->keeps_walks ||
 		visited->span < subgraph->graph->nnodes)
 	{
-		for (Size edge = span.begin; edge < span.end; edge++)
+		for (Size edge = 0; edge < edges.count; edge++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			visit(search, outcome, adjacency->ends[edge], parent, port,
-				  adjacency->cells + edge * subgraph->ncells);
+			visit(search, outcome, edges.ends[edge], parent, port,
+				  edges.cells + edge * subgraph->ncells);
 		}
 		return;
 	}
 
 	/* Write every end to the queue, and step past the new ones: no branch. */
-	vector_reserve(search->memory, search->entries, span.end - span.begin);
+	vector_reserve(search->memory, search->entries, edges.count);
 	next = search->entries.items + search->entries.count;
-	for (uint32 edge = span.begin; edge < span.end; edge++)
+	for (uint32 edge = 0; edge < edges.count; edge++)
 	{
-		NodeId node = adjacency->ends[edge];
+		NodeId node = edges.ends[edge];
 
 		*next = (Configuration){node, outcome.control};
 		next += bits_add(bits, node);
@@ -343,18 +344,17 @@ visit_span(Search *search, Outcome outcome, const Adjacency *adjacency,
 }
 
 static void
-cross_each(Search *search, StateInfo *info, const Adjacency *adjacency,
-		   Span span, uint32 parent, int port)
+cross_each(Search *search, StateInfo *info, Edges edges, uint32 parent,
+		   int port)
 {
 	Machine *machine = search->machine;
 	NodeId from = search->entries.items[parent].node;
 
-	for (Size edge = span.begin; edge < span.end; edge++)
+	for (Size edge = 0; edge < edges.count; edge++)
 	{
-		const Scalar *cells =
-			adjacency->cells + edge * machine->subgraph->ncells;
+		const Scalar *cells = edges.cells + edge * machine->subgraph->ncells;
 		const Move *move = machine_move(machine, info, port, cells);
-		NodeId node = adjacency->ends[edge];
+		NodeId node = edges.ends[edge];
 
 		CHECK_FOR_INTERRUPTS();
 		if (move->sole != NO_CONTROL &&
@@ -376,23 +376,23 @@ prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
 			   const Configuration *entry)
 {
 	NodeId next = entry[2 * PREFETCH_DISTANCE].node;
-	Size first = adjacency->spans[next].begin;
+	int ncells = machine->subgraph->ncells;
+	Edges edges = adjacency_edges(adjacency, ncells, next);
 
-	__builtin_prefetch(&adjacency->spans[entry[3 * PREFETCH_DISTANCE].node]);
-	__builtin_prefetch(&adjacency->ends[first]);
-	if (machine->subgraph->ncells > 0)
-		__builtin_prefetch(
-			&adjacency->cells[first * machine->subgraph->ncells]);
+	adjacency_prefetch(adjacency, entry[3 * PREFETCH_DISTANCE].node);
+	__builtin_prefetch(edges.ends);
+	if (ncells > 0)
+		__builtin_prefetch(edges.cells);
 	subgraph_prefetch_node(machine->subgraph, next);
 
 	/* Other automata mostly put their tests off until arrival. */
 	if (machine->automaton->plain && machine->automaton->reads_nodes)
 	{
-		Span span = adjacency->spans[entry[PREFETCH_DISTANCE].node];
-
-		for (uint32 edge = span.begin;
-			 edge < Min(span.end, span.begin + PREFETCH_DISTANCE); edge++)
-			subgraph_prefetch_node(machine->subgraph, adjacency->ends[edge]);
+		edges =
+			adjacency_edges(adjacency, ncells, entry[PREFETCH_DISTANCE].node);
+		for (uint32 edge = 0; edge < Min(edges.count, PREFETCH_DISTANCE);
+			 edge++)
+			subgraph_prefetch_node(machine->subgraph, edges.ends[edge]);
 	}
 }
 
@@ -409,7 +409,7 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 		const Control *control;
 		const Move *move;
 		StateInfo *info;
-		Span span;
+		Edges edges;
 
 		if (i + 3 * PREFETCH_DISTANCE < end)
 			prefetch_ahead(machine, adjacency, entry);
@@ -417,30 +417,30 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 		info = control->info;
 		if (!(info->ports & (1 << port)))
 			continue;
-		span = adjacency->spans[entry->node];
-		if (span.begin == span.end ||
+		edges =
+			adjacency_edges(adjacency, machine->subgraph->ncells, entry->node);
+		if (edges.count == 0 ||
 			subgraph_lacks_node(machine->subgraph, entry->node) ||
 			is_superseded(search, control, i, search->level_end))
 			continue;
-		search->work += span.end - span.begin;
+		search->work += edges.count;
 
 		move = by_port ? machine_move(machine, info, port, NULL) : NULL;
 		if (move && move->certain)
 		{
-			visit_span(search, (Outcome){move->sole}, adjacency, span, i, port);
+			visit_span(search, (Outcome){move->sole}, edges, i, port);
 			continue;
 		}
 		if (move == NULL || move->guard == NULL)
 			machine_load(machine, *entry, extra_of(search, i));
 		if (move == NULL || !move->blind)
 		{
-			cross_each(search, info, adjacency, span, i, port);
+			cross_each(search, info, edges, i, port);
 			continue;
 		}
 		machine_cross(machine, move, NULL, NO_NODE);
 		for (uint32 o = 0; o < machine->outcomes.count; o++)
-			visit_span(search, machine->outcomes.items[o], adjacency, span, i,
-					   port);
+			visit_span(search, machine->outcomes.items[o], edges, i, port);
 	}
 }
 
