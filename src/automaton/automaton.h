@@ -22,6 +22,13 @@ typedef struct Transition
 	int target;
 } Transition;
 
+/* An arc: a transition with the state that it leaves. */
+typedef struct ListedTransition
+{
+	int from;
+	Transition transition;
+} ListedTransition;
+
 typedef struct State
 {
 	bool final;
@@ -87,6 +94,12 @@ state_add_live(Bitmapset *live, const State *state)
 /* The states and transitions alone, in the vocabulary's budget. */
 extern Automaton *automaton_build(Vocabulary *vocabulary,
 								  const Pattern *pattern);
+
+/* The same from arcs, among whose states ARCS_FINAL is the one final state. */
+#define ARCS_FINAL 1
+extern Automaton *automaton_assemble(Vocabulary *vocabulary,
+									 const ListedTransition *arcs, uint32 narcs,
+									 int nstates, bool has_loops);
 
 /* Fills in the rest, once the alphabet is finished. */
 extern void automaton_analyze(Automaton *automaton);

@@ -18,7 +18,6 @@
 #define MAX_CLOSURE 64
 #define MAX_DRAFT_TRANSITIONS (20 * MAX_STATES)
 #define MERGE_ROUNDS 3
-#define DRAFT_FINAL 1
 #define NONE (-1)
 
 typedef struct DraftTransition
@@ -225,7 +224,7 @@ gather_transitions(Builder *builder, KeptState *state, bool close)
 	state->final = false;
 	for (int i = 0; i < size; i++)
 	{
-		state->final |= closure[i] == DRAFT_FINAL;
+		state->final |= closure[i] == ARCS_FINAL;
 		for (int t = builder->heads.items[closure[i]]; t != NONE;
 			 t = builder->drafts.items[t].next)
 		{
@@ -393,24 +392,46 @@ finish(Builder *builder)
 	return automaton;
 }
 
+/* The second and third passes.  Frees the builder's memory. */
+static Automaton *
+reduce(Builder *builder)
+{
+	Automaton *automaton;
+
+	vector_reserve(builder->scratch, builder->kept_transitions, 1);
+	remove_empty_transitions(builder);
+	for (int round = 0; round < MERGE_ROUNDS; round++)
+	{
+		if (!merge_equal_states(builder))
+			break;
+	}
+	automaton = finish(builder);
+	budget_delete(builder->scratch);
+	return automaton;
+}
+
 Automaton *
 automaton_build(Vocabulary *vocabulary, const Pattern *pattern)
 {
 	Builder builder = {vocabulary, budget_child(vocabulary->budget)};
-	Automaton *automaton;
 
 	interner_init(&builder.surveyed, builder.scratch);
-	vector_reserve(builder.scratch, builder.kept_transitions, 1);
 	add_state(&builder); /* INITIAL_STATE */
-	add_state(&builder); /* DRAFT_FINAL */
-	draft(&builder, pattern, INITIAL_STATE, DRAFT_FINAL);
-	remove_empty_transitions(&builder);
-	for (int round = 0; round < MERGE_ROUNDS; round++)
-	{
-		if (!merge_equal_states(&builder))
-			break;
-	}
-	automaton = finish(&builder);
-	budget_delete(builder.scratch);
-	return automaton;
+	add_state(&builder); /* ARCS_FINAL */
+	draft(&builder, pattern, INITIAL_STATE, ARCS_FINAL);
+	return reduce(&builder);
+}
+
+Automaton *
+automaton_assemble(Vocabulary *vocabulary, const ListedTransition *arcs,
+				   uint32 narcs, int nstates, bool has_loops)
+{
+	Builder builder = {vocabulary, budget_child(vocabulary->budget), has_loops};
+
+	for (int s = 0; s < nstates; s++)
+		add_state(&builder);
+	for (const ListedTransition *arc = arcs; arc < arcs + narcs; arc++)
+		add_transition(&builder, arc->from, arc->transition.kind,
+					   arc->transition.on, arc->transition.target);
+	return reduce(&builder);
 }
