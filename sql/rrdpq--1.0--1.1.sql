@@ -3,3 +3,29 @@
 -- CREATE EXTENSION runs rrdpq--1.0.sql and then this script, so an updated
 -- database and a fresh one have the same objects.  Users' views depend on the
 -- functions of 1.0: none may be dropped, or gain an argument or an overload.
+
+-- Planning
+--
+-- A support function makes the planner load the library, whose hook then locks
+-- a call's relations before the statement takes its snapshot.
+
+ALTER FUNCTION rrdpq_exists(regclass, regclass, text, bigint[], bigint[], jsonb) SUPPORT rrdpq_support;
+ALTER FUNCTION rrdpq_exists_text(regclass, regclass, text, text[], text[], jsonb) SUPPORT rrdpq_support;
+ALTER FUNCTION rrdpq_count(regclass, regclass, text, bigint[], bigint[], jsonb) SUPPORT rrdpq_support;
+ALTER FUNCTION rrdpq_count_text(regclass, regclass, text, text[], text[], jsonb) SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_support(internal) IS 'planner support for the evaluation functions';
+
+-- Keys and graphs
+
+CREATE FUNCTION rrdpq_reaches(
+    edges regclass, nodes regclass, query text, source "any", target "any",
+    columns jsonb DEFAULT NULL)
+RETURNS boolean
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_reaches(regclass, regclass, text, "any", "any", jsonb)
+IS 'whether a matching walk leads from the source to the target';
+
+CREATE FUNCTION rrdpq_key(id text, table_name text) RETURNS text
+AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_key(text, text) IS 'the key in an id of that table, or NULL';

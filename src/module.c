@@ -7,8 +7,9 @@
 #include "fmgr.h"
 
 #include "base/compat.h"
+#include "call/reuse.h"
 #include "call/settings.h"
-#include "planner/custom_scan.h"
+#include "planner/planner.h"
 
 PG_MODULE_MAGIC;
 
@@ -16,5 +17,8 @@ void
 _PG_init(void)
 {
 	settings_define();
-	planner_install();
+	scope_install();
+	reuse_install();
+	planner_install_paths();
+	planner_install_locks();
 }

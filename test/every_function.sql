@@ -27,6 +27,8 @@ SELECT * FROM rrdpq_paths_text('every.edges', NULL, '^_', columns => '{"label": 
 CREATE VIEW every.exists AS
 SELECT q, rrdpq_exists('every.edges', 'every.nodes', q, '{1}'),
        rrdpq_exists_text('every.edges', 'every.nodes', q, '{2}') FROM every.rules;
+CREATE VIEW every.reaches AS
+SELECT q, rrdpq_reaches('every.edges', 'every.nodes', q, 1, '2'), rrdpq_key('film:1', 'film') FROM every.rules;
 CREATE VIEW every.count AS
 SELECT q, rrdpq_count('every.edges', 'every.nodes', q),
        rrdpq_count_text('every.edges', 'every.nodes', q) FROM every.rules;

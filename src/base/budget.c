@@ -41,8 +41,17 @@ budget_host(Budget *host, Budget *guest)
 {
 	guest->root = host->root;
 	guest->root->guest = guest->context;
-	guest->root->guest_bytes =
-		(int64) MemoryContextMemAllocated(guest->context, true);
+	budget_excuse_guest(host);
+}
+
+void
+budget_excuse_guest(Budget *host)
+{
+	Budget *root = host->root;
+
+	if (root->guest)
+		root->guest_bytes =
+			(int64) MemoryContextMemAllocated(root->guest, true);
 }
 
 void
@@ -68,6 +77,12 @@ budget_used(Budget *budget)
 		used += (int64) MemoryContextMemAllocated(root->guest, true) -
 				root->guest_bytes;
 	return used;
+}
+
+int64
+budget_held(Budget *budget)
+{
+	return budget_used(budget) + budget->root->guest_bytes;
 }
 
 int64

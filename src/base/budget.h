@@ -26,6 +26,9 @@ extern Budget *budget_child(Budget *parent);
 /* Makes a budget from elsewhere count against "host" for what it now adds. */
 extern void budget_host(Budget *host, Budget *guest);
 
+/* Makes what the guest has by now free of charge too. */
+extern void budget_excuse_guest(Budget *host);
+
 /* Frees all that was allocated from a child. */
 extern void budget_reset(Budget *budget);
 
@@ -33,6 +36,7 @@ extern void budget_reset(Budget *budget);
 extern void budget_delete(Budget *budget);
 
 extern int64 budget_used(Budget *budget);
+extern int64 budget_held(Budget *budget); /* with what is free of charge */
 extern int64 budget_room(Budget *budget);
 
 /* Raises error 53400 unless "size" more bytes fit. */

@@ -6,6 +6,8 @@
 #include "catalog/pg_proc_d.h"
 #include "executor/executor.h"
 #include "parser/parse_relation.h"
+#include "miscadmin.h"
+#include "storage/lock.h"
 #include "utils/acl.h"
 #include "utils/rel.h"
 
@@ -77,6 +79,22 @@ compat_check_select(Relation relation, Bitmapset *columns)
 	entry->requiredPerms = ACL_SELECT;
 	entry->selectedCols = columns;
 	ExecCheckRTPerms(list_make1(entry), true);
+#endif
+}
+
+/* Whether this backend has that lock on the relation, or a stronger one. */
+static inline bool
+compat_holds_lock(Oid relation, LOCKMODE mode)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_RELATION(tag, MyDatabaseId, relation);
+#if PG_VERSION_NUM >= 170000
+	return LockHeldByMe(&tag, mode, true);
+#else
+	while (mode <= MaxLockMode && !LockHeldByMe(&tag, mode))
+		mode++;
+	return mode <= MaxLockMode;
 #endif
 }
 

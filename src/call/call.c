@@ -90,12 +90,14 @@ call_open(const Signature *signature, const NullableDatum *args,
 	}
 	call->request.program = program_get(call->request.text, budget);
 	check_query(signature, call->request.program);
+	scope_begin(&call->scope, call->request.edges, call->request.nodes);
 	open_loader(call);
 	evaluation_init(&call->evaluation, &call->loader->subgraph,
 					rrdpq_strategies);
 	answers_init(&call->answers, &call->evaluation, signature->goal);
 	call->restrictions = budget_child(budget);
 	call->domains = budget_array(budget, Domain *, call->answers.nvariables);
+	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
 	return call;
 }
@@ -106,10 +108,10 @@ call_serves(const Call *call, const NullableDatum *args)
 	const GraphRequest *old = &call->request;
 	GraphRequest new;
 
-	if (!call_read_request(call->signature, args, &new) ||
+	if (!scope_is_intact(&call->scope) ||
+		!call_read_request(call->signature, args, &new) ||
 		new.edges != old->edges || new.nodes != old->nodes ||
-		strcmp(new.text, old->text) != 0 ||
-		call->loader->edges.reader->user != GetUserId())
+		strcmp(new.text, old->text) != 0 || call->scope.user != GetUserId())
 		return false;
 	if (new.columns == NULL || old->columns == NULL)
 		return new.columns == old->columns;
@@ -120,26 +122,89 @@ call_serves(const Call *call, const NullableDatum *args)
 void
 call_close(Call *call)
 {
-	loader_close(call->loader);
+	if (scope_is_intact(&call->scope))
+	{
+		ResourceOwner outer = CurrentResourceOwner;
+
+		CurrentResourceOwner = call->scope.owner;
+		loader_close(call->loader);
+		CurrentResourceOwner = outer;
+	}
+	scope_end(&call->scope);
 	MemoryContextDelete(call->budget->context);
+}
+
+static bool
+has_empty_domain(const Call *call)
+{
+	for (int v = 0; v < call->answers.nvariables; v++)
+	{
+		if (call->domains[v] && call->domains[v]->nodes.count == 0)
+			return true;
+	}
+	return false;
 }
 
 bool
 call_next_run(Call *call)
 {
-	MemoryContext caller = MemoryContextSwitchTo(call->budget->context);
-	bool found;
+	MemoryContext caller;
 
+	if (call->exhausted)
+		return false;
+	caller = MemoryContextSwitchTo(call->budget->context);
+	scope_enter(&call->scope);
+	if (!call->searched && !has_empty_domain(call))
+	{
+		scope_check_rewrites(&call->scope);
+		call->searched = true;
+	}
 	if (!call->started)
 	{
 		call_apply_ranges(call);
 		answers_start(&call->answers, call->domains);
 	}
 	call->started = true;
-	found = answers_next(&call->answers, &call->run);
+	call->exhausted = !answers_next(&call->answers, &call->run);
 	call->next = 0;
-	if (!found)
+	if (call->exhausted)
 		call->run.count = 0;
+	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
-	return found;
+	return !call->exhausted;
+}
+
+void
+call_add_counters(const Call *call, CallCounters *counters)
+{
+	const Table *tables[] = {&call->loader->edges, &call->loader->nodes};
+
+	for (int i = 0; i < 2; i++)
+	{
+		counters->by_index[i] += tables[i]->rows_by_index;
+		counters->by_scan[i] += tables[i]->rows_by_scan;
+	}
+	counters->strategies |= call->evaluation.used;
+	counters->cache_uses |= 1 << call->loader->kept->use;
+	counters->configurations += call->evaluation.configurations;
+	counters->peak_memory =
+		Max(counters->peak_memory,
+			Max(call->budget->peak, budget_used(call->budget)));
+}
+
+bool
+call_is_repeatable(const Call *call)
+{
+	const Loader *loader = call->loader;
+
+	return loader->binding->stable && loader->edges.reader->repeatable &&
+		   (loader->nodes.reader == NULL || loader->nodes.reader->repeatable);
+}
+
+bool
+call_holds_cached_graph(const Call *call)
+{
+	CacheUse use = call->loader->kept->use;
+
+	return use != CACHE_OFF && use != CACHE_UNSAFE;
 }

@@ -4,6 +4,7 @@
 
 #include "access/stratnum.h"
 
+#include "call/scope.h"
 #include "search/answers.h"
 #include "tables/load/loader.h"
 
@@ -24,6 +25,7 @@ typedef enum IdForm
 {
 	IDS_BIGINT,
 	IDS_TEXT,
+	IDS_ANY,	 /* rrdpq_reaches(): one id at each end, of any type */
 	IDS_DECLARED /* rrdpq_match(): as the column list says */
 } IdForm;
 
@@ -41,8 +43,17 @@ signature_nargs(const Signature *signature)
 	return signature->ids == IDS_DECLARED ? MAX_ARGS - 1 : MAX_ARGS;
 }
 
-/* functions.c: NULL unless the function is one of ours that returns rows. */
+static inline bool
+signature_returns_rows(const Signature *signature)
+{
+	return signature->goal != GOAL_EXISTS && signature->goal != GOAL_COUNT;
+}
+
+/* sql/functions.c: NULL unless it is one of the evaluation functions. */
 extern const Signature *signature_of(Oid function);
+
+/* sql/functions.c: whether it is rrdpq_key(). */
+extern bool is_key_function(Oid function);
 
 typedef struct OutputColumn
 {
@@ -59,20 +70,51 @@ typedef struct IdRange
 	int64 high;
 } IdRange;
 
+/*
+ * A condition "column op value" or "column = ANY (values)" that may restrict
+ * the search.  The column may stand in a cast, in rrdpq_key(), or in both.
+ */
+typedef struct SearchKey
+{
+	int column;				 /* from 0 */
+	StrategyNumber strategy; /* of B-trees */
+	Oid type;				 /* the base type of a value */
+	bool is_array;
+	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
+	const char *table; /* the second argument of rrdpq_key(), or NULL */
+} SearchKey;
+
+/* What a call has done. */
+typedef struct CallCounters
+{
+	uint32 strategies;	/* of Strategy */
+	uint32 cache_uses;	/* a bit for each CacheUse */
+	uint64 by_index[2]; /* rows of the edges, and of the nodes */
+	uint64 by_scan[2];
+	uint64 configurations;
+	int64 peak_memory;
+} CallCounters;
+
 typedef struct Call
 {
 	const Signature *signature;
 	Budget *budget; /* its context has all of this */
+	Scope scope;
+	struct Lease *lease; /* for reuse.c */
 	GraphRequest request;
 	Loader *loader;
 	Evaluation evaluation;
 	Answers answers;
 
+	Oid end_types[2]; /* for IDS_ANY: set before each restart */
 	Budget *restrictions;
 	Domain **domains; /* by variable */
 	List *ranges;	  /* of IdRange */
-	bool started;
+	bool searched;	  /* since it was opened */
+	bool started;	  /* since it was restarted */
+	bool exhausted;
 
+	Budget *output; /* a reused call may be asked for other columns */
 	int ncolumns;
 	OutputColumn *columns;
 	bool plain_ids; /* every column is an id that needs no cast */
@@ -91,7 +133,7 @@ extern bool call_read_request(const Signature *signature,
 extern Call *call_open(const Signature *signature, const NullableDatum *args,
 					   MemoryContext parent);
 
-/* Whether these arguments name the same graph and query. */
+/* Whether it can be restarted for the graph and query of these arguments. */
 extern bool call_serves(const Call *call, const NullableDatum *args);
 
 /* Not needed after an error. */
@@ -99,20 +141,30 @@ extern void call_close(Call *call);
 
 extern bool call_next_run(Call *call);
 
+extern void call_add_counters(const Call *call, CallCounters *counters);
+
+/* Whether its rows depend on the snapshot alone, and on no setting. */
+extern bool call_is_repeatable(const Call *call);
+
+/* Whether closing it would leave its graph to other calls. */
+extern bool call_holds_cached_graph(const Call *call);
+
 /* restrict.c */
 
 /* Starts again, with the sources, targets or bindings among the arguments. */
 extern void call_restart(Call *call, const NullableDatum *args);
 
-/*
- * Further restricts a column to a key, or to the keys in an array.  Any
- * strategy but equality takes one integer, and is a hint: the caller must
- * filter too.
- */
-extern void call_restrict(Call *call, int column, StrategyNumber strategy,
-						  Oid type, NullableDatum keys);
+/* Whether the key names all ids of that type for which its condition holds. */
+extern bool key_finds_ids(const SearchKey *key, Oid id_type);
 
-/* Turns those hints into domains, if that helps.  For call_next_run(). */
+/*
+ * Further restricts a column.  That is exact only for equality with an integer
+ * or a uuid.  Otherwise it may leave too much, and the caller must filter too.
+ */
+extern void call_restrict(Call *call, const SearchKey *key,
+						  NullableDatum value);
+
+/* Turns ranges into domains, if that helps.  For call_next_run(). */
 extern void call_apply_ranges(Call *call);
 
 /* output.c */
@@ -129,7 +181,9 @@ extern void call_fill_row(Call *call, Datum *values);
 static inline bool
 call_next_row(Call *call, Datum *values)
 {
-	if (call->next == call->run.count && !call_next_run(call))
+	if ((call->next == call->run.count ||
+		 unlikely(!scope_is_intact(&call->scope))) &&
+		!call_next_run(call))
 		return false;
 	if (!call->plain_ids)
 		call_fill_row(call, values);

@@ -73,6 +73,10 @@ call_choose_columns(Call *call, TupleDesc row, List *wanted)
 
 	if (call->signature->ids == IDS_DECLARED)
 		check_column_list(call, row);
+	if (call->output)
+		budget_delete(call->output);
+	call->output = budget_child(call->budget);
+	MemoryContextSwitchTo(call->output->context);
 	call->ncolumns = list_length(wanted);
 	call->columns = palloc0(call->ncolumns * sizeof(OutputColumn));
 	call->plain_ids = true;

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -61,37 +62,61 @@ integer_of(Oid type, Datum key)
 	return type == INT4OID ? DatumGetInt32(key) : DatumGetInt16(key);
 }
 
-static void
-add_key(const Restriction *restriction, Oid type, Datum key)
+static char *
+text_of(Oid type, Datum value)
 {
-	if (type_is_integer(type))
-		add_node(restriction, loader_node_of_integer(restriction->call->loader,
-													 integer_of(type, key)));
-	else if (type == UUIDOID)
-		add_text(restriction,
-				 DatumGetCString(DirectFunctionCall1(uuid_out, key)));
-	else
-		add_text(restriction, TextDatumGetCString(key));
+	Oid output;
+	bool is_varlena;
+
+	if (type_is_text(type))
+		return TextDatumGetCString(value);
+	if (type == BPCHAROID)
+		return TextDatumGetCString(DirectFunctionCall1(rtrim1, value));
+	if (type == UUIDOID)
+		return DatumGetCString(DirectFunctionCall1(uuid_out, value));
+	getTypeOutputInfo(type, &output, &is_varlena);
+	return OidOutputFunctionCall(output, value);
 }
 
 static void
-restrict_to_keys(Call *call, int variable, Oid type, NullableDatum keys)
+add_value(const Restriction *restriction, const SearchKey *key, Datum value)
 {
-	Restriction restriction = begin_restriction(call, variable);
+	Loader *loader = restriction->call->loader;
 
-	if (!keys.isnull &&
-		(type_is_integer(type) || type_is_text(type) || type == UUIDOID))
-		add_key(&restriction, type, keys.value);
-	else if (!keys.isnull)
+	if (key->table)
+		add_text(restriction,
+				 psprintf("%s:%s", key->table, text_of(key->type, value)));
+	else if (type_is_integer(key->type) &&
+			 (type_is_integer(loader->binding->roles[ROLE_ID].type.oid) ||
+			  loader->binding->ids.type.oid == INT8OID))
+		add_node(restriction,
+				 loader_node_of_integer(loader, integer_of(key->type, value)));
+	else
+		add_text(restriction, text_of(key->type, value));
+}
+
+static int
+variable_of(const Call *call, const SearchKey *key)
+{
+	return list_nth_int(call->request.program->query->head, key->column);
+}
+
+static void
+restrict_to_values(Call *call, const SearchKey *key, NullableDatum values)
+{
+	Restriction restriction = begin_restriction(call, variable_of(call, key));
+
+	if (!values.isnull && !key->is_array)
+		add_value(&restriction, key, values.value);
+	else if (!values.isnull)
 	{
-		ArrayType *array = DatumGetArrayTypeP(keys.value);
-		ArrayIterator iterator = array_create_iterator(array, 0, NULL);
-		Oid element = getBaseType(ARR_ELEMTYPE(array));
+		ArrayIterator iterator =
+			array_create_iterator(DatumGetArrayTypeP(values.value), 0, NULL);
 
-		while (array_iterate(iterator, &keys.value, &keys.isnull))
+		while (array_iterate(iterator, &values.value, &values.isnull))
 		{
-			if (!keys.isnull)
-				add_key(&restriction, element, keys.value);
+			if (!values.isnull)
+				add_value(&restriction, key, values.value);
 		}
 	}
 }
@@ -111,17 +136,37 @@ note_range(Call *call, int variable, StrategyNumber strategy, int64 bound)
 	call->ranges = lappend(call->ranges, range);
 }
 
-void
-call_restrict(Call *call, int column, StrategyNumber strategy, Oid type,
-			  NullableDatum keys)
+bool
+key_finds_ids(const SearchKey *key, Oid id_type)
 {
-	MemoryContext caller = MemoryContextSwitchTo(call->restrictions->context);
-	int variable = list_nth_int(call->request.program->query->head, column);
+	if (!OidIsValid(key->cast) &&
+		(type_is_integer(key->type) || key->type == UUIDOID))
+		return true;
+	if (!ids_survive_text(id_type))
+		return false;
 
-	if (strategy == BTEqualStrategyNumber || keys.isnull)
-		restrict_to_keys(call, variable, type, keys);
+	/* The text '01' is cast to 1 as well as '1' is. */
+	return !OidIsValid(key->cast) ||
+		   (key->table == NULL &&
+			(key->cast == id_type ||
+			 (type_is_integer(key->cast) && type_is_integer(id_type))));
+}
+
+void
+call_restrict(Call *call, const SearchKey *key, NullableDatum value)
+{
+	MemoryContext caller;
+
+	if (!key_finds_ids(key, call->loader->binding->roles[ROLE_ID].type.oid))
+		return;
+	caller = MemoryContextSwitchTo(call->restrictions->context);
+	scope_enter(&call->scope);
+	if (key->strategy == BTEqualStrategyNumber || value.isnull)
+		restrict_to_values(call, key, value);
 	else
-		note_range(call, variable, strategy, integer_of(type, keys.value));
+		note_range(call, variable_of(call, key), key->strategy,
+				   integer_of(key->type, value.value));
+	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -238,32 +283,41 @@ restrict_to_bindings(Call *call, Jsonb *bindings)
 	}
 }
 
-void
-call_restart(Call *call, const NullableDatum *args)
+/* Any value has a text, and so may stand for an id that is a string. */
+static void
+check_id_type(const Call *call, Oid type)
 {
-	const Signature *signature = call->signature;
+	Oid own = call->loader->binding->roles[ROLE_ID].type.oid;
+
+	if (type == own || type == UNKNOWNOID || type_is_text(type) ||
+		type_is_text(own) || (type_is_integer(type) && type_is_integer(own)) ||
+		(type_is_rowtype(type) && type_is_rowtype(own)) ||
+		can_coerce_type(1, &type, &own, COERCION_IMPLICIT))
+		return;
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("%s was given an id of type %s, but the ids have type %s",
+				   call->signature->name, format_type_be(type),
+				   format_type_be(own)),
+			errhint("Pass one id in that type, or as text."));
+}
+
+static void
+restrict_to_ends(Call *call, const NullableDatum *args)
+{
+	IdForm form = call->signature->ids;
 	int width = list_length(call->request.program->query->head);
 
-	budget_reset(call->restrictions);
-	memset(call->domains, 0, call->answers.nvariables * sizeof(Domain *));
-	call->ranges = NIL;
-	call->started = false;
-	call->next = call->run.count = 0;
-
-	if (signature->ids == IDS_DECLARED)
+	for (int end = 0; end < 2; end++)
 	{
-		MemoryContext caller =
-			MemoryContextSwitchTo(call->restrictions->context);
+		SearchKey key = {.column = end,
+						 .type = form == IDS_ANY	? call->end_types[end]
+								 : form == IDS_TEXT ? TEXTOID
+													: INT8OID,
+						 .is_array = form != IDS_ANY};
 
-		if (!args[ARG_BINDINGS].isnull)
-			restrict_to_bindings(call,
-								 DatumGetJsonbP(args[ARG_BINDINGS].value));
-		MemoryContextSwitchTo(caller);
-		return;
-	}
-	for (int arg = ARG_SOURCES; arg <= ARG_TARGETS; arg++)
-	{
-		if (args[arg].isnull)
+		if (form == IDS_ANY)
+			check_id_type(call, key.type);
+		else if (args[ARG_SOURCES + end].isnull)
 			continue;
 		if (width != 2)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -271,8 +325,27 @@ call_restart(Call *call, const NullableDatum *args)
 						   "variables, not %d",
 						   width),
 					errhint("Use rrdpq_match with bindings."));
-		call_restrict(call, arg - ARG_SOURCES, BTEqualStrategyNumber,
-					  signature->ids == IDS_TEXT ? TEXTARRAYOID : INT8ARRAYOID,
-					  args[arg]);
+		restrict_to_values(call, &key, args[ARG_SOURCES + end]);
 	}
+}
+
+void
+call_restart(Call *call, const NullableDatum *args)
+{
+	MemoryContext caller;
+
+	budget_reset(call->restrictions);
+	memset(call->domains, 0, call->answers.nvariables * sizeof(Domain *));
+	call->ranges = NIL;
+	call->started = call->exhausted = false;
+	call->next = call->run.count = 0;
+
+	caller = MemoryContextSwitchTo(call->restrictions->context);
+	scope_enter(&call->scope);
+	if (call->signature->ids != IDS_DECLARED)
+		restrict_to_ends(call, args);
+	else if (!args[ARG_BINDINGS].isnull)
+		restrict_to_bindings(call, DatumGetJsonbP(args[ARG_BINDINGS].value));
+	scope_leave(&call->scope);
+	MemoryContextSwitchTo(caller);
 }

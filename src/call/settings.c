@@ -61,7 +61,7 @@ parse_strategies(const char *words, uint32 *result)
 }
 
 static bool
-check_strategies(char **words, void **extra, GucSource loader)
+check_strategies(char **words, void **extra, GucSource source)
 {
 	uint32 ignored;
 
@@ -106,6 +106,12 @@ settings_define(void)
 	MarkGUCPrefixReserved("rrdpq");
 }
 
+int64
+settings_memory_limit(void)
+{
+	return (int64) memory_limit_kb * 1024;
+}
+
 Budget *
 settings_call_budget(MemoryContext parent)
 {
@@ -113,6 +119,6 @@ settings_call_budget(MemoryContext parent)
 		parent, "rrdpq call", 0, ALLOCSET_DEFAULT_INITSIZE, 1 << 20);
 	Budget *budget = MemoryContextAlloc(context, sizeof(Budget));
 
-	budget_init(budget, context, (int64) memory_limit_kb * 1024);
+	budget_init(budget, context, settings_memory_limit());
 	return budget;
 }

@@ -9,6 +9,8 @@ extern uint32 rrdpq_strategies;	 /* of Strategy */
 
 extern void settings_define(void);
 
+extern int64 settings_memory_limit(void); /* in bytes */
+
 /*
  * A budget of rrdpq.memory_limit for one call.  It lives in its own context,
  * a new child of "parent".

@@ -3,8 +3,8 @@
  *	  Row and cost estimates, and the support function that reports them.
  *
  * The planner calls a support function before it makes any path.  That loads
- * this library, and so installs its hook in time, even in a session's first
- * query.
+ * this library, and so installs its hooks in time, even in a session's first
+ * query.  The functions that return one value have it for that alone.
  */
 #include "postgres.h"
 
@@ -23,7 +23,7 @@
 PG_FUNCTION_INFO_V1(rrdpq_support);
 
 /* For a graph or query that is not known until the call runs. */
-static const Forecast unknown_call = {
+static const CallEstimate unknown_call = {
 	.nodes = 1e4, .edges = 1e5, .rows = 1e6, .work = 1e7};
 
 /* In units of cpu_tuple_cost. */
@@ -34,38 +34,39 @@ static const Forecast unknown_call = {
  * A call is asked about twice, first for its rows and then for its paths.  The
  * answer is kept for as long as the planner's memory is.
  */
-typedef struct KeptForecast
+typedef struct KeptEstimate
 {
 	dlist_node link;
 	MemoryContextCallback on_reset;
 	const PlannerInfo *root;
 	const FuncExpr *call;
-	Forecast forecast;
-} KeptForecast;
+	CallEstimate estimate;
+} KeptEstimate;
 
-static dlist_head kept_forecasts = DLIST_STATIC_INIT(kept_forecasts);
+static dlist_head kept_estimates = DLIST_STATIC_INIT(kept_estimates);
 
 void
-forecast_restrict(Forecast *forecast, PlannerInfo *root, int column, Node *keys)
+costs_restrict(CallEstimate *estimate, PlannerInfo *root, int column,
+			   Node *array)
 {
 	double count = 1;
 	double fraction;
 
-	if (type_is_array_domain(exprType(keys)))
+	if (array)
 		count = compat_estimate_array_length(
-			root, estimate_expression_value(root, keys));
-	fraction = Min(count / forecast->nodes, 1);
-	forecast->rows *= fraction;
-	if (forecast->forward_only && column > 0)
+			root, estimate_expression_value(root, array));
+	fraction = Min(count / estimate->nodes, 1);
+	estimate->rows *= fraction;
+	if (estimate->forward_only && column > 0)
 		return;
 
 	/* A second bound end saves some work, but not in proportion. */
-	forecast->work *= forecast->restricted ? 0.5 : fraction;
-	forecast->restricted = true;
+	estimate->work *= estimate->restricted ? 0.5 : fraction;
+	estimate->restricted = true;
 }
 
 static void
-forecast_graph(Forecast *forecast, const Signature *signature,
+estimate_graph(CallEstimate *estimate, const Signature *signature,
 			   const NullableDatum *args)
 {
 	Budget *budget = settings_call_budget(CurrentMemoryContext);
@@ -76,13 +77,17 @@ forecast_graph(Forecast *forecast, const Signature *signature,
 	{
 		const GraphShape *shape;
 		Reach reach;
+		Scope *scope = palloc(sizeof(Scope));
 
 		request.program = program_get(request.text, budget);
+		scope_begin(scope, request.edges, request.nodes);
 		shape = loader_estimate(&request);
+		scope_leave(scope);
+		scope_end(scope);
 		reach = estimate_program(request.program, shape);
-		*forecast =
-			(Forecast){shape->nodes, shape->edges, reach.answers, reach.work};
-		forecast->forward_only =
+		*estimate = (CallEstimate){shape->nodes, shape->edges, reach.answers,
+								   reach.work};
+		estimate->forward_only =
 			!request.program->query->conjunctive &&
 			request.program->atoms[0].automata[BACKWARD] == NULL;
 	}
@@ -90,10 +95,10 @@ forecast_graph(Forecast *forecast, const Signature *signature,
 	MemoryContextDelete(budget->context);
 }
 
-static Forecast
-make_forecast(PlannerInfo *root, const Signature *signature, List *args)
+static CallEstimate
+make_estimate(PlannerInfo *root, const Signature *signature, List *args)
 {
-	Forecast forecast = unknown_call;
+	CallEstimate estimate = unknown_call;
 	int nargs = signature_nargs(signature);
 	NullableDatum values[MAX_ARGS] = {0};
 	bool known = true;
@@ -114,59 +119,60 @@ make_forecast(PlannerInfo *root, const Signature *signature, List *args)
 	{
 		/* Another role may be shown other statistics, or none. */
 		root->glob->dependsOnRole = true;
-		forecast_graph(&forecast, signature, values);
+		estimate_graph(&estimate, signature, values);
 	}
 	for (int i = ARG_SOURCES; i < nargs - 1; i++)
 	{
 		if (!values[i].isnull)
-			forecast_restrict(&forecast, root, i - ARG_SOURCES,
-							  list_nth(args, i));
+			costs_restrict(&estimate, root, i - ARG_SOURCES,
+						   signature->ids == IDS_DECLARED ? NULL
+														  : list_nth(args, i));
 	}
-	return forecast;
+	return estimate;
 }
 
 static void
-forget_forecast(void *kept)
+forget_estimate(void *kept)
 {
-	dlist_delete(&((KeptForecast *) kept)->link);
+	dlist_delete(&((KeptEstimate *) kept)->link);
 }
 
-Forecast
-forecast_call(PlannerInfo *root, const Signature *signature,
-			  const FuncExpr *call)
+CallEstimate
+costs_estimate_call(PlannerInfo *root, const Signature *signature,
+					const FuncExpr *call)
 {
-	KeptForecast *kept;
+	KeptEstimate *kept;
 	dlist_iter iter;
 
-	dlist_foreach(iter, &kept_forecasts)
+	dlist_foreach(iter, &kept_estimates)
 	{
-		kept = dlist_container(KeptForecast, link, iter.cur);
+		kept = dlist_container(KeptEstimate, link, iter.cur);
 		if (kept->root == root && kept->call == call)
-			return kept->forecast;
+			return kept->estimate;
 	}
-	kept = MemoryContextAlloc(root->planner_cxt, sizeof(KeptForecast));
+	kept = MemoryContextAlloc(root->planner_cxt, sizeof(KeptEstimate));
 	*kept =
-		(KeptForecast){.on_reset = {forget_forecast, kept},
+		(KeptEstimate){.on_reset = {forget_estimate, kept},
 					   .root = root,
 					   .call = call,
-					   .forecast = make_forecast(root, signature, call->args)};
-	dlist_push_head(&kept_forecasts, &kept->link);
+					   .estimate = make_estimate(root, signature, call->args)};
+	dlist_push_head(&kept_estimates, &kept->link);
 	MemoryContextRegisterResetCallback(root->planner_cxt, &kept->on_reset);
-	return kept->forecast;
+	return kept->estimate;
 }
 
 /* The scan that a search may switch to is paid once, however many rescans. */
 void
-forecast_cost(const Forecast *forecast, bool rescanned, Cost *startup,
+costs_of_scan(const CallEstimate *estimate, bool rescanned, Cost *startup,
 			  Cost *total)
 {
-	double scan = forecast->nodes + forecast->edges;
-	double reading = rescanned ? 0 : Min(scan, LOOKUP_COST * forecast->work);
+	double scan = estimate->nodes + estimate->edges;
+	double reading = rescanned ? 0 : Min(scan, LOOKUP_COST * estimate->work);
 
-	*startup = (SEARCH_SETUP_COST + (forecast->restricted ? 0 : scan)) *
+	*startup = (SEARCH_SETUP_COST + (estimate->restricted ? 0 : scan)) *
 			   cpu_tuple_cost;
-	*total = *startup + (reading + forecast->rows) * cpu_tuple_cost +
-			 forecast->work * cpu_operator_cost;
+	*total = *startup + (reading + estimate->rows) * cpu_tuple_cost +
+			 estimate->work * cpu_operator_cost;
 }
 
 Datum
@@ -177,10 +183,12 @@ rrdpq_support(PG_FUNCTION_ARGS)
 
 	if (!IsA(request, SupportRequestRows) || request->root == NULL ||
 		!is_funcclause(request->node) ||
-		(signature = signature_of(request->funcid)) == NULL)
+		(signature = signature_of(request->funcid)) == NULL ||
+		!signature_returns_rows(signature))
 		PG_RETURN_POINTER(NULL);
-	request->rows = clamp_row_est(
-		forecast_call(request->root, signature, (FuncExpr *) request->node)
-			.rows);
+	request->rows =
+		clamp_row_est(costs_estimate_call(request->root, signature,
+										  (FuncExpr *) request->node)
+						  .rows);
 	PG_RETURN_POINTER(request);
 }

@@ -8,24 +8,26 @@
 #include "search/plan/estimate.h"
 
 /* For the call with its own sources, targets or bindings. */
-typedef struct Forecast
+typedef struct CallEstimate
 {
 	double nodes;
 	double edges;
 	double rows;
 	double work;
+	Oid id_type; /* InvalidOid if the relations are not known */
 	bool restricted;
 	bool forward_only; /* a bound target only filters: a path with registers */
-} Forecast;
+} CallEstimate;
 
-extern Forecast forecast_call(PlannerInfo *root, const Signature *signature,
-							  const FuncExpr *call);
+extern CallEstimate costs_estimate_call(PlannerInfo *root,
+										const Signature *signature,
+										const FuncExpr *call);
 
-/* Accounts for a column's being restricted to a key, or to an array of them. */
-extern void forecast_restrict(Forecast *forecast, PlannerInfo *root, int column,
-							  Node *keys);
+/* Accounts for a column's being restricted to an array, or else to one id. */
+extern void costs_restrict(CallEstimate *estimate, PlannerInfo *root,
+						   int column, Node *array);
 
-extern void forecast_cost(const Forecast *forecast, bool rescanned,
+extern void costs_of_scan(const CallEstimate *estimate, bool rescanned,
 						  Cost *startup, Cost *total);
 
 #endif

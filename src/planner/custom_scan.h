@@ -1,26 +1,52 @@
-/* custom_scan.h: what the planner hands to the custom scan. */
+/* custom_scan.h: the custom scan's plan, and its state. */
 #ifndef RRDPQ_CUSTOM_SCAN_H
 #define RRDPQ_CUSTOM_SCAN_H
 
+#include "commands/explain.h"
 #include "nodes/extensible.h"
+
+#include "call/call.h"
 
 /* The members of CustomScan.custom_private. */
 typedef enum ScanPrivate
 {
-	PRIVATE_FUNCTION,	   /* a list of its one OID */
-	PRIVATE_NAMES,		   /* of all its columns, as the query calls them */
-	PRIVATE_TYPES,		   /* of all its columns */
-	PRIVATE_TYPMODS,	   /* of all its columns */
-	PRIVATE_WANTED,		   /* the numbers, from 0, of those in the scan tuple */
-	PRIVATE_KEY_COLUMNS,   /* for each key, the column that it restricts */
-	PRIVATE_KEY_STRATEGIES /* and the B-tree strategy by which it does */
+	PRIVATE_FUNCTION, /* a list of its one OID */
+	PRIVATE_NAMES,	  /* of all its columns, as the query calls them */
+	PRIVATE_TYPES,	  /* of all its columns */
+	PRIVATE_TYPMODS,  /* of all its columns */
+	PRIVATE_WANTED,	  /* the numbers, from 0, of those in the scan tuple */
+	PRIVATE_KEYS	  /* as keys_to_list() gives each */
 } ScanPrivate;
 
-/* custom_exprs has the function's arguments, and then the keys. */
+/* custom_exprs has the function's arguments, and then the keys' values. */
+
+typedef struct PathScan
+{
+	CustomScanState base;
+	const Signature *signature;
+	List *expressions; /* of ExprState, as in custom_exprs */
+	List *keys;		   /* of SearchKey */
+	Call *call;
+	bool started;
+	CallCounters closed; /* of earlier calls, for EXPLAIN ANALYZE */
+
+	/* The rows so far; NULL unless the scan may be asked to go backwards. */
+	Tuplestorestate *history;
+	TupleTableSlot *history_slot;
+	bool past_end;
+} PathScan;
+
+static inline List *
+private_list(const PathScan *scan, ScanPrivate member)
+{
+	return list_nth(((CustomScan *) scan->base.ss.ps.plan)->custom_private,
+					member);
+}
 
 extern const CustomScanMethods scan_plan_methods;
 
-/* hook.c */
-extern void planner_install(void);
+/* explain.c */
+extern void explain_scan(CustomScanState *node, List *ancestors,
+						 ExplainState *explain);
 
 #endif

@@ -8,11 +8,15 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "catalog/pg_language_d.h"
+#include "catalog/pg_proc.h"
 #include "common/int.h"
 #include "funcapi.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
-#include "call/call.h"
+#include "call/reuse.h"
 
 static Datum run_function(PGFunction function, FunctionCallInfo fcinfo);
 
@@ -23,6 +27,7 @@ static Datum run_function(PGFunction function, FunctionCallInfo fcinfo);
 	X(rrdpq_paths_text, GOAL_WALKS, IDS_TEXT)                                  \
 	X(rrdpq_exists, GOAL_EXISTS, IDS_BIGINT)                                   \
 	X(rrdpq_exists_text, GOAL_EXISTS, IDS_TEXT)                                \
+	X(rrdpq_reaches, GOAL_EXISTS, IDS_ANY)                                     \
 	X(rrdpq_count, GOAL_COUNT, IDS_BIGINT)                                     \
 	X(rrdpq_count_text, GOAL_COUNT, IDS_TEXT)                                  \
 	X(rrdpq_match, GOAL_ROWS, IDS_DECLARED)
@@ -50,24 +55,61 @@ find_signature(PGFunction function)
 }
 
 /*
- * Going by the address, a function that was given SECURITY DEFINER or a SET
- * clause is not recognized, and so keeps them.
+ * The address of a function in C whose first argument has that type, or NULL;
+ * this loads no library for most others.  A function that was given SECURITY
+ * DEFINER or a SET clause has another address, and so keeps them.
  */
+static PGFunction
+address_of(Oid function, Oid first_type)
+{
+	HeapTuple tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
+	FmgrInfo info = {0};
+	Form_pg_proc form;
+
+	if (!HeapTupleIsValid(tuple))
+		return NULL;
+	form = (Form_pg_proc) GETSTRUCT(tuple);
+	if (form->prolang == ClanguageId && form->pronargs > 0 &&
+		form->proargtypes.values[0] == first_type)
+		fmgr_info(function, &info);
+	ReleaseSysCache(tuple);
+	return info.fn_addr;
+}
+
 const Signature *
 signature_of(Oid function)
 {
-	FmgrInfo info;
+	return find_signature(address_of(function, REGCLASSOID));
+}
 
-	if (!OidIsValid(get_func_support(function)))
-		return NULL;
-	fmgr_info(function, &info);
-	return info.fn_retset ? find_signature(info.fn_addr) : NULL;
+PG_FUNCTION_INFO_V1(rrdpq_key);
+
+/* What follows "table:" in an id.  planner/keys.c relies on just this. */
+Datum
+rrdpq_key(PG_FUNCTION_ARGS)
+{
+	const text *id = PG_GETARG_TEXT_PP(0);
+	const text *table = PG_GETARG_TEXT_PP(1);
+	const char *bytes = VARDATA_ANY(id);
+	int prefix = (int) VARSIZE_ANY_EXHDR(table) + 1;
+	int rest = (int) VARSIZE_ANY_EXHDR(id) - prefix;
+
+	if (rest < 0 || bytes[prefix - 1] != ':' ||
+		memcmp(bytes, VARDATA_ANY(table), prefix - 1) != 0)
+		PG_RETURN_NULL();
+	PG_RETURN_TEXT_P(cstring_to_text_with_len(bytes + prefix, rest));
+}
+
+bool
+is_key_function(Oid function)
+{
+	return address_of(function, TEXTOID) == rrdpq_key;
 }
 
 static void
 abandon_call(Datum call)
 {
-	call_close((Call *) DatumGetPointer(call));
+	call_release((Call *) DatumGetPointer(call));
 }
 
 static void
@@ -90,7 +132,7 @@ begin_rows(const Signature *signature, FunctionCallInfo fcinfo)
 	MemoryContextSwitchTo(caller);
 
 	state->user_fctx = call =
-		call_open(signature, fcinfo->args, state->multi_call_memory_ctx);
+		call_acquire(signature, fcinfo->args, state->multi_call_memory_ctx);
 	if (call == NULL)
 		return;
 	RegisterExprContextCallback(
@@ -120,9 +162,29 @@ next_row(const Signature *signature, FunctionCallInfo fcinfo)
 		UnregisterExprContextCallback(
 			((ReturnSetInfo *) fcinfo->resultinfo)->econtext, abandon_call,
 			PointerGetDatum(call));
-		call_close(call);
+		call_release(call);
 	}
 	SRF_RETURN_DONE(state);
+}
+
+/* The base types of the source and the target. */
+static const Oid *
+end_types(FmgrInfo *site)
+{
+	Oid types[2];
+
+	if (site->fn_extra)
+		return site->fn_extra;
+	for (int end = 0; end < 2; end++)
+	{
+		types[end] = get_fn_expr_argtype(site, ARG_SOURCES + end);
+		if (!OidIsValid(types[end]))
+			elog(ERROR, "could not determine the type of an id");
+		types[end] = getBaseType(types[end]);
+	}
+	return site->fn_extra =
+			   memcpy(MemoryContextAlloc(site->fn_mcxt, sizeof(types)), types,
+					  sizeof(types));
 }
 
 static Datum
@@ -132,11 +194,19 @@ run_function(PGFunction function, FunctionCallInfo fcinfo)
 	int64 count = 0;
 	Call *call;
 
-	if (signature->goal == GOAL_ROWS || signature->goal == GOAL_WALKS)
+	if (signature_returns_rows(signature))
 		return next_row(signature, fcinfo);
-	if ((call = call_open(signature, fcinfo->args, CurrentMemoryContext)) ==
+	if ((call = call_acquire(signature, fcinfo->args, CurrentMemoryContext)) ==
 		NULL)
-		PG_RETURN_NULL();
+	{
+		fcinfo->isnull =
+			signature->ids != IDS_ANY ||
+			!(PG_ARGISNULL(ARG_SOURCES) || PG_ARGISNULL(ARG_TARGETS));
+		return BoolGetDatum(false);
+	}
+	if (signature->ids == IDS_ANY)
+		memcpy(call->end_types, end_types(fcinfo->flinfo),
+			   sizeof(call->end_types));
 	call_restart(call, fcinfo->args);
 	while (call_next_run(call))
 	{
@@ -145,7 +215,7 @@ run_function(PGFunction function, FunctionCallInfo fcinfo)
 		if (signature->goal == GOAL_EXISTS)
 			break;
 	}
-	call_close(call);
+	call_release(call);
 	return signature->goal == GOAL_EXISTS ? BoolGetDatum(count > 0)
 										  : Int64GetDatum(count);
 }

@@ -1,0 +1,151 @@
+/*
+ * explain.c
+ *	  The custom scan's lines in EXPLAIN.
+ */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+#include "utils/ruleutils.h"
+
+#include "base/compat.h"
+#include "planner/custom_scan.h"
+
+static char *
+deparse(PathScan *scan, Node *expression, List *ancestors,
+		ExplainState *explain)
+{
+	return deparse_expression(expression,
+							  set_deparse_context_plan(explain->deparse_cxt,
+													   scan->base.ss.ps.plan,
+													   ancestors),
+							  true, false);
+}
+
+static char *
+key_operand(const PathScan *scan, const SearchKey *key)
+{
+	char *text = pstrdup(quote_identifier(
+		strVal(list_nth(private_list(scan, PRIVATE_NAMES), key->column))));
+
+	if (key->table)
+		text =
+			psprintf("rrdpq_key(%s, %s)", text, quote_literal_cstr(key->table));
+	if (OidIsValid(key->cast))
+		text = psprintf("(%s)::%s", text, format_type_be(key->cast));
+	return text;
+}
+
+static void
+explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
+{
+	List *expressions = ((CustomScan *) scan->base.ss.ps.plan)->custom_exprs;
+	int nargs = signature_nargs(scan->signature);
+	StringInfoData conditions;
+
+	for (int arg = ARG_QUERY; arg < nargs - 1; arg++)
+	{
+		static const char *const names[] = {[ARG_QUERY] = "Query",
+											[ARG_SOURCES] = "Sources",
+											[ARG_TARGETS] = "Targets"};
+		Node *value = list_nth(expressions, arg);
+
+		if (!IsA(value, Const) || !((Const *) value)->constisnull)
+			ExplainPropertyText(
+				arg == ARG_BINDINGS && scan->signature->ids == IDS_DECLARED
+					? "Bindings"
+					: names[arg],
+				deparse(scan, value, ancestors, explain), explain);
+	}
+	initStringInfo(&conditions);
+	for (int k = 0; k < list_length(scan->keys); k++)
+	{
+		static const char *const operators[] = {
+			NULL, "<", "<=", "=", ">=", ">"};
+		const SearchKey *key = list_nth(scan->keys, k);
+
+		appendStringInfo(
+			&conditions, "%s(%s %s %s%s%s)", k > 0 ? " AND " : "",
+			key_operand(scan, key), operators[key->strategy],
+			key->is_array ? "ANY (" : "",
+			deparse(scan, list_nth(expressions, nargs + k), ancestors, explain),
+			key->is_array ? ")" : "");
+	}
+	if (scan->keys != NIL)
+		ExplainPropertyText("Search Cond", conditions.data, explain);
+}
+
+typedef struct FlagName
+{
+	uint32 flag;
+	const char *name;
+} FlagName;
+
+/* "names" ends with a zero flag, whose name is for when no other applies. */
+static void
+explain_flags(const char *property, uint32 flags, const FlagName *names,
+			  ExplainState *explain)
+{
+	StringInfoData text;
+
+	initStringInfo(&text);
+	for (; names->flag != 0; names++)
+	{
+		if (flags & names->flag)
+			appendStringInfo(&text, "%s%s", text.len > 0 ? ", " : "",
+							 names->name);
+	}
+	ExplainPropertyText(property, text.len > 0 ? text.data : names->name,
+						explain);
+}
+
+static void
+explain_counters(const CallCounters *counters, ExplainState *explain)
+{
+	static const FlagName directions[] = {{STRATEGY_FORWARD, "forward"},
+										  {STRATEGY_BACKWARD, "backward"},
+										  {STRATEGY_MEET, "both ends"},
+										  {0, "none"}};
+	static const FlagName methods[] = {
+		{STRATEGY_JOIN, "semijoins"},
+		{STRATEGY_PULL, "pull"},
+		{STRATEGY_CONDENSE, "condensation"},
+		{STRATEGY_PORTABLE, "bit lanes (portable)"},
+		{STRATEGY_AVX2, "bit lanes (AVX2)"},
+		{STRATEGY_AVX512, "bit lanes (AVX-512)"},
+		{0, "breadth-first"}};
+	static const FlagName cache_uses[] = {{1 << CACHE_HIT, "hit"},
+										  {1 << CACHE_MISS, "miss"},
+										  {1 << CACHE_UNSAFE, "not cacheable"},
+										  {1 << CACHE_OFF, "off"},
+										  {0, "unused"}};
+
+	explain_flags("Direction", counters->strategies, directions, explain);
+	explain_flags("Method", counters->strategies, methods, explain);
+	ExplainPropertyUInteger("Edges Read by Index", NULL, counters->by_index[0],
+							explain);
+	ExplainPropertyUInteger("Edges Read by Scan", NULL, counters->by_scan[0],
+							explain);
+	ExplainPropertyUInteger("Nodes Read by Index", NULL, counters->by_index[1],
+							explain);
+	ExplainPropertyUInteger("Nodes Read by Scan", NULL, counters->by_scan[1],
+							explain);
+	ExplainPropertyUInteger("Configurations", NULL, counters->configurations,
+							explain);
+	ExplainPropertyInteger("Peak Memory", "kB",
+						   (counters->peak_memory + 1023) / 1024, explain);
+	explain_flags("Graph Cache", counters->cache_uses, cache_uses, explain);
+}
+
+void
+explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
+{
+	PathScan *scan = (PathScan *) node;
+	CallCounters counters = scan->closed;
+
+	ExplainPropertyText("Function", scan->signature->name, explain);
+	explain_restrictions(scan, ancestors, explain);
+	if (scan->call)
+		call_add_counters(scan->call, &counters);
+	if (explain->analyze)
+		explain_counters(&counters, explain);
+}
