@@ -29,3 +29,11 @@ IS 'whether a matching walk leads from the source to the target';
 CREATE FUNCTION rrdpq_key(id text, table_name text) RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION rrdpq_key(text, text) IS 'the key in an id of that table, or NULL';
+
+-- Parameters
+--
+-- STABLE, since the text of a value, such as an enum's, can change.
+
+CREATE FUNCTION rrdpq_bind(query text, VARIADIC "any") RETURNS rrdpq
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_bind IS 'the query with these values for its parameters $1, $2, ...';

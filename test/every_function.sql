@@ -62,5 +62,7 @@ CREATE VIEW every.rigid AS
 SELECT * FROM rrdpq_eval_text('every."it''s ""é""_edges"', 'every."it''s ""é""_nodes"',
                               rrdpq_rigidify('@x _+ [cur ~ @x]'));
 
+CREATE VIEW every.bound AS SELECT rrdpq_bind('$1{1,$2} [cur.id <> $3]', 'a', 2, 7);
+
 -- A restore must fill the tables before it fills this.
 CREATE MATERIALIZED VIEW every.closure AS SELECT * FROM rrdpq_eval('every.edges', 'every.nodes', 'a+');

@@ -6,6 +6,7 @@
 #include "postgres.h"
 
 #include "automaton/program.h"
+#include "query/expression.h"
 #include "query/printer.h"
 
 typedef struct SpelledAtom
@@ -83,8 +84,83 @@ find_used_classes(const Alphabet *alphabet, const bool *crossed)
 	return used;
 }
 
+/* Whether a column is of a position that may lie any distance ahead. */
+static bool
+looks_far_ahead(const Test *test)
+{
+	ListCell *column;
+	ListCell *cell;
+
+	foreach(column, test_columns(test))
+	{
+		foreach(cell, ((const Operand *) lfirst(column))->steps)
+		{
+			const Step *step = lfirst(cell);
+
+			if (step->kind == STEP_LAST ||
+				(step->kind == STEP_SUC && step->subscript))
+				return true;
+		}
+	}
+	return false;
+}
+
+/*
+ * Whether the test leaves one more computation to be finished at each turn of a
+ * loop.  A search must then tell apart the sets of them, which are many.
+ */
+static bool
+piles_up(const Test *test, bool repeated, void *vocabulary)
+{
+	return repeated && test_mixes_rows(test) && looks_far_ahead(test) &&
+		   !vocabulary_splits(vocabulary, test);
+}
+
+/* A difference may yet be split, once its types are known. */
+static bool
+refuse_piling(const Test *test, bool repeated, void *vocabulary)
+{
+	Difference difference;
+	StringInfoData text;
+
+	if (!piles_up(test, repeated, vocabulary) ||
+		test_is_difference(test, &difference))
+		return false;
+	initStringInfo(&text);
+	print_test(&text, test);
+	ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("a repeated test cannot compute with both a position far "
+				   "ahead and another"),
+			errdetail("The test is %s.", text.data),
+			errhint("Give each position its own side of the comparison, as in "
+					"last.x > 2 * cur.x, or write the path in reverse."));
+	pg_unreachable();
+}
+
+/* NULL if the atom cannot be searched from its target. */
+static Automaton *
+build_mirror(Vocabulary *vocabulary, const Atom *atom)
+{
+	const Pattern *mirror;
+
+	if (atom->has_registers)
+		return NULL;
+	mirror = pattern_normalize(atom->pattern, true);
+	if (vocabulary->computations.count > 0 &&
+		pattern_visit_tests(mirror, piles_up, vocabulary))
+		return NULL;
+	return automaton_build(vocabulary, mirror);
+}
+
 Program *
 program_compile(const PathQuery *query, Budget *budget)
+{
+	return program_compile_split(query, NULL, budget);
+}
+
+Program *
+program_compile_split(const PathQuery *query, const Bitmapset *splits,
+					  Budget *budget)
 {
 	Program *program = budget_array(budget, Program, 1);
 	Vocabulary *vocabulary = &program->vocabulary;
@@ -97,23 +173,25 @@ program_compile(const PathQuery *query, Budget *budget)
 	program->natoms = list_length(query->atoms);
 	program->atoms = budget_array(budget, ProgramAtom, program->natoms);
 	vocabulary_init(vocabulary, budget);
+	vocabulary->splits = bms_copy(splits);
 	for (int i = 0; i < program->natoms; i++)
 	{
 		const Atom *atom = sorted[i].atom;
 
 		program->atoms[i].variables[0] = atom->source;
 		program->atoms[i].variables[1] = atom->target;
-		for (int d = FORWARD; d <= (atom->has_registers ? FORWARD : BACKWARD);
-			 d++)
+		for (int d = FORWARD; d <= BACKWARD; d++)
 		{
-			Automaton *automaton = automaton_build(
-				vocabulary, d == FORWARD
-								? atom->pattern
-								: pattern_normalize(atom->pattern, true));
+			Automaton *automaton =
+				d == FORWARD ? automaton_build(vocabulary, atom->pattern)
+							 : build_mirror(vocabulary, atom);
 
 			program->atoms[i].automata[d] = automaton;
-			automata = lappend(automata, automaton);
+			if (automaton != NULL)
+				automata = lappend(automata, automaton);
 		}
+		if (vocabulary->computations.count > 0)
+			pattern_visit_tests(atom->pattern, refuse_piling, vocabulary);
 	}
 
 	alphabet_finish(&vocabulary->alphabet);

@@ -10,7 +10,7 @@ typedef struct ProgramAtom
 
 	/*
 	 * By Direction: from source to target, and the mirror image, which is NULL
-	 * if the atom has registers.
+	 * if the atom has registers, or a test that could not be run that way.
 	 */
 	const Automaton *automata[2];
 } ProgramAtom;
@@ -26,5 +26,9 @@ typedef struct Program
 
 /* Allocates in the budget's context, which must be the current one. */
 extern Program *program_compile(const PathQuery *query, Budget *budget);
+
+/* The same with splits, numbered as the computations are without them. */
+extern Program *program_compile_split(const PathQuery *query,
+									  const Bitmapset *splits, Budget *budget);
 
 #endif

@@ -5,24 +5,47 @@
 #ifndef RRDPQ_VOCABULARY_H
 #define RRDPQ_VOCABULARY_H
 
+#include "nodes/bitmapset.h"
+
 #include "automaton/alphabet.h"
 
 #define MAX_SLOTS 30000
 
 typedef enum FieldKind
 {
-	FIELD_NODE,	   /* a column of the nodes */
-	FIELD_EDGE,	   /* a column of the edges */
-	FIELD_LITERAL, /* a literal, once for each column that it meets */
-	FIELD_EXISTS   /* the same everywhere; what defined() reads */
+	FIELD_NODE,	   /* a value of each node */
+	FIELD_EDGE,	   /* a value of each edge */
+	FIELD_LITERAL, /* a constant, once for each field that it meets */
+	FIELD_EXISTS,  /* the same everywhere; what defined() reads */
+
+	/* A column that an expression reads.  No slot has it, and it is not kept.
+	 */
+	FIELD_NODE_INPUT,
+	FIELD_EDGE_INPUT
 } FieldKind;
 
+/*
+ * A field is a column of a table or a literal, unless it has an expression or a
+ * branch.  Then "column" is only its spelling, for messages.
+ */
 typedef struct Field
 {
 	FieldKind kind;
 	const char *column;
 	Literal literal;
+
+	const Operand *expression; /* a call, all of whose terms are cur */
+	int *inputs;			   /* fields, as by operand_columns() */
+
+	/* Of a node: some value if the path has a walk from it, and else none. */
+	const PathQuery *branch;
 } Field;
+
+static inline bool
+field_is_derived(const Field *field)
+{
+	return field->expression != NULL || field->branch != NULL;
+}
 
 typedef enum SlotKind
 {
@@ -54,6 +77,13 @@ typedef struct Comparison
 	bool ordered; /* "<" rather than "=" */
 } Comparison;
 
+/* A test with an expression that reads several rows. */
+typedef struct Computation
+{
+	const Test *test; /* as first written; others differ in their terms */
+	int *inputs;	  /* fields, as by test_columns(); NULL if it is split */
+} Computation;
+
 /* An operand is a slot's number or, for a literal, a negative number. */
 #define LITERAL_OPERAND(field) (-1 - (field))
 #define OPERAND_IS_LITERAL(operand) ((operand) < 0)
@@ -63,6 +93,9 @@ typedef struct Comparison
  * A compiled test.  GT and LE have become LT and GE.  The arguments of IN are
  * the EQ tests that it is the disjunction of.  A test with one operand has it
  * in both places.
+ *
+ * COMPUTED has no operands.  Its "comparison" is a Computation, and it has an
+ * argument for each input of that: a DEFINED test of the slot to be read.
  */
 typedef struct Formula
 {
@@ -83,12 +116,20 @@ typedef struct Vocabulary
 	VECTOR(Field) fields;
 	VECTOR(Slot) slots;
 	VECTOR(Comparison) comparisons;
+	VECTOR(Computation) computations;
 	VECTOR(Formula) formulas;
 	Interner registers;
 	Interner field_keys;
 	Interner slot_keys;
 	Interner comparison_keys;
+	Interner computation_keys;
 	Interner formula_keys;
+
+	/*
+	 * The computations, each a Difference, that become comparisons of their
+	 * minuend with an end of a window.  Only the types can tell if they may.
+	 */
+	const Bitmapset *splits;
 } Vocabulary;
 
 extern void vocabulary_init(Vocabulary *vocabulary, Budget *budget);
@@ -97,6 +138,12 @@ extern void vocabulary_init(Vocabulary *vocabulary, Budget *budget);
 extern int vocabulary_add_test(Vocabulary *vocabulary, const Test *test);
 extern int vocabulary_add_register(Vocabulary *vocabulary, const char *name);
 extern int vocabulary_add_slot(Vocabulary *vocabulary, Slot slot);
+
+/* The field of an operand that reads one row, or none. */
+extern int vocabulary_add_field(Vocabulary *vocabulary, const Operand *operand);
+
+/* Whether a test that mixes rows, and has been added, is among the splits. */
+extern bool vocabulary_splits(Vocabulary *vocabulary, const Test *test);
 
 /* Borrows the formula's arguments. */
 extern int vocabulary_add_formula(Vocabulary *vocabulary, Formula formula);

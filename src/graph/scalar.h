@@ -18,6 +18,9 @@ typedef int64 Scalar;
 #define SCALAR_OPEN(slot) (PG_INT64_MIN + 3 + (slot))
 #define SCALAR_OPEN_SLOT(scalar) ((int) ((scalar) -SCALAR_OPEN(0)))
 
+/* An error in place of a computed value; see failure.h. */
+#define SCALAR_FAILURE(number) (PG_INT64_MIN + (INT64CONST(1) << 31) + (number))
+
 #define SCALAR_POOLED(number) (PG_INT64_MIN + (INT64CONST(1) << 32) + (number))
 #define SCALAR_POOL_NUMBER(scalar) ((uint32) ((scalar) -SCALAR_POOLED(0)))
 
@@ -26,7 +29,13 @@ typedef int64 Scalar;
 static inline bool
 scalar_is_open(Scalar scalar)
 {
-	return scalar >= SCALAR_OPEN(0) && scalar < SCALAR_POOLED(0);
+	return scalar >= SCALAR_OPEN(0) && scalar < SCALAR_FAILURE(0);
+}
+
+static inline bool
+scalar_is_failure(Scalar scalar)
+{
+	return scalar >= SCALAR_FAILURE(0) && scalar < SCALAR_POOLED(0);
 }
 
 /* Whether it is a value, and not NULL. */
@@ -50,6 +59,12 @@ typedef struct Comparator
 	/* Orders two values of one side; for "=", any non-zero means different. */
 	int (*compare)(struct Comparator *self, int side, Scalar a, Scalar b);
 } Comparator;
+
+/* One Computation of a vocabulary.  Arguments are proper or SCALAR_NULL. */
+typedef struct Predicate
+{
+	bool (*holds)(struct Predicate *self, const Scalar *arguments);
+} Predicate;
 
 /* The arguments of these must be proper. */
 

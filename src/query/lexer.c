@@ -15,7 +15,7 @@
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 
-#include "query/lexer.h"
+#include "query/hints.h"
 
 #define EPSILON 0x03B5
 #define LUNATE_EPSILON 0x03F5
@@ -129,6 +129,28 @@ lexer_is_epsilon(const char *word, int length)
 		   (code == EPSILON || code == LUNATE_EPSILON);
 }
 
+bool
+lexer_spells(const char *word, int length, const char *keyword)
+{
+	for (int i = 0; i < length; i++)
+	{
+		if (pg_ascii_tolower(word[i]) != (unsigned char) keyword[i])
+			return false;
+	}
+	return keyword[length] == '\0';
+}
+
+/* Whether the dashes here look like those of "a --> b" or "(x)--(y)". */
+static bool
+is_odd_comment(const Lexer *lexer)
+{
+	const char *here = lexer->text + lexer->at;
+	unsigned char after = here[strspn(here, "-")];
+
+	return after == '>' ||
+		   (after > ' ' && lexer->at > 0 && (unsigned char) here[-1] > ' ');
+}
+
 int
 lexer_skip(Lexer *lexer)
 {
@@ -136,10 +158,16 @@ lexer_skip(Lexer *lexer)
 	for (;;)
 	{
 		const char *here = lexer->text + lexer->at;
-		int length;
+		int length = 1;
 
 		if (here[0] == '-' && here[1] == '-')
+		{
+			if (lexer->odd_comment == 0 && is_odd_comment(lexer))
+				lexer->odd_comment = lexer->at + 2;
 			length = (int) strcspn(here, "\n\r");
+		}
+		else if (*here > ' ' && !IS_HIGHBIT_SET(*here))
+			return lexer->at;
 		else if (!in_ranges(decode(here, &length), spaces, lengthof(spaces)))
 			return lexer->at;
 		lexer->at += length;
@@ -175,10 +203,9 @@ static int
 symbol_length(Lexer *lexer, const char *symbol)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
-	int length = (int) strlen(symbol);
 
-	if (strncmp(here, symbol, length) == 0)
-		return length;
+	if (*here == *symbol && strncmp(here, symbol, strlen(symbol)) == 0)
+		return (int) strlen(symbol);
 	return spelling_length(here, symbol);
 }
 
@@ -201,18 +228,12 @@ bool
 lexer_accept_keyword(Lexer *lexer, const char *keyword)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
-	int length = lexer_word_length(here, WORD_NAME);
+	int length = pg_ascii_tolower(*here) == (unsigned char) *keyword
+					 ? lexer_word_length(here, WORD_NAME)
+					 : 0;
 
-	if (length != (int) strlen(keyword))
+	if (!lexer_spells(here, length, keyword))
 		length = spelling_length(here, keyword);
-	else
-	{
-		for (int i = 0; i < length; i++)
-		{
-			if (pg_ascii_tolower(here[i]) != (unsigned char) keyword[i])
-				return false;
-		}
-	}
 	lexer->at += length;
 	return length > 0;
 }
@@ -242,6 +263,8 @@ lexer_accept_quoted(Lexer *lexer, char quote)
 		return NULL;
 	while ((end = strchr(end, close)) != NULL && end[1] == close)
 		end += 2;
+	if (end == NULL && quote == '<' && *from == '-')
+		lexer_expected(lexer, "more of the path", NULL); /* an arrow */
 	if (end == NULL)
 		lexer_error(lexer, start, ERRCODE_SYNTAX_ERROR,
 					"unclosed quote in path query",
@@ -273,21 +296,37 @@ lexer_accept_count(Lexer *lexer, int *count)
 }
 
 void
-lexer_enter(Lexer *lexer)
+lexer_check_depth(Lexer *lexer, int depth, int offset)
 {
-	check_stack_depth();
-	if (++lexer->depth > MAX_NESTING)
+	if (depth > MAX_NESTING)
 		lexer_error(
-			lexer, lexer->at - 1, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+			lexer, offset, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
 			"path query is nested too deeply",
 			psprintf("A query may have %d levels of nesting.", MAX_NESTING),
 			"Remove needless parentheses, or split the query.");
 }
 
 void
+lexer_enter(Lexer *lexer)
+{
+	check_stack_depth();
+	lexer_check_depth(lexer, ++lexer->depth, lexer->at - 1);
+}
+
+void
 lexer_leave(Lexer *lexer)
 {
 	lexer->depth--;
+}
+
+int
+lexer_position(const Lexer *lexer, int offset)
+{
+	int position = 1;
+
+	for (int at = 0; at < offset; position++)
+		at += pg_encoding_mblen(GetDatabaseEncoding(), lexer->text + at);
+	return position;
 }
 
 /*
@@ -298,10 +337,8 @@ void
 lexer_error(Lexer *lexer, int offset, int sqlstate, const char *message,
 			const char *detail, const char *hint)
 {
-	int position = 1;
+	int position = lexer_position(lexer, offset);
 
-	for (int at = 0; at < offset; position++)
-		at += pg_encoding_mblen(GetDatabaseEncoding(), lexer->text + at);
 	ereport(ERROR, errcode(sqlstate), errmsg("%s", message),
 			errdetail("At character %d: %c%s", position,
 					  pg_ascii_tolower(detail[0]), detail + 1),
@@ -317,8 +354,11 @@ lexer_expected(Lexer *lexer, const char *what, const char *hint)
 	int length;
 	pg_wchar code = decode(here, &length);
 	const char *message = "syntax error at end of path query";
+	const char *slip = hint_for_slip(*lexer);
 
-	if (code >= 0x2018 && code <= 0x201F)
+	if (slip != NULL)
+		hint = slip;
+	else if (code >= 0x2018 && code <= 0x201F)
 		hint = "Replace curly quotes with straight ones: \" around a label, ' "
 			   "around a literal.";
 	else if (code >= 0x2010 && code <= 0x2015)

@@ -9,6 +9,9 @@ typedef struct Lexer
 	const char *text; /* in the database's encoding, zero-terminated */
 	int at;			  /* a byte offset */
 	int depth;		  /* levels of nesting now open */
+	bool in_test;	  /* for hints */
+	bool binding;	  /* "$n" is a parameter */
+	int odd_comment;  /* just past the first "--" that looks like an arrow */
 } Lexer;
 
 typedef enum WordKind
@@ -19,6 +22,15 @@ typedef enum WordKind
 
 /* The bytes in the word that "text" begins with; 0 if there is none. */
 extern int lexer_word_length(const char *text, WordKind kind);
+
+/* Whether the word is the keyword, in any letter case. */
+extern bool lexer_spells(const char *word, int length, const char *keyword);
+
+static inline int
+count_digits(const char *text)
+{
+	return (int) strspn(text, "0123456789");
+}
 
 /* Whether the word is the letter epsilon. */
 extern bool lexer_is_epsilon(const char *word, int length);
@@ -41,13 +53,20 @@ extern bool lexer_accept_count(Lexer *lexer, int *count);
 /* Brackets a level of nesting; error 54000 past MAX_NESTING. */
 extern void lexer_enter(Lexer *lexer);
 extern void lexer_leave(Lexer *lexer);
+extern void lexer_check_depth(Lexer *lexer, int depth, int offset);
+
+/* The number, from 1, of the character at a byte offset. */
+extern int lexer_position(const Lexer *lexer, int offset);
 
 /* Raises "sqlstate" at a byte offset.  The hint may be NULL. */
 extern void lexer_error(Lexer *lexer, int offset, int sqlstate,
 						const char *message, const char *detail,
 						const char *hint) __attribute__((noreturn));
 
-/* A syntax error: "what" was expected in place of the next token. */
+/*
+ * A syntax error: "what" was expected in place of the next token.  The hint
+ * gives way to that of a well-known slip; see hints.c.
+ */
 extern void lexer_expected(Lexer *lexer, const char *what, const char *hint)
 	__attribute__((noreturn));
 

@@ -2,21 +2,53 @@
  * parse_literal.c
  *	  Literals in tests.
  *
- * Dates and timestamps must be in ISO form.  A query is stored and compared as
- * text, so its meaning cannot hang on DateStyle or on the time of day.
+ *	literal = number | string | type string | "true" | "false" | "null"
+ *			| parameter
+ *	string  = "'" ... "'" | "E'" ... "'"
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
+#include <ctype.h>
+
+#include "catalog/pg_type_d.h"
+#include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
-#include "utils/datetime.h"
 
 #include "query/grammar.h"
+#include "query/literal.h"
 
-static int
-count_digits(const char *text)
+#define MAX_SAFE_DIGITS 18
+
+typedef struct Place
 {
-	return (int) strspn(text, "0123456789");
+	const Lexer *lexer;
+	int offset;
+} Place;
+
+/* Points an error that the server raises at the literal. */
+static void
+blame_literal(void *arg)
+{
+	const Place *place = arg;
+
+	if (getinternalerrposition() > 0)
+		return;
+	internalerrquery(place->lexer->text);
+	internalerrposition(lexer_position(place->lexer, place->offset));
+}
+
+/* Whether the text begins with 2024-01-31, which nobody means as 1992. */
+static bool
+is_bare_date(const char *text)
+{
+	int month;
+
+	if (count_digits(text) != 4 || text[4] != '-')
+		return false;
+	month = count_digits(text + 5);
+	return month >= 1 && month <= 2 && text[5 + month] == '-' &&
+		   count_digits(text + 6 + month) > 0;
 }
 
 static bool
@@ -25,6 +57,7 @@ parse_number(Lexer *lexer, Literal *literal)
 	const char *start = lexer->text + lexer_skip(lexer);
 	const char *at = start + (*start == '-' || *start == '+');
 	int digits = count_digits(at);
+	bool risky = false;
 
 	at += digits;
 	if (*at == '.')
@@ -38,119 +71,214 @@ parse_number(Lexer *lexer, Literal *literal)
 	{
 		const char *exponent = at + 1 + (at[1] == '-' || at[1] == '+');
 
-		if (count_digits(exponent) > 0)
+		risky = count_digits(exponent) > 0;
+		if (risky)
 			at = exponent + count_digits(exponent);
 	}
 	lexer->at = (int) (at - lexer->text);
-	if (*at == '-' && count_digits(at + 1) > 0)
+	if (is_bare_date(start))
 		lexer_expected(lexer, "the end of the number",
 					   "A date is written date '2024-01-31'.");
 	start += *start == '+';
-	literal->kind = LITERAL_NUMBER;
-	literal->text = pnstrdup(start, at - start);
+	*literal = (Literal){LITERAL_NUMBER, pnstrdup(start, at - start)};
 
 	/* Refuse now a number that no type could hold. */
-	DirectFunctionCall3(numeric_in, CStringGetDatum(literal->text),
-						ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1));
+	if (risky || digits > MAX_SAFE_DIGITS)
+		literal_read(NUMERICOID, literal->text);
 	return true;
 }
 
-/* Reads "separator", unless it is zero, and then min to max digits. */
-static bool
-read_field(const char **text, char separator, int min, int max, int *field)
+/* Reads up to "most" digits, and returns how many there were. */
+static int
+read_code(const char **text, int base, int most, uint32 *code)
 {
-	const char *at = *text + (separator != '\0');
-	int digits;
+	int count = 0;
 
-	if (separator != '\0' && **text != separator)
-		return false;
-	digits = count_digits(at);
-	if (digits < min || digits > max)
-		return false;
-	for (*field = 0; digits > 0; digits--)
-		*field = *field * 10 + (*at++ - '0');
-	*text = at;
-	return true;
-}
-
-static bool
-read_date(const char **text, struct pg_tm *tm)
-{
-	return read_field(text, '\0', 4, 4, &tm->tm_year) &&
-		   read_field(text, '-', 1, 2, &tm->tm_mon) &&
-		   read_field(text, '-', 1, 2, &tm->tm_mday) && tm->tm_year >= 1 &&
-		   tm->tm_mon >= 1 && tm->tm_mon <= MONTHS_PER_YEAR &&
-		   tm->tm_mday >= 1 &&
-		   tm->tm_mday <= day_tab[isleap(tm->tm_year)][tm->tm_mon - 1];
-}
-
-static bool
-read_time(const char **text, struct pg_tm *tm, fsec_t *microseconds)
-{
-	if (!read_field(text, **text == 'T' ? 'T' : ' ', 1, 2, &tm->tm_hour) ||
-		!read_field(text, ':', 2, 2, &tm->tm_min))
-		return false;
-	if (read_field(text, ':', 2, 2, &tm->tm_sec) && **text == '.')
+	for (*code = 0; count < most && isxdigit((unsigned char) **text); count++)
 	{
-		int digits = count_digits(*text + 1);
+		int digit =
+			**text <= '9' ? **text - '0' : pg_ascii_tolower(**text) - 'a' + 10;
 
-		if (!read_field(text, '.', 1, 6, microseconds))
-			return false;
-		for (; digits < 6; digits++)
-			*microseconds *= 10;
+		if (digit >= base)
+			break;
+		*code = *code * base + digit;
+		(*text)++;
 	}
-	return tm->tm_hour < HOURS_PER_DAY && tm->tm_min < MINS_PER_HOUR &&
-		   tm->tm_sec < SECS_PER_MINUTE;
+	return count;
+}
+
+/* Reads what follows the backslash of \uXXXX or \UXXXXXXXX; 0 if it is bad. */
+static pg_wchar
+read_unicode(const char **text)
+{
+	int wanted = *(*text)++ == 'u' ? 4 : 8;
+	uint32 code;
+
+	return read_code(text, 16, wanted, &code) == wanted ? code : 0;
+}
+
+/* The same, joining a surrogate pair. */
+static bool
+append_unicode(StringInfo out, const char **text)
+{
+	pg_wchar code = read_unicode(text);
+	unsigned char bytes[MAX_UNICODE_EQUIVALENT_STRING + 1];
+
+	if (is_utf16_surrogate_first(code))
+	{
+		pg_wchar second = 0;
+
+		if (**text == '\\' && pg_ascii_tolower((*text)[1]) == 'u')
+		{
+			(*text)++;
+			second = read_unicode(text);
+		}
+		if (!is_utf16_surrogate_second(second))
+			return false;
+		code = surrogate_pair_to_codepoint(code, second);
+	}
+	if (!is_valid_unicode_codepoint(code) || is_utf16_surrogate_second(code))
+		return false;
+	pg_unicode_to_server(code, bytes);
+	appendStringInfoString(out, (char *) bytes);
+	return true;
+}
+
+/* Reads what follows a backslash, as SQL does; false if that is bad. */
+static bool
+append_escape(StringInfo out, const char **text)
+{
+	static const char letters[] = "bfnrt";
+	const char *letter = strchr(letters, **text);
+	uint32 code;
+
+	if (pg_ascii_tolower(**text) == 'u')
+		return append_unicode(out, text);
+	if (**text == 'x' && isxdigit((unsigned char) (*text)[1]))
+	{
+		(*text)++;
+		read_code(text, 16, 2, &code);
+	}
+	else if (read_code(text, 8, 3, &code) == 0)
+	{
+		code = letter ? "\b\f\n\r\t"[letter - letters] : **text;
+		(*text)++;
+	}
+	appendStringInfoChar(out, (char) code);
+	return true;
+}
+
+/* What follows the E of E'...'. */
+static char *
+parse_escaped_string(Lexer *lexer)
+{
+	const char *at = lexer->text + lexer->at + 1;
+	StringInfoData out;
+
+	initStringInfo(&out);
+	while (*at != '\'' || *++at == '\'')
+	{
+		int offset = (int) (at - lexer->text);
+
+		if (*at == '\0' || (*at == '\\' && at[1] == '\0'))
+			lexer_error(lexer, lexer->at, ERRCODE_SYNTAX_ERROR,
+						"unclosed quote in path query", "Expected a closing '.",
+						"After E, a backslash is written twice.");
+		if (*at++ != '\\')
+			appendStringInfoChar(&out, at[-1]);
+		else if (!append_escape(&out, &at))
+			lexer_error(lexer, offset, ERRCODE_INVALID_ESCAPE_SEQUENCE,
+						"invalid Unicode escape in path query",
+						"Expected \\uXXXX or \\UXXXXXXXX for a character.",
+						"After E, a backslash is written twice.");
+	}
+	pg_verifymbstr(out.data, out.len, false);
+	lexer->at = (int) (at - lexer->text);
+	return out.data;
+}
+
+/* NULL if none is next. */
+static char *
+parse_string(Lexer *lexer)
+{
+	const char *here = lexer->text + lexer_skip(lexer);
+
+	if (pg_ascii_tolower(here[0]) != 'e' || here[1] != '\'')
+		return lexer_accept_quoted(lexer, '\'');
+	lexer->at++;
+	return parse_escaped_string(lexer);
 }
 
 static void
-parse_instant(Lexer *lexer, Literal *literal, LiteralKind kind)
+report_bad_instant(Lexer *lexer, Oid type, int offset)
 {
-	bool is_date = kind == LITERAL_DATE;
-	const char *hint = is_date
-						   ? "A date is written date '2024-01-31'."
-						   : "A timestamp is written timestamp '2024-01-31 "
-							 "08:00'. For a time zone, leave out the keyword.";
-	int offset = lexer_skip(lexer);
-	const char *text = lexer_accept_quoted(lexer, '\'');
-	struct pg_tm tm = {0};
-	fsec_t microseconds = 0;
-	char canonical[MAXDATELEN + 1];
+	const char *hint =
+		type == DATEOID ? "A date is written date '2024-01-31'."
+		: type == TIMEOID
+			? "A time is written time '08:00'."
+			: "Write timestamp '2024-01-31 08:00' or, with a time "
+			  "zone, timestamptz '2024-01-31 08:00+02'.";
 
-	if (text == NULL)
-		lexer_expected(lexer, "a quoted literal", hint);
-	if (!read_date(&text, &tm) ||
-		(!is_date && *text && !read_time(&text, &tm, &microseconds)) || *text ||
-		tm2timestamp(&tm, microseconds, NULL, &literal->instant) != 0)
-		lexer_error(lexer, offset, ERRCODE_INVALID_DATETIME_FORMAT,
-					is_date ? "invalid date in path query"
-							: "invalid timestamp in path query",
-					is_date ? "Expected a day of the calendar, in ISO form."
-							: "Expected a day and a time, in ISO form.",
-					hint);
-	if (is_date)
-		EncodeDateOnly(&tm, USE_ISO_DATES, canonical);
+	lexer_error(lexer, offset, ERRCODE_INVALID_DATETIME_FORMAT,
+				psprintf("invalid %s in path query", literal_keyword(type)),
+				type == DATEOID ? "Expected a day of the calendar, in ISO form."
+				: type == TIMEOID ? "Expected a time of day."
+								  : "Expected a day and a time, in ISO form.",
+				hint);
+}
+
+/* Without a string after it, the name of a type is more likely a column's. */
+static bool
+parse_typed_literal(Lexer *lexer, Literal *literal)
+{
+	int start = lexer_skip(lexer);
+	int length = lexer_word_length(lexer->text + start, WORD_NAME);
+	Oid type = literal_type_named(lexer->text + start, length);
+	const char *text;
+	int offset;
+
+	if (!OidIsValid(type))
+		return false;
+	lexer->at += length;
+	offset = lexer_skip(lexer);
+	if ((text = parse_string(lexer)) == NULL)
+		lexer->at = start;
+	else if (!literal_from_text(type, text, literal))
+		report_bad_instant(lexer, type, offset);
+	return text != NULL;
+}
+
+static bool
+parse_written_literal(Lexer *lexer, Literal *literal)
+{
+	const char *text = parse_string(lexer);
+
+	if (text != NULL)
+		*literal = (Literal){LITERAL_QUOTED, text};
+	else if (lexer_accept_keyword(lexer, "true"))
+		*literal = LITERAL_OF_TRUTH(true);
+	else if (lexer_accept_keyword(lexer, "false"))
+		*literal = LITERAL_OF_TRUTH(false);
+	else if (lexer_accept_keyword(lexer, "null"))
+		*literal = (Literal){LITERAL_NULL, "null"};
 	else
-		EncodeDateTime(&tm, microseconds, false, 0, NULL, USE_ISO_DATES,
-					   canonical);
-	literal->kind = kind;
-	literal->text = pstrdup(canonical);
+		return parse_number(lexer, literal) ||
+			   parse_typed_literal(lexer, literal);
+	return true;
 }
 
 bool
-parse_literal(Lexer *lexer, Literal *literal)
+parse_literal(Parser *parser, Literal *literal)
 {
-	if ((literal->text = lexer_accept_quoted(lexer, '\'')) != NULL)
-		literal->kind = LITERAL_QUOTED;
-	else if (lexer_accept_keyword(lexer, "true"))
-		*literal = (Literal){.kind = LITERAL_BOOLEAN, .text = "true"};
-	else if (lexer_accept_keyword(lexer, "false"))
-		*literal = (Literal){.kind = LITERAL_BOOLEAN, .text = "false"};
-	else if (lexer_accept_keyword(lexer, "date"))
-		parse_instant(lexer, literal, LITERAL_DATE);
-	else if (lexer_accept_keyword(lexer, "timestamp"))
-		parse_instant(lexer, literal, LITERAL_TIMESTAMP);
-	else
-		return parse_number(lexer, literal);
-	return true;
+	Place place = {&parser->lexer, lexer_skip(&parser->lexer)};
+	ErrorContextCallback callback = {error_context_stack, blame_literal,
+									 &place};
+	bool found;
+
+	if (parse_bound_literal(parser, literal))
+		return true;
+	error_context_stack = &callback;
+	found = parse_written_literal(&parser->lexer, literal);
+	error_context_stack = callback.previous;
+	return found;
 }

@@ -6,47 +6,11 @@
  *	sequence = element {["/" | "."] element}
  *	element  = {"^"} primary {"*" | "+" | "?" | "{" counts "}" | "^-"}
  *	primary  = label | "_" | "!" negated | "(" [pattern] ")" | "[" test "]"
- *			 | "@" name
+ *			 | "@" name | parameter
  */
 #include "postgres.h"
 
 #include "query/grammar.h"
-
-/* A guess at what was meant by the next token, which no path can have. */
-static const char *
-stray_token_hint(Lexer *lexer)
-{
-	static const char *const comparisons[] = {
-		"~", "!~", "=", "!=", "<>", ">", "<="};
-
-	for (size_t i = 0; i < lengthof(comparisons); i++)
-	{
-		if (lexer_sees(lexer, comparisons[i]))
-			return "Tests and their terms go in brackets, as in a [cur ~ "
-				   "pred].";
-	}
-	if (lexer_sees(lexer, "'"))
-		return "Quote a label with double quotes; single quotes are for "
-			   "literals in a test.";
-	if (lexer_sees(lexer, ","))
-		return "Write a b for one edge after another, and a | b for either.";
-	if (lexer_sees(lexer, "."))
-		return "Any edge is \"_\", and counts are written a{1,3}.";
-	if (lexer_sees(lexer, "-["))
-		return "A path names no nodes: write (x)-[:a*]->(y) as a+.";
-	if (lexer_sees(lexer, "->"))
-		return "Write a b for one edge after another, and ^a for one backwards.";
-	if (lexer_sees(lexer, ";"))
-		return "A path query does not end in a semicolon.";
-	if (lexer_sees(lexer, "*") || lexer_sees(lexer, "+") ||
-		lexer_sees(lexer, "?") || lexer_sees(lexer, "{"))
-		return "A repetition follows what it repeats; _* is any walk forwards.";
-	if (lexer_sees(lexer, ")") || lexer_sees(lexer, "]") ||
-		lexer_sees(lexer, "|") || lexer_at_end(lexer))
-		return NULL;
-	return "Double-quote a label that has other characters than letters, "
-		   "digits, _, : and inner hyphens.";
-}
 
 /* Ends a pattern with "symbol", or with the end of the text if that is NULL. */
 void
@@ -59,7 +23,7 @@ parse_closing(Parser *parser, const char *symbol, const char *alternatives)
 	lexer_expected(lexer,
 				   symbol ? psprintf("%s, or \"%s\"", alternatives, symbol)
 						  : psprintf("%s, or its end", alternatives),
-				   stray_token_hint(lexer));
+				   hint_for_path(*lexer));
 }
 
 /* A "<" that is plainly a comparison does not open a label. */
@@ -91,6 +55,20 @@ parse_label(Lexer *lexer)
 	return lexer_accept_word(lexer, WORD_LABEL);
 }
 
+/* The same, or any number of them from a parameter; false if neither is next.
+ */
+static bool
+parse_labels(Parser *parser, List **labels)
+{
+	char *label;
+
+	if (parse_bound_labels(parser, labels))
+		return true;
+	if ((label = parse_label(&parser->lexer)) != NULL)
+		*labels = lappend(*labels, label);
+	return label != NULL;
+}
+
 /* Reads any number of one inversion mark; true if that number is odd. */
 static bool
 parse_inversions(Lexer *lexer, const char *mark)
@@ -103,24 +81,25 @@ parse_inversions(Lexer *lexer, const char *mark)
 }
 
 static const EdgeForm *
-parse_negated_set(Lexer *lexer)
+parse_negated_set(Parser *parser)
 {
+	Lexer *lexer = &parser->lexer;
 	EdgeForm *form = palloc0(sizeof(EdgeForm));
 	bool grouped = lexer_accept(lexer, "(");
 
 	do
 	{
 		bool backward = parse_inversions(lexer, "^");
-		char *label = parse_label(lexer);
+		List *labels = NIL;
 		LabelSet *side;
 
-		if (label == NULL)
+		if (!parse_labels(parser, &labels))
 			lexer_expected(lexer, "a label to exclude",
 						   "\"!\" takes a label or a list of them, as in !a or "
 						   "!(a|^b).");
 		side = &form->sides[backward != parse_inversions(lexer, "^-")];
 		side->cofinite = true;
-		side->labels = lappend(side->labels, label);
+		side->labels = list_concat(side->labels, labels);
 	} while (grouped && lexer_accept(lexer, "|"));
 	if (grouped && !lexer_accept(lexer, ")"))
 		lexer_expected(lexer, "\"|\" or \")\"",
@@ -139,19 +118,21 @@ sees_negation(Lexer *lexer)
 
 /* A label, "_" or a negated set; NULL if none is next. */
 static const EdgeForm *
-parse_plain_edge(Lexer *lexer)
+parse_plain_edge(Parser *parser)
 {
+	Lexer *lexer = &parser->lexer;
+	LabelSet side = {0};
 	EdgeForm *form;
-	char *label;
 
 	if (sees_negation(lexer) && lexer_accept(lexer, "!"))
-		return parse_negated_set(lexer);
-	label = parse_label(lexer);
-	if (label == NULL && !lexer_accept(lexer, "_"))
+		return parse_negated_set(parser);
+	side.cofinite = !parse_labels(parser, &side.labels);
+	if (side.cofinite && !lexer_accept(lexer, "_"))
 		return NULL;
+	if (list_length(side.labels) > 1)
+		label_set_normalize(&side);
 	form = palloc0(sizeof(EdgeForm));
-	form->sides[FORWARD].cofinite = label == NULL;
-	form->sides[FORWARD].labels = label ? list_make1(label) : NIL;
+	form->sides[FORWARD] = side;
 	return form;
 }
 
@@ -159,7 +140,7 @@ const EdgeForm *
 parse_edge_form(Parser *parser)
 {
 	bool backward = parse_inversions(&parser->lexer, "^");
-	const EdgeForm *form = parse_plain_edge(&parser->lexer);
+	const EdgeForm *form = parse_plain_edge(parser);
 
 	if (form && backward != parse_inversions(&parser->lexer, "^-"))
 		return edge_form_invert(form);
@@ -197,10 +178,42 @@ parse_group(Parser *parser)
 	return pattern;
 }
 
+/*
+ * An edge of a pattern must print as one, which a form that was made from a
+ * parameter may not.  With no label it becomes [false], and with more a choice.
+ */
+static const Pattern *
+pattern_from_form(const EdgeForm *form)
+{
+	const LabelSet *sides = form->sides;
+	Pattern *whole = pattern_make(PATTERN_EDGE);
+	ListCell *cell;
+
+	if (sides[FORWARD].cofinite && sides[BACKWARD].cofinite
+			? sides[FORWARD].labels != NIL && sides[BACKWARD].labels != NIL
+			: sides[FORWARD].cofinite || sides[BACKWARD].cofinite ||
+				  list_length(sides[FORWARD].labels) == 1)
+	{
+		whole->edge = form;
+		return whole;
+	}
+	foreach(cell, edge_form_split(form))
+	{
+		Pattern *part = pattern_make(PATTERN_EDGE);
+
+		part->edge = lfirst(cell);
+		whole->parts = lappend(whole->parts, part);
+	}
+	whole->kind = whole->parts ? PATTERN_CHOICE : PATTERN_TEST;
+	whole->test = whole->parts ? NULL : test_make(TEST_FALSE);
+	return whole;
+}
+
 static const Pattern *
 parse_primary(Parser *parser)
 {
 	Lexer *lexer = &parser->lexer;
+	const EdgeForm *form;
 	Pattern *pattern;
 
 	if (lexer_accept(lexer, "("))
@@ -209,34 +222,36 @@ parse_primary(Parser *parser)
 	if (lexer_accept(lexer, "["))
 	{
 		pattern->kind = PATTERN_TEST;
+		lexer->in_test = true;
 		pattern->test = parse_test(parser);
 		if (!lexer_accept(lexer, "]"))
 			lexer_expected(lexer, "\"and\", \"or\" or \"]\"",
-						   lexer_at_end(lexer) ? "Close the test with \"]\"."
-											   : computation_hint(*lexer));
+						   hint_after_test(*lexer));
+		lexer->in_test = false;
 	}
 	else if ((pattern->register_name = parse_register(parser, true)) != NULL)
 		pattern->kind = PATTERN_STORE;
-	else if ((pattern->edge = parse_plain_edge(lexer)) != NULL)
-		pattern->kind = PATTERN_EDGE;
+	else if ((form = parse_plain_edge(parser)) != NULL)
+		return pattern_from_form(form);
 	else if (!lexer_accept_word(lexer, WORD_LABEL)) /* only epsilon is left */
 		lexer_expected(lexer, "a label, \"_\", \"(\" or a test in brackets",
-					   stray_token_hint(lexer));
+					   hint_for_path(*lexer));
 	return pattern;
 }
 
 static void
-parse_counts(Lexer *lexer, Pattern *repeat)
+parse_counts(Parser *parser, Pattern *repeat)
 {
 	static const char *const hint = "Counts are written {n}, {n,} or {n,m}.";
+	Lexer *lexer = &parser->lexer;
 	int offset = lexer->at - 1;
 
-	if (!lexer_accept_count(lexer, &repeat->min))
+	if (!parse_count(parser, &repeat->min))
 		lexer_expected(lexer, "a count", hint);
 	if (!lexer_accept(lexer, ","))
 		repeat->max = repeat->min;
 	else
-		lexer_accept_count(lexer, &repeat->max);
+		parse_count(parser, &repeat->max);
 	if (!lexer_accept(lexer, "}"))
 		lexer_expected(lexer, "\"}\"", hint);
 	if (repeat->max != UNBOUNDED && repeat->max < repeat->min)
@@ -248,8 +263,9 @@ parse_counts(Lexer *lexer, Pattern *repeat)
 
 /* NULL if no repetition is next. */
 static const Pattern *
-parse_repetition(Lexer *lexer, const Pattern *body)
+parse_repetition(Parser *parser, const Pattern *body)
 {
+	Lexer *lexer = &parser->lexer;
 	Pattern repeat = {.kind = PATTERN_REPEAT, .body = body, .max = UNBOUNDED};
 
 	if (lexer_accept(lexer, "+"))
@@ -257,7 +273,7 @@ parse_repetition(Lexer *lexer, const Pattern *body)
 	else if (lexer_accept(lexer, "?"))
 		repeat.max = 1;
 	else if (lexer_accept(lexer, "{"))
-		parse_counts(lexer, &repeat);
+		parse_counts(parser, &repeat);
 	else if (!lexer_accept(lexer, "*"))
 		return NULL;
 	return memcpy(palloc(sizeof(Pattern)), &repeat, sizeof(Pattern));
@@ -287,7 +303,7 @@ parse_element(Parser *parser)
 			inverted = true;
 			continue;
 		}
-		if ((repeat = parse_repetition(lexer, pattern)) == NULL)
+		if ((repeat = parse_repetition(parser, pattern)) == NULL)
 			break;
 		if (repeated)
 			lexer_enter(lexer); /* a** is (a*)* */
@@ -313,7 +329,7 @@ sees_element(Lexer *lexer)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
 
-	return (*here != '\0' && strchr("([\"^", *here)) ||
+	return (*here != '\0' && strchr("([\"^$", *here)) ||
 		   lexer_word_length(here, WORD_LABEL) > 0 || lexer_sees(lexer, "@") ||
 		   sees_negation(lexer) || sees_angle_label(lexer);
 }

@@ -1,237 +1,221 @@
 /*
  * parse_test.c
- *	  Tests and position terms, by recursive descent.
+ *	  Tests, by recursive descent.
  *
- *	test	= all {"or" all}
- *	all		= factor {"and" factor}
- *	factor	= "not" factor | "(" test ")" | "true" | "false"
- *			| "defined" "(" operand ")" | operand comparison operand
- *			| operand "is" ["not"] "null" | operand "in" "(" literals ")"
- *	operand = literal | "@" name ["." column] | "edge" "." column
- *			| term [["." "edge"] "." column]
- *	term	= "cur" | "first" | "last"
- *			| ("suc" | "pred") ["^" count] ["_" subscript] ["(" term ")"]
+ *	test   = all {"or" all}
+ *	all	   = factor {"and" factor}
+ *	factor = "not" factor | "(" test ")" | "exists" "(" pattern ")"
+ *		   | "defined" "(" operand ")" | operand [predicate]
+ *	predicate = comparison operand | "is" ["not"] "null"
+ *		   | "is" ["not"] "distinct" "from" operand
+ *		   | ["not"] "in" "(" literal {"," literal} ")"
+ *		   | ["not"] "between" operand "and" operand
+ *		   | ["not"] ("like" | "ilike") operand
+ *
+ * What can be said with simpler tests is, as in SQL's parser, so that nothing
+ * after this file meets "between", "not in" or a boolean that stands alone.
  */
 #include "postgres.h"
 
-#include "parser/scansup.h"
-
+#include "query/expression.h"
 #include "query/grammar.h"
+#include "query/literal.h"
+#include "query/slips.h"
 
-static const char *
-bad_operand_hint(Lexer lexer)
+static Phrase parse_junction(Parser *parser, TestKind kind);
+
+static const Test *
+compare(TestKind kind, const Operand *left, const Operand *right)
 {
-	char *word;
+	Test *test = test_make(kind);
 
-	if (lexer_sees(&lexer, "\""))
-		return "A literal takes single quotes, and a column follows a term, "
-			   "as in cur.\"Name\" = 'x'.";
-	if (lexer_sees(&lexer, "!"))
-		return "Negation is written \"not\".";
-	if (lexer_sees(&lexer, "&") || lexer_sees(&lexer, "|"))
-		return "Join tests with \"and\" or \"or\".";
-	if (lexer_sees(&lexer, "="))
-		return "Equality is written = or ~, not ==.";
-	if ((word = lexer_accept_word(&lexer, WORD_NAME)) == NULL)
-		return NULL;
-	if (pg_strncasecmp(word, "prev", 4) == 0)
-		return "The previous position is \"pred\".";
-	if (pg_strncasecmp(word, "next", 4) == 0 ||
-		pg_strncasecmp(word, "succ", 4) == 0)
-		return "The next position is \"suc\".";
-	if (pg_strncasecmp(word, "curr", 4) == 0 && !lexer_sees(&lexer, "="))
-		return "The current position is \"cur\".";
-	if (pg_strcasecmp(word, "edge") == 0)
-		return "Name a column of the edge, as in edge.amount.";
-	if (pg_strcasecmp(word, "null") == 0)
-		return "Test for NULL with \"is null\" or \"is not null\".";
-	if (lexer_sees(&lexer, "'"))
-		return "Leave out the type: a quoted literal takes that of the column "
-			   "it meets.";
-	return psprintf("Write cur.%s for a column, or '%s' for a literal.", word,
-					word);
+	test->left = left;
+	test->right = right;
+	return test;
 }
 
-/* Accepts "suc" or "pred", also as the start of "pred_a". */
-static bool
-accept_step_name(Lexer *lexer, const char *name)
+static const Test *
+is_truth(const Operand *operand, bool truth)
 {
-	const char *here = lexer->text + lexer_skip(lexer);
-	int length = (int) strlen(name);
-
-	if (pg_strncasecmp(here, name, length) != 0 || here[length] != '_')
-		return lexer_accept_keyword(lexer, name);
-	lexer->at += length;
-	return true;
+	return compare(TEST_EQ, operand,
+				   operand_from_literal(LITERAL_OF_TRUTH(truth)));
 }
 
-static void
-parse_exponent(Lexer *lexer, Step *step)
+static const Test *
+combine(TestKind kind, const Test *first, const Test *second)
 {
-	if (lexer_accept(lexer, "^") && !lexer_accept_count(lexer, &step->repeat))
-		lexer_expected(lexer, "a count",
-					   "A repeated step is written pred^2 or pred^2_a.");
+	Test *test = test_make(kind);
+
+	test->args = list_make1((Test *) first);
+	if (second != NULL)
+		test->args = lappend(test->args, (Test *) second);
+	return test;
 }
 
-static const EdgeForm *
-parse_subscript(Parser *parser)
+/* Call it where the phrase ends. */
+static const Test *
+phrase_test(Parser *parser, Phrase phrase)
+{
+	const Operand *operand = phrase.operand;
+
+	if (phrase.test != NULL)
+		return phrase.test;
+	if (operand->kind == OPERAND_LITERAL &&
+		(operand->literal.kind == LITERAL_BOOLEAN ||
+		 operand->literal.kind == LITERAL_NULL))
+		return test_make(*operand->literal.text == 't' ? TEST_TRUE
+													   : TEST_FALSE);
+	if (operand->kind == OPERAND_LITERAL ||
+		(operand->kind == OPERAND_CALL &&
+		 operand->operation < OPERATION_COALESCE))
+		lexer_expected(&parser->lexer,
+					   "a comparison such as ~, = or <, \"in\" or \"is\"",
+					   "Only a boolean can be a test by itself.");
+	return is_truth(operand, true);
+}
+
+static List *
+parse_list(Parser *parser)
 {
 	static const char *const hint =
-		"A subscript is one edge or a set of them, as in pred_a or "
-		"pred_{a,^b}.";
+		"A list holds literals, as in x in (1, 2, 3).";
 	Lexer *lexer = &parser->lexer;
-	bool braced = lexer_accept(lexer, "{");
-	List *forms = NIL;
-
-	do
-	{
-		const EdgeForm *form = parse_edge_form(parser);
-
-		if (form == NULL)
-			lexer_expected(lexer, "a label", hint);
-		forms = lappend(forms, (EdgeForm *) form);
-	} while (braced && lexer_accept(lexer, ","));
-	if (braced && !lexer_accept(lexer, "}"))
-		lexer_expected(lexer, "\",\" or \"}\"", hint);
-	return edge_form_union(forms);
-}
-
-/* "taken" counts the steps of the terms around this one. */
-static List *
-parse_term(Parser *parser, int64 taken)
-{
-	Lexer *lexer = &parser->lexer;
-	int offset = lexer_skip(lexer);
-	Step step = {.repeat = 1};
-	List *steps = NIL;
-
-	if (lexer_accept_keyword(lexer, "cur"))
-		return NIL;
-	if (lexer_accept_keyword(lexer, "first"))
-		return steps_append(NIL, (Step){STEP_FIRST, NULL, 1});
-	if (lexer_accept_keyword(lexer, "last"))
-		return steps_append(NIL, (Step){STEP_LAST, NULL, 1});
-	if (accept_step_name(lexer, "pred"))
-		step.kind = STEP_PRED;
-	else if (accept_step_name(lexer, "suc"))
-		step.kind = STEP_SUC;
-	else
-		lexer_expected(lexer,
-					   taken > 0 ? "a position: cur, pred, suc, first or last"
-								 : "a term such as cur or pred, a register or "
-								   "a literal",
-					   bad_operand_hint(*lexer));
-
-	parse_exponent(lexer, &step);
-	if (lexer_accept(lexer, "_"))
-	{
-		step.subscript = parse_subscript(parser);
-		if (step.repeat == 1)
-			parse_exponent(lexer, &step);
-	}
-	taken += step.repeat;
-	if (taken > MAX_NESTING)
-		lexer_error(lexer, offset, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
-					"position term is nested too deeply",
-					psprintf("A term may take %d steps.", MAX_NESTING),
-					"Store the node in a register instead.");
-	if (lexer_accept(lexer, "("))
-	{
-		lexer_enter(lexer);
-		steps = parse_term(parser, taken);
-		if (!lexer_accept(lexer, ")"))
-			lexer_expected(lexer, "\")\"",
-						   lexer_sees(lexer, ".")
-							   ? "A column follows the whole term, as in "
-								 "pred(suc).country."
-							   : NULL);
-		lexer_leave(lexer);
-	}
-	return steps_append(steps, step);
-}
-
-static const char *
-parse_column(Lexer *lexer)
-{
-	int offset = lexer_skip(lexer);
-	char *name = lexer_accept_word(lexer, WORD_NAME);
-
-	if (name != NULL)
-		return downcase_identifier(name, (int) strlen(name), false, true);
-	name = lexer_accept_quoted(lexer, '"');
-	if (name == NULL || *name == '\0')
-	{
-		lexer->at = offset;
-		lexer_expected(lexer, "the name of a column", NULL);
-	}
-	truncate_identifier(name, (int) strlen(name), false);
-	return name;
-}
-
-/* Accepts "edge."; a bare "edge" after a dot is a column of that name. */
-static bool
-accept_edge(Lexer *lexer)
-{
-	int offset = lexer->at;
-
-	if (lexer_accept_keyword(lexer, "edge") && lexer_accept(lexer, "."))
-		return true;
-	lexer->at = offset;
-	return false;
-}
-
-static const Operand *
-parse_operand(Parser *parser)
-{
-	Lexer *lexer = &parser->lexer;
-	Operand *operand = palloc0(sizeof(Operand));
-
-	if (parse_literal(lexer, &operand->literal))
-	{
-		operand->kind = OPERAND_LITERAL;
-		return operand;
-	}
-	if (accept_edge(lexer))
-	{
-		operand->kind = OPERAND_EDGE;
-		operand->column = parse_column(lexer);
-		return operand;
-	}
-	if ((operand->register_name = parse_register(parser, false)) != NULL)
-		operand->kind = OPERAND_REGISTER;
-	else
-		operand->steps = parse_term(parser, 0);
-
-	operand->column = VALUE_COLUMN;
-	if (lexer_accept(lexer, "."))
-	{
-		if (operand->kind == OPERAND_NODE && accept_edge(lexer))
-			operand->kind = OPERAND_EDGE;
-		operand->column = parse_column(lexer);
-	}
-	return operand;
-}
-
-static List *
-parse_literal_list(Lexer *lexer)
-{
-	static const char *const hint = "A list is written x in (1, 2, 3).";
-	List *literals = NIL;
+	List *members = NIL;
 
 	if (!lexer_accept(lexer, "("))
-		lexer_expected(lexer, "\"(\"", hint);
+		lexer_expected(lexer, "\"(\"",
+					   lexer->binding && lexer_sees(lexer, "$")
+						   ? "Write x in ($1), also for an array."
+						   : hint);
 	do
 	{
-		Operand *operand = palloc0(sizeof(Operand));
+		Literal literal;
 
-		operand->kind = OPERAND_LITERAL;
-		if (!parse_literal(lexer, &operand->literal))
+		if (parse_bound_members(parser, &members))
+			continue;
+		parser->slips = slips_check_member(parser->slips, lexer);
+		if (!parse_literal(parser, &literal))
 			lexer_expected(lexer, "a literal", hint);
-		literals = lappend(literals, operand);
+		members = lappend(members, (Operand *) operand_from_literal(literal));
 	} while (lexer_accept(lexer, ","));
 	if (!lexer_accept(lexer, ")"))
 		lexer_expected(lexer, "\",\" or \")\"", hint);
-	return literals;
+	return members;
+}
+
+/* Nothing equals a null in the list, and nothing is known to differ from it. */
+static const Test *
+parse_in(Parser *parser, const Operand *left, bool negated)
+{
+	Test *test = test_make(TEST_IN);
+	List *members = parse_list(parser);
+	const Test *not_null = compare(TEST_NOT_NULL, left, NULL);
+	ListCell *cell;
+
+	test->left = left;
+	foreach(cell, members)
+	{
+		if (((Operand *) lfirst(cell))->literal.kind != LITERAL_NULL)
+			test->args = lappend(test->args, lfirst(cell));
+		else if (negated)
+			return compare(TEST_NE, left, lfirst(cell));
+	}
+	if (test->args == NIL)
+		return negated ? not_null
+					   : compare(TEST_EQ, left,
+								 operand_from_literal(
+									 (Literal){LITERAL_NULL, "null"}));
+	return negated ? combine(TEST_AND, not_null, combine(TEST_NOT, test, NULL))
+				   : test;
+}
+
+static bool
+may_be_undefined(const Operand *operand)
+{
+	ListCell *cell;
+
+	foreach(cell, operand_columns(NIL, operand))
+	{
+		const Operand *column = lfirst(cell);
+
+		if (column->kind != OPERAND_NODE || column->steps != NIL)
+			return true;
+	}
+	return false;
+}
+
+/* Like any comparison, "not between" is false if an operand is undefined. */
+static const Test *
+parse_between(Parser *parser, const Operand *left, bool negated)
+{
+	const Operand *bounds[2];
+	Test *all = test_make(TEST_AND);
+
+	bounds[0] = parse_operand(parser);
+	if (!lexer_accept_keyword(&parser->lexer, "and"))
+		lexer_expected(&parser->lexer, "\"and\"",
+					   "A range is written x between 1 and 9.");
+	bounds[1] = parse_operand(parser);
+	if (!negated)
+		return combine(TEST_AND, compare(TEST_GE, left, bounds[0]),
+					   compare(TEST_LE, left, bounds[1]));
+	for (int i = 0; i < 2; i++)
+	{
+		if (may_be_undefined(bounds[i]))
+			all->args = lappend(
+				all->args, (Test *) compare(TEST_DEFINED, bounds[i], NULL));
+	}
+	all->args = lappend(
+		all->args, (Test *) combine(TEST_OR, compare(TEST_LT, left, bounds[0]),
+									compare(TEST_GT, left, bounds[1])));
+	return list_length(all->args) == 1 ? linitial(all->args) : all;
+}
+
+static const Test *
+parse_is(Parser *parser, const Operand *left)
+{
+	Lexer *lexer = &parser->lexer;
+	bool negated = lexer_accept_keyword(lexer, "not");
+
+	if (lexer_accept_keyword(lexer, "null"))
+		return compare(negated ? TEST_NOT_NULL : TEST_IS_NULL, left, NULL);
+	if (!lexer_accept_keyword(lexer, "distinct"))
+		lexer_expected(lexer, "\"null\" or \"distinct from\"",
+					   "For \"is true\" write ~ true, and for \"is not true\" "
+					   "!~ true.");
+	if (!lexer_accept_keyword(lexer, "from"))
+		lexer_expected(lexer, "\"from\"", NULL);
+	return compare(negated ? TEST_SAME : TEST_DIFFERENT, left,
+				   parse_operand(parser));
+}
+
+/* What may have "not" before it; NULL if none of that is next. */
+static const Test *
+parse_negatable(Parser *parser, Phrase left, int offset)
+{
+	Lexer *lexer = &parser->lexer;
+	bool negated = lexer_accept_keyword(lexer, "not");
+
+	if (lexer_accept_keyword(lexer, "in"))
+		return parse_in(parser, phrase_operand(parser, left, offset), negated);
+	if (lexer_accept_keyword(lexer, "between"))
+		return parse_between(parser, phrase_operand(parser, left, offset),
+							 negated);
+	for (Operation like = OPERATION_LIKE; like <= OPERATION_ILIKE; like++)
+	{
+		List *args;
+
+		if (!lexer_accept_keyword(lexer, operations[like].name))
+			continue;
+		args = list_make1((Operand *) phrase_operand(parser, left, offset));
+		args = lappend(args, (Operand *) parse_operand(parser));
+		return is_truth(parser_call(parser, like, args, offset), !negated);
+	}
+	if (negated)
+		lexer_expected(lexer, "\"in\", \"between\", \"like\" or \"ilike\"",
+					   "Write x <> y, x is not null, or \"not\" before the "
+					   "whole test.");
+	return NULL;
 }
 
 static bool
@@ -248,8 +232,7 @@ accept_comparison(Lexer *lexer, TestKind *kind)
 		{"<", TEST_LT},			{">", TEST_GT},	  {"=", TEST_EQ}};
 
 	if (lexer_sees(lexer, "=="))
-		lexer_expected(lexer, "a comparison",
-					   "Equality is written = or ~, not ==.");
+		lexer_expected(lexer, "a comparison", NULL);
 	for (size_t i = 0; i < lengthof(comparisons); i++)
 	{
 		if (lexer_accept(lexer, comparisons[i].symbol))
@@ -261,110 +244,88 @@ accept_comparison(Lexer *lexer, TestKind *kind)
 	return false;
 }
 
-const char *
-computation_hint(Lexer lexer)
-{
-	if (lexer_sees(&lexer, "+") || lexer_sees(&lexer, "-") ||
-		lexer_sees(&lexer, "*") || lexer_sees(&lexer, "/"))
-		return "Tests have no arithmetic; compute the column in a view.";
-	if (lexer_accept_keyword(&lexer, "like") ||
-		lexer_accept_keyword(&lexer, "ilike"))
-		return "Tests match no patterns; compute a boolean column in a view.";
-	return NULL;
-}
-
-static const char *
-bad_comparison_hint(Lexer lexer)
-{
-	if (lexer_accept_keyword(&lexer, "not"))
-		return "Put \"not\" before the whole test, as in not cur in (1, 2).";
-	if (lexer_accept_keyword(&lexer, "between"))
-		return "Write two comparisons joined by \"and\".";
-	if (computation_hint(lexer))
-		return computation_hint(lexer);
-	return "A test compares two things; for a boolean column write cur.flag = "
-		   "true.";
-}
-
-static const Test *
-parse_comparison(Parser *parser)
+static Phrase
+parse_predicate(Parser *parser)
 {
 	Lexer *lexer = &parser->lexer;
-	Test *test = test_make(TEST_IN);
-	const Operand *left = parse_operand(parser);
+	int offset = lexer_skip(lexer);
+	Phrase left = parse_expression(parser);
+	int operator_offset = lexer_skip(lexer);
+	const Test *test;
+	TestKind kind;
 
-	test->left = left;
-	if (accept_comparison(lexer, &test->kind))
-		test->right = parse_operand(parser);
-	else if (lexer_accept_keyword(lexer, "in"))
-		test->args = parse_literal_list(lexer);
-	else if (lexer_accept_keyword(lexer, "is"))
+	if (accept_comparison(lexer, &kind))
 	{
-		test->kind =
-			lexer_accept_keyword(lexer, "not") ? TEST_NOT_NULL : TEST_IS_NULL;
-		if (!lexer_accept_keyword(lexer, "null"))
-			lexer_expected(lexer, "\"null\"",
-						   "For \"is not distinct from\" write ~, and for \"is "
-						   "true\" write = true.");
+		const Operand *operand = phrase_operand(parser, left, offset);
+
+		test = compare(kind, operand, parse_operand(parser));
+		parser->slips =
+			slips_check_comparison(parser->slips, test, operator_offset);
 	}
-	else if (left->kind == OPERAND_LITERAL &&
-			 left->literal.kind == LITERAL_BOOLEAN)
-		return test_make(*left->literal.text == 't' ? TEST_TRUE : TEST_FALSE);
+	else if (lexer_accept_keyword(lexer, "is"))
+		test = parse_is(parser, phrase_operand(parser, left, offset));
 	else
-		lexer_expected(lexer,
-					   "a comparison such as ~, = or <, \"in\" or \"is\"",
-					   bad_comparison_hint(*lexer));
-	return test;
+		test = parse_negatable(parser, left, offset);
+	return test ? (Phrase){test} : left;
 }
 
-static const Test *
+static Phrase
 parse_factor(Parser *parser)
 {
 	Lexer *lexer = &parser->lexer;
-	const Test *inner;
 	Test *test;
 
 	if (lexer_accept_keyword(lexer, "not"))
 	{
-		test = test_make(TEST_NOT);
+		const Test *inner;
+
 		lexer_enter(lexer);
-		test->args = list_make1((Test *) parse_factor(parser));
+		inner = phrase_test(parser, parse_factor(parser));
 		lexer_leave(lexer);
-		return test;
+		return (Phrase){combine(TEST_NOT, inner, NULL)};
 	}
-	if (lexer_accept_keyword(lexer, "defined"))
+	if (lexer_accept_keyword(lexer, "exists"))
 	{
-		test = test_make(TEST_DEFINED);
-		if (!lexer_accept(lexer, "("))
-			lexer_expected(lexer, "\"(\"", "Write defined(pred), for example.");
-		test->left = parse_operand(parser);
-		if (!lexer_accept(lexer, ")"))
-			lexer_expected(lexer, "\")\"", NULL);
-		return test;
+		test = test_make(TEST_EXISTS);
+		test->branch = parse_branch(parser);
+		return (Phrase){test};
 	}
+	if (!lexer_accept_keyword(lexer, "defined"))
+		return parse_predicate(parser);
+	test = test_make(TEST_DEFINED);
 	if (!lexer_accept(lexer, "("))
-		return parse_comparison(parser);
-	lexer_enter(lexer);
-	inner = parse_test(parser);
+		lexer_expected(lexer, "\"(\"", "Write defined(pred), for example.");
+	test->left = parse_operand(parser);
 	if (!lexer_accept(lexer, ")"))
-		lexer_expected(lexer, "\"and\", \"or\" or \")\"", NULL);
-	lexer_leave(lexer);
-	return inner;
+		lexer_expected(lexer, "\")\"", NULL);
+	return (Phrase){test};
 }
 
-/* One or more tests joined by AND or by OR, flattened. */
-static const Test *
+static bool
+accept_connective(Lexer *lexer, TestKind kind)
+{
+	return lexer_accept(lexer, kind == TEST_OR ? "|" : "&") ||
+		   lexer_accept_keyword(lexer, kind == TEST_OR ? "or" : "and");
+}
+
+/* One phrase, or more joined by AND or by OR and flattened. */
+static Phrase
 parse_junction(Parser *parser, TestKind kind)
 {
-	Lexer *lexer = &parser->lexer;
-	bool is_or = kind == TEST_OR;
-	Test *junction = test_make(kind);
+	Test *junction = NULL;
 
 	do
 	{
-		const Test *part =
-			is_or ? parse_junction(parser, TEST_AND) : parse_factor(parser);
+		Phrase phrase = kind == TEST_OR ? parse_junction(parser, TEST_AND)
+										: parse_factor(parser);
+		Lexer ahead = parser->lexer;
+		const Test *part;
 
+		if (junction == NULL && !accept_connective(&ahead, kind))
+			return phrase;
+		if (junction == NULL)
+			junction = test_make(kind);
+		part = phrase_test(parser, phrase);
 		if (part->kind != kind)
 			junction->args = lappend(junction->args, (Test *) part);
 		else
@@ -372,14 +333,29 @@ parse_junction(Parser *parser, TestKind kind)
 			junction->args = list_concat(junction->args, part->args);
 			list_free(part->args);
 		}
-	} while (lexer_accept(lexer, is_or ? "|" : "&") ||
-			 lexer_accept_keyword(lexer, is_or ? "or" : "and"));
-	return list_length(junction->args) == 1 ? linitial(junction->args)
-											: junction;
+	} while (accept_connective(&parser->lexer, kind));
+	return (Phrase){junction};
+}
+
+Phrase
+parse_test_group(Parser *parser)
+{
+	Lexer *lexer = &parser->lexer;
+	Phrase phrase;
+
+	lexer_enter(lexer);
+	phrase = parse_junction(parser, TEST_OR);
+	if (!lexer_accept(lexer, ")"))
+		lexer_expected(lexer,
+					   phrase.test ? "\"and\", \"or\" or \")\""
+								   : "an operator, or \")\"",
+					   lexer_at_end(lexer) ? NULL : hint_after_test(*lexer));
+	lexer_leave(lexer);
+	return phrase;
 }
 
 const Test *
 parse_test(Parser *parser)
 {
-	return parse_junction(parser, TEST_OR);
+	return phrase_test(parser, parse_junction(parser, TEST_OR));
 }

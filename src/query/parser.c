@@ -9,9 +9,10 @@
 #include "postgres.h"
 
 #include "query/grammar.h"
-#include "query/parser.h"
+#include "query/slips.h"
 
 #define MAX_ATOMS 1000
+#define MAX_BRANCHES 1000
 
 static void
 check_length(const char *text)
@@ -25,9 +26,9 @@ check_length(const char *text)
 }
 
 static void
-check_states(const PathQuery *query)
+check_states(const Parser *parser, const PathQuery *query)
 {
-	int64 states = 0;
+	int64 states = parser->branch_states;
 	ListCell *cell;
 
 	foreach(cell, query->atoms)
@@ -46,6 +47,9 @@ check_registers(Parser *parser)
 	Interner stored;
 	ListCell *cell;
 
+	if (parser->register_uses == NIL)
+		return;
+	budget_init(&parser->budget, CurrentMemoryContext, BUDGET_UNLIMITED);
 	interner_init(&stored, &parser->budget);
 	foreach(cell, parser->register_uses)
 	{
@@ -62,7 +66,10 @@ check_registers(Parser *parser)
 			NOT_INTERNED)
 			lexer_error(&parser->lexer, use->offset, ERRCODE_SYNTAX_ERROR,
 						psprintf("register \"%s\" is never stored", use->name),
-						"A test reads a register that its path does not set.",
+						parser->lexer.depth > 0
+							? "A side branch has only its own registers."
+							: "A test reads a register that its path does not "
+							  "set.",
 						psprintf("Write @%s outside brackets, where the node "
 								 "is to be remembered.",
 								 use->name));
@@ -214,6 +221,7 @@ parse_conjunctive(Parser *parser)
 	PathQuery *query = palloc0(sizeof(PathQuery));
 	List *offsets;
 
+	budget_init(&parser->budget, CurrentMemoryContext, BUDGET_UNLIMITED);
 	interner_init(&parser->variables, &parser->budget);
 	offsets = parse_head(parser, query);
 	query->conjunctive = true;
@@ -251,33 +259,93 @@ query_from_pattern(const Pattern *pattern, bool has_registers)
 	return query;
 }
 
+const PathQuery *
+parse_branch(Parser *parser)
+{
+	Lexer *lexer = &parser->lexer;
+	List *outer_uses = parser->register_uses;
+	Atom *atom;
+
+	if (!lexer_accept(lexer, "("))
+		lexer_expected(lexer, "\"(\"", "Write exists(a b), for example.");
+	lexer_enter(lexer);
+	if (++parser->nbranches > MAX_BRANCHES)
+		lexer_error(lexer, lexer->at - 1, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+					"path query has too many side branches",
+					psprintf("A query may have %d.", MAX_BRANCHES),
+					"Write exists(a) or exists(b) as exists(a | b).");
+	lexer->in_test = false;
+	atom = parse_atom_pattern(parser);
+	parse_closing(parser, ")", "more of the path");
+	check_registers(parser);
+	lexer->in_test = true;
+	lexer_leave(lexer);
+	parser->register_uses = outer_uses;
+	parser->branch_states += 1 + pattern_states(atom->pattern);
+	return query_from_pattern(atom->pattern, atom->has_registers);
+}
+
+static PathQuery *
+parse_whole_query(Parser *parser)
+{
+	PathQuery *query;
+
+	check_length(parser->lexer.text);
+	if (sees_head(parser->lexer))
+		query = parse_conjunctive(parser);
+	else
+	{
+		Atom *atom = parse_atom_pattern(parser);
+
+		parse_closing(parser, NULL, "more of the path");
+		check_registers(parser);
+		query = query_from_pattern(atom->pattern, atom->has_registers);
+	}
+	check_states(parser, query);
+	check_parameters_used(parser);
+	slips_report(&parser->lexer, parser->slips, query);
+	return query;
+}
+
 PathQuery *
 parse_query(const char *text)
 {
 	Parser parser = {.lexer.text = text};
-	PathQuery *query;
+
+	return parse_whole_query(&parser);
+}
+
+PathQuery *
+parse_bound_query(const char *text, const Parameter *parameters, int count)
+{
+	Parser parser = {.lexer = {.text = text, .binding = true},
+					 .parameters = parameters,
+					 .nparameters = count,
+					 .used = palloc0(count * sizeof(bool))};
+
+	return parse_whole_query(&parser);
+}
+
+const Operand *
+parse_lone_operand(const char *text)
+{
+	Parser parser = {.lexer = {.text = text, .in_test = true}};
+	const Operand *operand;
 
 	check_length(text);
-	budget_init(&parser.budget, CurrentMemoryContext, BUDGET_UNLIMITED);
-	if (sees_head(parser.lexer))
-		query = parse_conjunctive(&parser);
-	else
-	{
-		Atom *atom = parse_atom_pattern(&parser);
-
-		parse_closing(&parser, NULL, "more of the path");
-		check_registers(&parser);
-		query = query_from_pattern(atom->pattern, atom->has_registers);
-	}
-	check_states(query);
-	return query;
+	operand = parse_operand(&parser);
+	if (!lexer_at_end(&parser.lexer))
+		lexer_expected(&parser.lexer, "an operator such as +, or the end",
+					   NULL);
+	return operand;
 }
 
 PathQuery *
 parse_lone_test(const char *text)
 {
-	Parser parser = {.lexer.text = text};
+	Parser parser = {.lexer = {.text = text, .in_test = true}};
 	Pattern *pattern = pattern_make(PATTERN_TEST);
+	PathQuery *query;
 
 	check_length(text);
 	if (lexer_sees(&parser.lexer, "["))
@@ -285,6 +353,9 @@ parse_lone_test(const char *text)
 					   "Write the test without its brackets.");
 	pattern->test = parse_test(&parser);
 	if (!lexer_at_end(&parser.lexer))
-		lexer_expected(&parser.lexer, "\"and\", \"or\" or the end", NULL);
-	return query_from_pattern(pattern, parser.register_uses != NIL);
+		lexer_expected(&parser.lexer, "\"and\", \"or\" or the end",
+					   hint_after_test(parser.lexer));
+	query = query_from_pattern(pattern, parser.register_uses != NIL);
+	check_states(&parser, query);
+	return query;
 }

@@ -7,6 +7,21 @@
 /* A path query or a conjunctive query.  Its patterns are normalized. */
 extern PathQuery *parse_query(const char *text);
 
+/* What "$n" stands for. */
+typedef struct Parameter
+{
+	Oid type;
+	Datum value;
+	bool is_null;
+} Parameter;
+
+/* The same with parameters, which become literals, labels and counts. */
+extern PathQuery *parse_bound_query(const char *text,
+									const Parameter *parameters, int count);
+
+/* An expression, such as edge.km / edge.speed.  It may read registers. */
+extern const Operand *parse_lone_operand(const char *text);
+
 /*
  * A test without its brackets, as the path query of that test alone.  It may
  * read registers that nothing stores.

@@ -7,7 +7,9 @@
 
 #include "miscadmin.h"
 
+#include "query/expression.h"
 #include "query/lexer.h"
+#include "query/literal.h"
 #include "query/printer.h"
 
 static void
@@ -131,14 +133,76 @@ print_term(StringInfo out, List *steps)
 void
 print_literal(StringInfo out, const Literal *literal)
 {
-	if (literal->kind == LITERAL_DATE)
-		appendStringInfoString(out, "date ");
-	else if (literal->kind == LITERAL_TIMESTAMP)
-		appendStringInfoString(out, "timestamp ");
-	if (literal->kind == LITERAL_NUMBER || literal->kind == LITERAL_BOOLEAN)
+	if (literal->kind == LITERAL_NUMBER || literal->kind == LITERAL_BOOLEAN ||
+		literal->kind == LITERAL_NULL)
+	{
 		appendStringInfoString(out, literal->text);
-	else
-		print_quoted(out, literal->text, '\'');
+		return;
+	}
+	if (literal->kind != LITERAL_QUOTED)
+	{
+		appendStringInfoString(out, literal_keyword(literal_type(literal)));
+		appendStringInfoChar(out, ' ');
+	}
+	print_quoted(out, literal->text, '\'');
+}
+
+/* In parentheses, unless it binds at least as tightly as "needed". */
+static void
+print_argument(StringInfo out, const Operand *operand, Precedence needed)
+{
+	bool grouped = operand->kind == OPERAND_CALL &&
+				   operations[operand->operation].precedence < needed;
+
+	if (grouped)
+		appendStringInfoChar(out, '(');
+	print_operand(out, operand);
+	if (grouped)
+		appendStringInfoChar(out, ')');
+}
+
+/* "prefix" stands before the operator, as "not " does before "like". */
+static void
+print_infix(StringInfo out, const Operand *call, const char *prefix)
+{
+	const OperationInfo *info = &operations[call->operation];
+
+	print_argument(out, linitial(call->args),
+				   Max(info->precedence, BINDS_AS_ARROW));
+	appendStringInfo(out, " %s%s ", prefix, info->name);
+	print_argument(out, lsecond(call->args), info->precedence + 1);
+}
+
+static void
+print_call(StringInfo out, const Operand *call)
+{
+	const OperationInfo *info = &operations[call->operation];
+	const Operand *first = linitial(call->args);
+	ListCell *cell;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (info->precedence < BINDS_AS_SIGN)
+	{
+		print_infix(out, call, "");
+		return;
+	}
+	appendStringInfoString(out, info->name);
+
+	/* Two minus signs in a row would begin a comment. */
+	if (info->precedence == BINDS_AS_SIGN &&
+		!(first->kind == OPERAND_LITERAL && *first->literal.text == '-'))
+	{
+		print_argument(out, first, BINDS_AS_FUNCTION);
+		return;
+	}
+	foreach(cell, call->args)
+	{
+		appendStringInfoString(out,
+							   foreach_current_index(cell) > 0 ? ", " : "(");
+		print_operand(out, lfirst(cell));
+	}
+	appendStringInfoChar(out, ')');
 }
 
 void
@@ -149,6 +213,11 @@ print_operand(StringInfo out, const Operand *operand)
 	if (operand->kind == OPERAND_LITERAL)
 	{
 		print_literal(out, &operand->literal);
+		return;
+	}
+	if (operand->kind == OPERAND_CALL)
+	{
+		print_call(out, operand);
 		return;
 	}
 	if (operand->kind == OPERAND_REGISTER)
@@ -192,11 +261,17 @@ print_test(StringInfo out, const Test *test)
 		[TEST_DIFFERENT] = " !~ ",	 [TEST_EQ] = " = ",
 		[TEST_NE] = " <> ",			 [TEST_LT] = " < ",
 		[TEST_GE] = " >= ",			 [TEST_GT] = " > ",
-		[TEST_LE] = " <= "};
+		[TEST_LE] = " <= ",			 [TEST_EXISTS] = "exists("};
 	const char *word = words[test->kind];
 	ListCell *cell;
 
 	check_stack_depth();
+	if (test_is_match(test))
+	{
+		print_infix(out, test->left,
+					*test->right->literal.text == 't' ? "" : "not ");
+		return;
+	}
 	switch (test->kind)
 	{
 		case TEST_NOT:
@@ -214,8 +289,14 @@ print_test(StringInfo out, const Test *test)
 			print_operand(out, test->left);
 			appendStringInfoChar(out, ')');
 			break;
+		case TEST_EXISTS:
+			appendStringInfoString(out, word);
+			print_pattern(out,
+						  ((Atom *) linitial(test->branch->atoms))->pattern);
+			appendStringInfoChar(out, ')');
+			break;
 		case TEST_IN:
-			print_operand(out, test->left);
+			print_argument(out, test->left, BINDS_AS_ARROW);
 			foreach(cell, test->args)
 			{
 				appendStringInfoString(
@@ -226,10 +307,10 @@ print_test(StringInfo out, const Test *test)
 			break;
 		default:
 			if (test->left)
-				print_operand(out, test->left);
+				print_argument(out, test->left, BINDS_AS_ARROW);
 			appendStringInfoString(out, word);
 			if (test->right)
-				print_operand(out, test->right);
+				print_argument(out, test->right, BINDS_AS_ARROW);
 			break;
 	}
 }

@@ -9,7 +9,7 @@
 
 #include "miscadmin.h"
 
-#include "query/tree.h"
+#include "query/expression.h"
 
 Pattern *
 pattern_make(PatternKind kind)
@@ -181,8 +181,25 @@ steps_append(List *steps, Step step)
 	return lappend(steps, last);
 }
 
+bool
+steps_equal(List *a, List *b)
+{
+	if (list_length(a) != list_length(b))
+		return false;
+	for (int i = 0; i < list_length(a); i++)
+	{
+		const Step *x = list_nth(a, i);
+		const Step *y = list_nth(b, i);
+
+		if (x->kind != y->kind || x->repeat != y->repeat ||
+			!edge_form_equal(x->subscript, y->subscript))
+			return false;
+	}
+	return true;
+}
+
 static const Operand *
-mirror_operand(const Operand *operand)
+mirror_operand(const Operand *operand, void *arg)
 {
 	static const StepKind opposite[] = {[STEP_SUC] = STEP_PRED,
 										[STEP_PRED] = STEP_SUC,
@@ -192,7 +209,7 @@ mirror_operand(const Operand *operand)
 	Step *last;
 	ListCell *cell;
 
-	if (operand == NULL || operand->kind == OPERAND_LITERAL)
+	if (operand->kind == OPERAND_LITERAL)
 		return operand;
 	Assert(operand->kind != OPERAND_REGISTER);
 	mirror = palloc(sizeof(Operand));
@@ -220,26 +237,6 @@ mirror_operand(const Operand *operand)
 		mirror->steps = steps_append(mirror->steps, (Step){STEP_SUC, NULL, 1});
 	else if (--last->repeat == 0)
 		mirror->steps = list_delete_last(mirror->steps);
-	return mirror;
-}
-
-static const Test *
-mirror_test(const Test *test)
-{
-	Test *mirror = test_make(test->kind);
-	ListCell *cell;
-
-	check_stack_depth();
-	mirror->left = mirror_operand(test->left);
-	mirror->right = mirror_operand(test->right);
-	if (test->kind == TEST_IN)
-		mirror->args = test->args;
-	else
-	{
-		foreach(cell, test->args)
-			mirror->args =
-				lappend(mirror->args, (Test *) mirror_test(lfirst(cell)));
-	}
 	return mirror;
 }
 
@@ -289,7 +286,7 @@ pattern_normalize(const Pattern *pattern, bool mirror)
 	else if (pattern->edge && mirror)
 		copy->edge = edge_form_invert(pattern->edge);
 	else if (pattern->test && mirror)
-		copy->test = mirror_test(pattern->test);
+		copy->test = test_map(pattern->test, mirror_operand, NULL);
 	return copy;
 }
 

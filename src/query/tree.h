@@ -50,7 +50,9 @@ typedef enum LiteralKind
 	LITERAL_QUOTED,
 	LITERAL_BOOLEAN,
 	LITERAL_DATE,
-	LITERAL_TIMESTAMP
+	LITERAL_TIMESTAMP,
+	LITERAL_NULL,
+	LITERAL_TYPED /* interval '1 day' and its like; also date 'infinity' */
 } LiteralKind;
 
 typedef struct Literal
@@ -58,14 +60,47 @@ typedef struct Literal
 	LiteralKind kind;
 	const char *text;  /* what the type's input function takes */
 	Timestamp instant; /* for a date (its midnight) or a timestamp */
+	Oid type;		   /* for LITERAL_TYPED; see literal_type() */
 } Literal;
+
+/* Longer symbols come before their prefixes. */
+typedef enum Operation
+{
+	OPERATION_LIKE, /* "x like p" is the test "(x like p) = true" */
+	OPERATION_ILIKE,
+	OPERATION_MEMBER_TEXT, /* ->> */
+	OPERATION_MEMBER,	   /* -> */
+	OPERATION_ADD,
+	OPERATION_SUBTRACT,
+	OPERATION_MULTIPLY,
+	OPERATION_DIVIDE,
+	OPERATION_MODULO,
+	OPERATION_NEGATE,
+	OPERATION_ABS,
+	OPERATION_LOWER,
+	OPERATION_UPPER,
+	OPERATION_LENGTH,
+	OPERATION_DATE_TRUNC,
+	OPERATION_COALESCE,
+	OPERATION_LEAST,
+	OPERATION_GREATEST,
+
+	/*
+	 * In no query, only in fields.  Of (b, c, strict): the least and the
+	 * greatest a for which a - b >= c, or a - b <= c; or NULL if there is none.
+	 */
+	OPERATION_FLOOR_OF_WINDOW,
+	OPERATION_TOP_OF_WINDOW,
+	NOPERATIONS
+} Operation;
 
 typedef enum OperandKind
 {
 	OPERAND_NODE,
 	OPERAND_EDGE,
 	OPERAND_REGISTER,
-	OPERAND_LITERAL
+	OPERAND_LITERAL,
+	OPERAND_CALL /* an operator or a function; see expression.h */
 } OperandKind;
 
 /* What a term without a column reads. */
@@ -78,6 +113,9 @@ typedef struct Operand
 	const char *register_name;
 	const char *column;
 	Literal literal;
+	Operation operation;
+	List *args; /* of Operand */
+	int height; /* the levels of calls, this one included */
 } Operand;
 
 typedef enum TestKind
@@ -87,6 +125,8 @@ typedef enum TestKind
 	TEST_NOT,
 	TEST_AND,
 	TEST_OR,
+	TEST_EXISTS,   /* only in trees */
+	TEST_COMPUTED, /* only in formulas */
 	TEST_DEFINED,
 	TEST_IS_NULL,
 	TEST_NOT_NULL,
@@ -106,7 +146,10 @@ typedef struct Test
 	TestKind kind;
 	const Operand *left;
 	const Operand *right;
-	List *args; /* of Test for NOT, AND and OR; of Operand for IN */
+	List *args; /* of Test for NOT, AND and OR; of literal Operand for IN */
+
+	/* For EXISTS: a path query with terms and registers of its own. */
+	const struct PathQuery *branch;
 } Test;
 
 typedef enum PatternKind
@@ -167,6 +210,7 @@ extern List *edge_form_split(const EdgeForm *form);
 
 /* Appends a step, or adds to the repeat count of an equal last one. */
 extern List *steps_append(List *steps, Step step);
+extern bool steps_equal(List *a, List *b);
 
 /*
  * A copy without inverses or directly nested sequences and choices.  If

@@ -79,7 +79,8 @@ compare_values(FunctionCallInfo fcinfo, int q1)
 	Finding finding;
 
 	for (int i = 0; i < 2; i++)
-		queries[i] = parse_query(value_to_text(PG_GETARG_DATUM(i)));
+		queries[i] =
+			query_for_analysis(parse_query(value_to_text(PG_GETARG_DATUM(i))));
 	finding = analysis_contains(queries[q1], queries[!q1], analysis.budget,
 								&analysis.effort);
 	return conclude(fcinfo, &analysis, finding.verdict, true);
@@ -171,7 +172,8 @@ Datum
 rrdpq_satisfiable(PG_FUNCTION_ARGS)
 {
 	AnalysisCall analysis = analysis_call_begin();
-	PathQuery *test = parse_lone_test(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	PathQuery *test = query_for_analysis(
+		parse_lone_test(text_to_cstring(PG_GETARG_TEXT_PP(0))));
 	Finding finding =
 		analysis_never_holds(test, analysis.budget, &analysis.effort);
 

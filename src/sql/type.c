@@ -42,18 +42,20 @@ blame_spelling(void *arg)
 	errcontext("canonical spelling of the query, which an rrdpq value stores");
 }
 
-Datum
-value_from_text(const char *query)
+/* "source" is the text that the query was read from, or NULL. */
+static Datum
+make_value(const PathQuery *query, const char *source, MemoryContext context)
 {
-	MemoryContext trees = AllocSetContextCreate(
-		CurrentMemoryContext, "rrdpq input", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(trees);
-	char *canonical = print_query(parse_query(query));
+	char *canonical = print_query(query);
 	Size length = strlen(canonical);
 	struct varlena *value;
 
-	/* Printing can pass a limit; a value that would not restore is refused. */
-	if (strcmp(canonical, query) != 0)
+	/*
+	 * Printing can pass the limit on length or on nesting, though not in a
+	 * short text.  A value that would not restore is refused.
+	 */
+	if (length > MAX_NESTING &&
+		(source == NULL || strcmp(canonical, source) != 0))
 	{
 		ErrorContextCallback callback = {error_context_stack, blame_spelling};
 
@@ -61,13 +63,30 @@ value_from_text(const char *query)
 		parse_query(canonical);
 		error_context_stack = callback.previous;
 	}
-	MemoryContextSwitchTo(caller);
-	value = palloc(VARHDRSZ + 1 + length + 1);
+	value = MemoryContextAlloc(context, VARHDRSZ + 1 + length + 1);
 	SET_VARSIZE(value, VARHDRSZ + 1 + length);
 	*VARDATA(value) = FORMAT_VERSION;
 	memcpy(VARDATA(value) + 1, canonical, length + 1);
-	MemoryContextDelete(trees);
 	return PointerGetDatum(value);
+}
+
+Datum
+value_from_query(const PathQuery *query)
+{
+	return make_value(query, NULL, CurrentMemoryContext);
+}
+
+Datum
+value_from_text(const char *query)
+{
+	MemoryContext trees = AllocSetContextCreate(
+		CurrentMemoryContext, "rrdpq input", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(trees);
+	Datum value = make_value(parse_query(query), query, caller);
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(trees);
+	return value;
 }
 
 char *

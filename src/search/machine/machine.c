@@ -75,6 +75,7 @@ machine_create(Evaluation *evaluation, const Automaton *automaton,
 	interner_init(&machine->control_keys, budget);
 	if (automaton->looks_ahead)
 		machine->exclusion_store = exclusions_create(machine->subgraph, budget);
+	mixed_init(&machine->mixed, machine->subgraph, budget);
 	machine->loaded = NO_CONTROL;
 	machine->before = make_frame(machine);
 	machine->now = make_frame(machine);
@@ -265,6 +266,8 @@ judge_junction(Machine *machine, const Formula *formula)
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
+	if (formula->kind == TEST_COMPUTED)
+		return mixed_judge(&machine->mixed, formula, machine->now);
 	for (int i = 0; i < formula->nargs && verdict != decisive; i++)
 	{
 		Verdict part = judge(machine, formula->args[i]);
@@ -311,6 +314,13 @@ assume(Machine *machine, Obligations obligations, int target)
 		}
 
 		formula = &machine->vocabulary->formulas.items[number];
+		if (formula->kind == TEST_COMPUTED)
+		{
+			vector_push(
+				machine->budget, machine->promises,
+				mixed_promise(&machine->mixed, number, obligations.holds));
+			continue;
+		}
 		if (formula_has_operands(formula))
 		{
 			vector_push(machine->budget, machine->promises,
@@ -507,6 +517,32 @@ leave_open(void *arg, int number)
 	return SCALAR_OPEN(number);
 }
 
+/* Judges the promise at a word of the loaded control, and brings it up to date.
+ */
+static inline Verdict
+review_promise(Machine *machine, const Control *control, Size word,
+			   SlotResolver resolve, Promise *promise)
+{
+	const Formula *formula =
+		&machine->vocabulary->formulas.items[promise->formula];
+
+	if (unlikely(formula->kind == TEST_COMPUTED))
+	{
+		Verdict verdict =
+			mixed_judge_again(&machine->mixed, promise, resolve, machine);
+
+		if (verdict == VERDICT_OPEN)
+			*promise = mixed_promise(&machine->mixed, promise->formula,
+									 promise->holds);
+		return verdict;
+	}
+	for (int side = 0; side < 2; side++)
+		promise->operands[side] = resolved(
+			machine, loaded_word(machine, control, word + 1 + side), resolve);
+	return operands_verdict(machine->subgraph, formula, promise->operands[0],
+							promise->operands[1]);
+}
+
 /*
  * Takes over the loaded configuration's promises and exclusions, with what is
  * now known of the open slots.  Returns false if that breaks one.
@@ -520,16 +556,9 @@ inherit_promises(Machine *machine, SlotResolver resolve, uint64 slots)
 	for (int i = 0; i < control->npromises; i++, word += PROMISE_WORDS)
 	{
 		Promise promise = *(const Promise *) &control->words[word];
-		Verdict verdict;
+		Verdict verdict =
+			review_promise(machine, control, word, resolve, &promise);
 
-		for (int side = 0; side < 2; side++)
-			promise.operands[side] = resolved(
-				machine, loaded_word(machine, control, word + 1 + side),
-				resolve);
-		verdict = operands_verdict(
-			machine->subgraph,
-			&machine->vocabulary->formulas.items[promise.formula],
-			promise.operands[0], promise.operands[1]);
 		if (verdict == VERDICT_OPEN)
 			vector_push(machine->budget, machine->promises, promise);
 		else if (verdict != (Verdict) promise.holds)

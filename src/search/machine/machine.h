@@ -3,6 +3,7 @@
 #define RRDPQ_MACHINE_H
 
 #include "search/machine/evaluation.h"
+#include "search/machine/mixed.h"
 #include "search/machine/moves.h"
 
 /*
@@ -67,6 +68,7 @@ typedef struct Machine
 	NodeId node;
 	Scalar *now;
 	VECTOR(Promise) promises;
+	MixedArguments mixed;
 	Exclusions exclusions;
 	VECTOR(Scalar) saved;
 	VECTOR(Scalar) key;

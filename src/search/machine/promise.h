@@ -2,6 +2,7 @@
 #ifndef RRDPQ_PROMISE_H
 #define RRDPQ_PROMISE_H
 
+#include "graph/failure.h"
 #include "search/machine/exclusion.h"
 
 /* A test that a run took to hold, or to fail, while an operand was open. */
@@ -38,6 +39,8 @@ operands_satisfy(const Subgraph *subgraph, const Formula *formula, Scalar left,
 	}
 	if (Min(left, right) == SCALAR_UNDEFINED)
 		return false;
+	scalar_check(&subgraph->graph->pool, left);
+	scalar_check(&subgraph->graph->pool, right);
 	switch (kind)
 	{
 		case TEST_DEFINED:

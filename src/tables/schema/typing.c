@@ -24,6 +24,9 @@
 #include "utils/typcache.h"
 
 #include "base/compat.h"
+#include "graph/failure.h"
+#include "query/expression.h"
+#include "query/literal.h"
 #include "query/printer.h"
 #include "tables/schema/typing.h"
 
@@ -78,19 +81,6 @@ operator_in_schema(Oid schema, Oid left, Oid right, bool ordered)
 	return found;
 }
 
-static Oid
-schema_of_type(Oid type)
-{
-	HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(type));
-	Oid schema;
-
-	if (!HeapTupleIsValid(tuple))
-		elog(ERROR, "cache lookup failed for type %u", type);
-	schema = ((Form_pg_type) GETSTRUCT(tuple))->typnamespace;
-	ReleaseSysCache(tuple);
-	return schema;
-}
-
 static bool
 is_local_time(Oid type)
 {
@@ -130,8 +120,8 @@ operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 	*plan = (OperatorPlan){.inputs = {left->oid, right->oid}};
 	if (!same)
 	{
-		Oid schemas[] = {PG_CATALOG_NAMESPACE, schema_of_type(left->oid),
-						 schema_of_type(right->oid)};
+		Oid schemas[] = {PG_CATALOG_NAMESPACE, type_schema(left->oid),
+						 type_schema(right->oid)};
 		Oid declared[2];
 
 		/*
@@ -176,40 +166,15 @@ operator_plan(const ValueType *left, const ValueType *right, bool ordered,
 	return true;
 }
 
-/* The type of a literal, as in SQL; InvalidOid if it takes another's. */
-static Oid
-literal_type(const Literal *literal)
-{
-	char *end;
-	int64 number;
-
-	switch (literal->kind)
-	{
-		case LITERAL_QUOTED:
-			return InvalidOid;
-		case LITERAL_BOOLEAN:
-			return BOOLOID;
-		case LITERAL_DATE:
-			return DATEOID;
-		case LITERAL_TIMESTAMP:
-			return TIMESTAMPOID;
-		case LITERAL_NUMBER:
-			break;
-	}
-	errno = 0;
-	number = strtoll(literal->text, &end, 10);
-	if (errno != 0 || *end != '\0')
-		return NUMERICOID;
-	return number == (int32) number ? INT4OID : INT8OID;
-}
-
 static char *
 describe_field(const Field *field, const ValueType *type)
 {
 	StringInfoData text;
 
 	initStringInfo(&text);
-	if (field->kind == FIELD_LITERAL)
+	if (field->expression)
+		print_operand(&text, field->expression);
+	else if (field->kind == FIELD_LITERAL)
 		print_literal(&text, &field->literal);
 	else
 		appendStringInfo(&text, "%s column \"%s\"",
@@ -219,18 +184,68 @@ describe_field(const Field *field, const ValueType *type)
 	return text.data;
 }
 
+static ValueType *
+types_of_inputs(const Typing *typing, const int *inputs, List *columns)
+{
+	ValueType *types = palloc(list_length(columns) * sizeof(ValueType));
+
+	for (int i = 0; i < list_length(columns); i++)
+		types[i] = typing->types[inputs[i]];
+	return types;
+}
+
+static void
+type_field(Typing *typing, int number, const Field *field)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (field->expression)
+	{
+		typing->expressions[number] = expression_plan(
+			field->expression,
+			types_of_inputs(typing, field->inputs,
+							operand_columns(NIL, field->expression)));
+		typing->types[number] = typing->expressions[number]->type;
+	}
+	else if (field->branch)
+		typing->types[number] = value_type(BOOLOID, InvalidOid);
+	else if (field->kind == FIELD_LITERAL &&
+			 OidIsValid(literal_type(&field->literal)))
+		typing->types[number] =
+			value_type(literal_type(&field->literal), InvalidOid);
+}
+
+static void
+type_computations(Typing *typing, const Vocabulary *vocabulary)
+{
+	typing->computations =
+		palloc0(vocabulary->computations.count * sizeof(ExpressionPlan *));
+	typing->windows = NULL;
+	for (int c = 0; c < (int) vocabulary->computations.count; c++)
+	{
+		const Computation *computation = &vocabulary->computations.items[c];
+
+		if (computation->inputs == NULL)
+			continue;
+		typing->computations[c] = expression_plan_test(
+			computation->test,
+			types_of_inputs(typing, computation->inputs,
+							test_columns(computation->test)));
+		if (expression_is_window(typing->computations[c], computation->test))
+			typing->windows = bms_add_member(typing->windows, c);
+	}
+}
+
 void
 typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 {
 	const Field *fields = vocabulary->fields.items;
 	ValueType *types = typing->types;
 
-	for (uint32 f = 0; f < vocabulary->fields.count; f++)
-	{
-		if (fields[f].kind == FIELD_LITERAL &&
-			fields[f].literal.kind != LITERAL_QUOTED)
-			types[f] = value_type(literal_type(&fields[f].literal), InvalidOid);
-	}
+	typing->expressions =
+		palloc0(vocabulary->fields.count * sizeof(ExpressionPlan *));
+	for (int f = 0; f < (int) vocabulary->fields.count; f++)
+		type_field(typing, f, &fields[f]);
+	type_computations(typing, vocabulary);
 	typing->operators =
 		palloc(vocabulary->comparisons.count * sizeof(OperatorPlan));
 	for (uint32 c = 0; c < vocabulary->comparisons.count; c++)
@@ -330,7 +345,9 @@ prepare_side(Side *side, const Typing *typing, const Subgraph *subgraph,
 
 	*side = (Side){type, plan->inputs[index], cast_prepare(plan->casts[index]),
 				   plan->to_instant[index]};
-	if (subgraph->program->vocabulary.fields.items[field].kind != FIELD_LITERAL)
+	if (subgraph->program->vocabulary.fields.items[field].kind !=
+			FIELD_LITERAL ||
+		subgraph->constants[field] == SCALAR_NULL)
 		return;
 	side->is_literal = true;
 	side->literal = convert(side, scalar_decode(&subgraph->graph->pool, type,
@@ -346,6 +363,59 @@ prepare_side(Side *side, const Typing *typing, const Subgraph *subgraph,
 	}
 }
 
+Computer *
+typing_computer(const Typing *typing, const Subgraph *subgraph, int field)
+{
+	return computer_create(
+		typing->expressions[field],
+		operand_literals(
+			NIL, subgraph->program->vocabulary.fields.items[field].expression),
+		&subgraph->graph->pool);
+}
+
+/* As in SQL, an error in a constant does not wait for a row. */
+static Scalar
+read_constant(const Typing *typing, const Subgraph *subgraph, int number)
+{
+	const Field *field = &subgraph->program->vocabulary.fields.items[number];
+	const ValueType *type = &typing->types[number];
+	Interner *pool = &subgraph->graph->pool;
+
+	if (field->expression)
+	{
+		Computer *computer = typing_computer(typing, subgraph, number);
+		Scalar value = computer_run(computer);
+
+		scalar_check(pool, value);
+		FreeExprContext(computer->context, true);
+		return value;
+	}
+	if (field->literal.kind == LITERAL_NULL)
+		return SCALAR_NULL;
+	return scalar_encode(pool, type,
+						 literal_read(type->oid, field->literal.text));
+}
+
+static void
+install_predicates(const Typing *typing, Subgraph *subgraph)
+{
+	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
+
+	subgraph->comparators = budget_array(subgraph->budget, Comparator *,
+										 vocabulary->comparisons.count +
+											 vocabulary->computations.count);
+	for (uint32 c = 0; c < vocabulary->computations.count; c++)
+	{
+		if (typing->computations[c] != NULL)
+			subgraph->comparators[vocabulary->comparisons.count + c] =
+				(Comparator *) &computer_create(
+					typing->computations[c],
+					test_literals(vocabulary->computations.items[c].test),
+					&subgraph->graph->pool)
+					->predicate;
+	}
+}
+
 /* Literals are read anew for each call: 'today' and time zones change. */
 void
 typing_install(const Typing *typing, Subgraph *subgraph)
@@ -353,19 +423,16 @@ typing_install(const Typing *typing, Subgraph *subgraph)
 	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	MemoryContext scratch;
 
+	for (int f = 0; f < (int) vocabulary->fields.count; f++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (vocabulary->fields.items[f].kind == FIELD_LITERAL)
+			subgraph->constants[f] = read_constant(typing, subgraph, f);
+	}
+	if (vocabulary->computations.count > 0)
+		install_predicates(typing, subgraph);
 	if (vocabulary->comparisons.count == 0)
 		return;
-	for (uint32 f = 0; f < vocabulary->fields.count; f++)
-	{
-		const Field *field = &vocabulary->fields.items[f];
-
-		if (field->kind != FIELD_LITERAL)
-			continue;
-		CHECK_FOR_INTERRUPTS();
-		subgraph->constants[f] = scalar_encode(
-			&subgraph->graph->pool, &typing->types[f],
-			value_from_string(typing->types[f].oid, field->literal.text));
-	}
 
 	scratch = AllocSetContextCreate(CurrentMemoryContext, "rrdpq comparison",
 									ALLOCSET_SMALL_SIZES);

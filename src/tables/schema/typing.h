@@ -3,7 +3,7 @@
 #define RRDPQ_TYPING_H
 
 #include "graph/subgraph.h"
-#include "tables/schema/values.h"
+#include "tables/schema/computing.h"
 
 typedef struct OperatorPlan
 {
@@ -20,16 +20,27 @@ typedef struct Typing
 {
 	ValueType *types;		 /* by field */
 	OperatorPlan *operators; /* by comparison */
+
+	ExpressionPlan **expressions;  /* by field; NULL if it has none */
+	ExpressionPlan **computations; /* NULL for one that is split */
+	Bitmapset *windows;			   /* the computations that could be */
 } Typing;
 
 /* Finds "=" or "<" for two types; false if SQL could not compare them. */
 extern bool operator_plan(const ValueType *left, const ValueType *right,
 						  bool ordered, OperatorPlan *plan);
 
-/* Given the columns' types, finds those of the literals, and the operators. */
+/* Given the columns' types, finds those of the other fields, and the operators.
+ */
 extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
 
-/* Gives the subgraph its constants and comparators, in CurrentMemoryContext. */
+/* These allocate in CurrentMemoryContext. */
+
+/* Gives the subgraph its constants, comparators and predicates. */
 extern void typing_install(const Typing *typing, Subgraph *subgraph);
+
+/* What computes a field that has an expression, from its inputs. */
+extern Computer *typing_computer(const Typing *typing, const Subgraph *subgraph,
+								 int field);
 
 #endif

@@ -1,0 +1,175 @@
+/*
+ * parameters.c
+ *	  What "$n" becomes: a literal, members of a list, labels or a count.
+ *
+ * A value goes straight into the tree.  It never passes through the lexer, so
+ * nothing that it holds can be taken for syntax.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "query/expression.h"
+#include "query/grammar.h"
+#include "query/literal.h"
+
+/* NULL if none is next, as is always so unless the query is being bound. */
+static const Parameter *
+parse_parameter(Parser *parser)
+{
+	Lexer *lexer = &parser->lexer;
+	int offset = lexer_skip(lexer);
+	int number = 0;
+
+	if (!lexer->binding || lexer->text[offset] != '$' ||
+		count_digits(lexer->text + offset + 1) == 0)
+		return NULL;
+	lexer->at++;
+	lexer_accept_count(lexer, &number);
+	if (number < 1 || number > parser->nparameters)
+		lexer_error(lexer, offset, ERRCODE_UNDEFINED_PARAMETER,
+					psprintf("there is no parameter $%d", number),
+					psprintf("The query is followed by %d value%s.",
+							 parser->nparameters,
+							 parser->nparameters == 1 ? "" : "s"),
+					"Pass a value for each parameter; the first is $1.");
+	parser->used[number - 1] = true;
+	return &parser->parameters[number - 1];
+}
+
+static Literal
+literal_of(const Parameter *parameter)
+{
+	return literal_from_value(parameter->type, parameter->value,
+							  parameter->is_null);
+}
+
+/* As literal operands: the elements of an array, or else the value itself. */
+static List *
+elements_of(const Parameter *parameter)
+{
+	Oid type = get_base_element_type(parameter->type);
+	List *elements = NIL;
+	ArrayIterator iterator;
+	Datum value;
+	bool is_null;
+
+	if (parameter->is_null || !OidIsValid(type))
+		return list_make1(
+			(Operand *) operand_from_literal(literal_of(parameter)));
+	iterator =
+		array_create_iterator(DatumGetArrayTypeP(parameter->value), 0, NULL);
+	while (array_iterate(iterator, &value, &is_null))
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (list_length(elements) > MAX_QUERY_BYTES / 2)
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+					errmsg("array is too long for a path query"),
+					errdetail("A query may have %d bytes of text.",
+							  MAX_QUERY_BYTES),
+					errhint("Move long lists into a view."));
+		elements =
+			lappend(elements, (Operand *) operand_from_literal(
+								  literal_from_value(type, value, is_null)));
+	}
+	return elements;
+}
+
+bool
+parse_bound_literal(Parser *parser, Literal *literal)
+{
+	const Parameter *parameter = parse_parameter(parser);
+
+	if (parameter != NULL)
+		*literal = literal_of(parameter);
+	return parameter != NULL;
+}
+
+bool
+parse_bound_members(Parser *parser, List **operands)
+{
+	const Parameter *parameter = parse_parameter(parser);
+
+	if (parameter != NULL)
+		*operands = list_concat(*operands, elements_of(parameter));
+	return parameter != NULL;
+}
+
+bool
+parse_bound_labels(Parser *parser, List **labels)
+{
+	List *operands = NIL;
+	ListCell *cell;
+
+	if (!parse_bound_members(parser, &operands))
+		return false;
+	foreach(cell, operands)
+	{
+		const Literal *literal = &((Operand *) lfirst(cell))->literal;
+
+		if (literal->kind != LITERAL_NULL)
+			*labels = lappend(*labels, (char *) literal->text);
+	}
+	return true;
+}
+
+/* Some clients send every value as a string, so a string of digits will do. */
+bool
+parse_count(Parser *parser, int *count)
+{
+	static const char *const hint = "Pass an integer that is zero or more.";
+	Lexer *lexer = &parser->lexer;
+	int offset = lexer_skip(lexer);
+	const Parameter *parameter = parse_parameter(parser);
+	Literal literal;
+	Lexer digits = {0};
+
+	if (parameter == NULL)
+		return lexer_accept_count(lexer, count);
+	literal = literal_of(parameter);
+	digits.text = literal.text + (*literal.text == '-');
+	if (parameter->is_null)
+		lexer_error(lexer, offset, ERRCODE_NULL_VALUE_NOT_ALLOWED,
+					"count in path query is null", "Expected a count.", hint);
+	if (!lexer_accept_count(&digits, count) || digits.text[digits.at] != '\0')
+		lexer_error(lexer, offset, ERRCODE_DATATYPE_MISMATCH,
+					"count in path query is not an integer",
+					psprintf("The value is of type %s.",
+							 format_type_be(parameter->type)),
+					hint);
+	if (*literal.text == '-')
+		lexer_error(lexer, offset, ERRCODE_INVALID_PARAMETER_VALUE,
+					"count in path query is negative",
+					psprintf("The value is %s.", literal.text), hint);
+	return true;
+}
+
+/* Points at a "$n" that stands where it is no parameter, or else at the end. */
+void
+check_parameters_used(Parser *parser)
+{
+	const char *text = parser->lexer.text;
+
+	for (int i = 0; i < parser->nparameters; i++)
+	{
+		const char *place;
+
+		if (parser->used[i])
+			continue;
+		place = strstr(text, psprintf("$%d", i + 1));
+		lexer_error(
+			&parser->lexer, place ? (int) (place - text) : (int) strlen(text),
+			ERRCODE_INVALID_PARAMETER_VALUE,
+			psprintf("parameter $%d is not used in path query", i + 1),
+			place ? "This is part of a string, a name or a comment."
+				  : "The query ends without it.",
+			place ? "A parameter takes no quotes, and stands for a literal, a "
+					"list, labels or a count."
+				  : psprintf("Leave the value out, or write $%d where it "
+							 "belongs.",
+							 i + 1));
+	}
+}

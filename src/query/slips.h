@@ -1,0 +1,25 @@
+/* slips.h: notices for what is valid, but can hardly be what was meant. */
+#ifndef RRDPQ_SLIPS_H
+#define RRDPQ_SLIPS_H
+
+#include "query/lexer.h"
+
+typedef struct Slip
+{
+	int offset;
+	const char *message;
+	const char *hint;
+} Slip;
+
+/* These append to a list of Slip what they find, if anything. */
+extern List *slips_check_comparison(List *slips, const Test *test, int offset);
+extern List *slips_check_member(List *slips, Lexer *lexer);
+
+/* Once the whole query is read: gives those notices, and one for a comment. */
+extern void slips_report(const Lexer *lexer, List *slips,
+						 const PathQuery *query);
+
+/* True only the first time that this connection asks with the key. */
+extern bool first_in_connection(const void *key, Size size);
+
+#endif
