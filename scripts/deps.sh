@@ -3,7 +3,8 @@
 #
 # usage: scripts/deps.sh [test|bench|lint|fuzz|valgrind|package]...
 #
-# A compiler, the PostgreSQL server and its headers are always included.
+# A compiler, the PostgreSQL server and its headers are always included. If that would
+# upgrade a server with a running cluster, this stops and prints the command instead.
 set -euo pipefail
 
 no_cluster_conf=/etc/postgresql-common/createcluster.d/rrdpq-install.conf
@@ -17,6 +18,19 @@ installed() {
 	[[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]
 }
 
+# The headers and the server must be of one release, and upgrading a server restarts its clusters.
+refuse_restart() {
+	local version clusters
+	for version in $(apt-get --simulate "$@" | sed -nE 's/^Inst postgresql-([0-9.]+)(:[^ ]+)? \[.*/\1/p'); do
+		clusters=$(pg_lsclusters --no-header | awk -v v="$version" '$1 == v && $4 ~ /online/ { printf " %s/%s", $1, $2 }')
+		[[ -n $clusters ]] || continue
+		echo "That would upgrade PostgreSQL $version and restart its running clusters:$clusters." >&2
+		echo "When a restart suits you, run this, and then try again:" >&2
+		echo "    sudo apt-get $*" >&2
+		exit 1
+	done
+}
+
 install_missing() {
 	local package missing=()
 	for package; do
@@ -26,8 +40,9 @@ install_missing() {
 	echo "Installing ${missing[*]}" >&2
 	$lists_updated || as_root apt-get update -qq >&2
 	lists_updated=true
-	as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
-		apt-get install -qq --no-install-recommends --no-upgrade "${missing[@]}" >&2
+	local command=(install --no-install-recommends --no-upgrade "${missing[@]}")
+	refuse_restart "${command[@]}"
+	as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 apt-get -qq "${command[@]}" >&2
 }
 
 # The newest version installed, which pg_config picks too, or else the distribution's own.
@@ -51,7 +66,7 @@ install_server() {
 packages=()
 for purpose; do
 	case $purpose in
-	test) packages+=(python3 python3-psycopg2 wordnet-base) ;;
+	test) packages+=(python3 python3-psycopg2 wordnet-base git) ;;
 	bench)
 		packages+=(python3 python3-psycopg2 wordnet-base)
 		command -v npm >/dev/null || packages+=(nodejs npm)

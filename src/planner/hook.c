@@ -285,16 +285,20 @@ is_replaceable(PlannerInfo *root, RelOptInfo *rel, RangeTblEntry *entry)
 	return true;
 }
 
-/* Paths that a later hook has added before calling this one stay. */
+/* A later hook may have added paths; the server's own is known by its cost. */
 static void
 replace_function_scan(PlannerInfo *root, RelOptInfo *rel)
 {
 	KeyContext context = key_context(root, rel);
+	Path *own = create_functionscan_path(root, rel, NIL, rel->lateral_relids);
 	ListCell *cell;
 
 	foreach(cell, rel->pathlist)
 	{
-		if (((Path *) lfirst(cell))->pathtype == T_FunctionScan)
+		const Path *path = lfirst(cell);
+
+		if (path->pathtype == T_FunctionScan &&
+			path->total_cost == own->total_cost)
 			rel->pathlist = foreach_delete_current(rel->pathlist, cell);
 	}
 	foreach(cell, parameterizations(&context, rel))
