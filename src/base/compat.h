@@ -56,29 +56,75 @@ extern PGDLLEXPORT void _PG_init(void);
 #define MarkGUCPrefixReserved EmitWarningsOnPlaceholders
 #endif
 
-/* The executor's own check, hooks included, of a SELECT of those columns. */
+static inline void
+compat_take_range_table(Query *query, const ParseState *state)
+{
+	query->rtable = state->p_rtable;
+#if PG_VERSION_NUM >= 160000
+	query->rteperminfos = state->p_rteperminfos;
+#endif
+}
+
+/* Adds what a query asks of privileges for one of its entries, if anything. */
+static inline void
+compat_add_check(const Query *query, RangeTblEntry *entry, List **entries,
+				 List **checks)
+{
+#if PG_VERSION_NUM >= 160000
+	RangeTblEntry *copy;
+
+	if (entry->perminfoindex == 0)
+		return;
+	*checks =
+		lappend(*checks, getRTEPermissionInfo(query->rteperminfos, entry));
+	copy = memcpy(palloc(sizeof(RangeTblEntry)), entry, sizeof(RangeTblEntry));
+	copy->perminfoindex = list_length(*checks);
+	*entries = lappend(*entries, copy);
+#else
+	if (entry->rtekind == RTE_RELATION && entry->requiredPerms != 0)
+		*entries = lappend(*entries, entry);
+#endif
+}
+
+/* The executor's own check of those, hooks included. */
+static inline void
+compat_check_entries(List *entries, List *checks)
+{
+#if PG_VERSION_NUM >= 160000
+	ExecCheckPermissions(entries, checks, true);
+#else
+	ExecCheckRTPerms(entries, true);
+#endif
+}
+
+/* The same for a SELECT of those columns. */
 static inline void
 compat_check_select(Relation relation, Bitmapset *columns)
 {
 	RangeTblEntry *entry = makeNode(RangeTblEntry);
+	List *checks = NIL;
 
 	entry->rtekind = RTE_RELATION;
 	entry->relid = RelationGetRelid(relation);
 	entry->relkind = relation->rd_rel->relkind;
 	entry->rellockmode = AccessShareLock;
 #if PG_VERSION_NUM >= 160000
-	{
-		List *checks = NIL;
-		RTEPermissionInfo *check = addRTEPermissionInfo(&checks, entry);
-
-		check->requiredPerms = ACL_SELECT;
-		check->selectedCols = columns;
-		ExecCheckPermissions(list_make1(entry), checks, true);
-	}
+	addRTEPermissionInfo(&checks, entry)->requiredPerms = ACL_SELECT;
+	linitial_node(RTEPermissionInfo, checks)->selectedCols = columns;
 #else
 	entry->requiredPerms = ACL_SELECT;
 	entry->selectedCols = columns;
-	ExecCheckRTPerms(list_make1(entry), true);
+#endif
+	compat_check_entries(list_make1(entry), checks);
+}
+
+static inline void
+compat_executor_run(QueryDesc *query)
+{
+#if PG_VERSION_NUM >= 180000
+	ExecutorRun(query, ForwardScanDirection, 0);
+#else
+	ExecutorRun(query, ForwardScanDirection, 0, true);
 #endif
 }
 

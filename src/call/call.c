@@ -102,6 +102,32 @@ call_open(const Signature *signature, const NullableDatum *args,
 	return call;
 }
 
+void
+call_inspect(const Signature *signature, const NullableDatum *args,
+			 void (*inspect)(Loader *loader, void *arg), void *arg)
+{
+	Budget *budget = settings_call_budget(CurrentMemoryContext);
+	MemoryContext caller = MemoryContextSwitchTo(budget->context);
+	GraphRequest request;
+
+	if (call_read_request(signature, args, &request))
+	{
+		Scope *scope = palloc(sizeof(Scope));
+		Loader *loader;
+
+		request.program = program_get(request.text, budget);
+		scope_begin(scope, request.edges, request.nodes);
+		loader = loader_open_for_planning(&request, budget,
+										  signature->goal == GOAL_WALKS);
+		inspect(loader, arg);
+		loader_close(loader);
+		scope_leave(scope);
+		scope_end(scope);
+	}
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(budget->context);
+}
+
 bool
 call_serves(const Call *call, const NullableDatum *args)
 {
@@ -197,8 +223,10 @@ call_is_repeatable(const Call *call)
 {
 	const Loader *loader = call->loader;
 
-	return loader->binding->stable && loader->edges.reader->repeatable &&
-		   (loader->nodes.reader == NULL || loader->nodes.reader->repeatable);
+	return loader->binding->stable &&
+		   loader->edges.reader->expansion->repeatable &&
+		   (loader->nodes.reader == NULL ||
+			loader->nodes.reader->expansion->repeatable);
 }
 
 bool

@@ -129,6 +129,13 @@ typedef struct Call
 extern bool call_read_request(const Signature *signature,
 							  const NullableDatum *args, GraphRequest *request);
 
+/*
+ * Shows "inspect" the tables that such a call would read, if there are any, in
+ * a context that is then deleted.  It needs the privileges that EXPLAIN does.
+ */
+extern void call_inspect(const Signature *signature, const NullableDatum *args,
+						 void (*inspect)(Loader *loader, void *arg), void *arg);
+
 /* Lives in a new child of "parent".  NULL if there can be no answer. */
 extern Call *call_open(const Signature *signature, const NullableDatum *args,
 					   MemoryContext parent);

@@ -5,10 +5,12 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 
 #include "call/call.h"
 
@@ -16,6 +18,41 @@ static const ValueType *
 id_type(const Call *call)
 {
 	return &call->loader->binding->roles[ROLE_ID].type;
+}
+
+/* A composite key can be given as any row with fields of its parts' types. */
+static void
+check_composite(const Call *call, Form_pg_attribute column)
+{
+	const IdPlan *ids = &call->loader->binding->ids;
+	TupleDesc row = lookup_rowtype_tupdesc_domain(column->atttypid, -1, true);
+	StringInfoData parts;
+	int nfields = 0;
+	bool fits = row != NULL;
+
+	for (int i = 0; fits && i < row->natts; i++)
+	{
+		Oid type = TupleDescAttr(row, i)->atttypid;
+
+		if (!TupleDescAttr(row, i)->attisdropped)
+			fits = nfields < ids->row->natts &&
+				   can_coerce_type(1, &ids->fields[nfields++].oid, &type,
+								   COERCION_ASSIGNMENT);
+	}
+	if (row)
+		ReleaseTupleDesc(row);
+	if (fits && nfields == ids->row->natts)
+		return;
+	initStringInfo(&parts);
+	for (int i = 0; i < ids->row->natts; i++)
+		appendStringInfo(&parts, "%s%s", i > 0 ? ", " : "",
+						 format_type_be(ids->fields[i].oid));
+	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("column \"%s\" has type %s, but the ids are rows of (%s)",
+				   NameStr(column->attname), format_type_be(column->atttypid),
+				   parts.data),
+			errhint("Declare it as a composite type with those fields, or as "
+					"text."));
 }
 
 /* SQL has no empty column list, so an empty head takes one boolean. */
@@ -43,9 +80,11 @@ check_column_list(const Call *call, TupleDesc row)
 		Form_pg_attribute column = TupleDescAttr(row, i);
 		Oid type = getBaseType(column->atttypid);
 
-		if (type != own && !type_is_text(type) &&
-			!(type_is_integer(type) &&
-			  call->loader->binding->ids.type.oid == INT8OID))
+		if (own == RECORDOID && !type_is_text(type))
+			check_composite(call, column);
+		else if (type != own && !type_is_text(type) &&
+				 !(type_is_integer(type) &&
+				   call->loader->binding->ids.type.oid == INT8OID))
 			ereport(
 				ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("column \"%s\" has type %s, but the ids have type %s",

@@ -95,14 +95,26 @@ grow_nodes(Graph *graph)
 	graph->capacity = to;
 }
 
-static inline void
-enter_number(Graph *graph, NodeId node)
+void
+graph_set_id_spaces(Graph *graph, uint32 count)
 {
-	uint64 i = graph_home(graph, graph->ids.values[node]);
+	if (count - 1 <= graph->nspaces)
+		return;
+	graph->spaces = budget_realloc(&graph->budget, graph->spaces,
+								   graph->nspaces * sizeof(IdMap),
+								   (count - 1) * sizeof(IdMap));
+	while (graph->nspaces < count - 1)
+		graph->spaces[graph->nspaces++] = (IdMap){0};
+}
 
-	while (graph->numbers[i] != 0)
-		i = (i + 1) & (graph->nnumbers - 1);
-	graph->numbers[i] = node + 1;
+static inline void
+enter_number(const Graph *graph, IdMap *map, NodeId node)
+{
+	uint64 i = id_map_home(map, graph->ids.values[node]);
+
+	while (map->numbers[i] != 0)
+		i = (i + 1) & (map->size - 1);
+	map->numbers[i] = node + 1;
 }
 
 /*
@@ -110,38 +122,40 @@ enter_number(Graph *graph, NodeId node)
  * for twice the nodes, so rebuilding takes amortized constant time.
  */
 static void
-rebuild_numbers(Graph *graph)
+rebuild_map(Graph *graph, IdMap *map)
 {
-	Scalar min = PG_INT64_MAX;
-	Scalar max = PG_INT64_MIN;
-	uint64 span;
+	uint64 span = (uint64) map->max - (uint64) map->min;
+	IdMap old = *map;
 
-	for (NodeId node = 0; node < graph->nnodes; node++)
+	map->hashed = map->count < 32 || span > (uint64) MAX_ID_SPREAD * map->count;
+	map->size = map->hashed ? pg_nextpower2_64(Max(3 * (uint64) map->count, 64))
+							: 2 * (span + 1);
+	map->base = (Scalar) ((uint64) map->min - span / 2);
+
+	/* A map with most nodes finds them in order; any other, in its old self. */
+	if (map->count > graph->nnodes / 2 && old.numbers)
 	{
-		min = Min(min, graph->ids.values[node]);
-		max = Max(max, graph->ids.values[node]);
+		pfree(old.numbers);
+		map->numbers = old.numbers = NULL;
 	}
-	span = (uint64) max - (uint64) min;
-	graph->hashed =
-		graph->nnodes < 32 || span > (uint64) MAX_ID_SPREAD * graph->nnodes;
-	graph->nnumbers =
-		graph->hashed ? pg_nextpower2_64(Max(3 * (uint64) graph->nnodes, 64))
-					  : 2 * (span + 1);
-	graph->base = (Scalar) ((uint64) min - span / 2);
-	if (graph->numbers)
-		pfree(graph->numbers);
-	graph->numbers = NULL;
-	graph->numbers = budget_array(&graph->budget, uint32, graph->nnumbers);
-	for (NodeId node = 0; node < graph->nnodes; node++)
+	map->numbers = budget_array(&graph->budget, uint32, map->size);
+	for (uint64 i = 0; i < (old.numbers ? old.size : graph->nnodes - 1); i++)
 	{
+		NodeId node = old.numbers ? old.numbers[i] - 1 : (NodeId) i;
+
 		CHECK_FOR_INTERRUPTS();
-		enter_number(graph, node);
+		if (node != NO_NODE &&
+			graph_id_map(graph, graph->ids.values[node]) == map)
+			enter_number(graph, map, node);
 	}
+	if (old.numbers)
+		pfree(old.numbers);
 }
 
 NodeId
 graph_add_node(Graph *graph, Scalar id)
 {
+	IdMap *map = unconstify(IdMap *, graph_id_map(graph, id));
 	NodeId node = graph->nnodes;
 
 	if (node == graph->capacity)
@@ -149,10 +163,13 @@ graph_add_node(Graph *graph, Scalar id)
 	graph->ids.values[node] = id;
 	graph->presence[node] = graph->nodes_complete ? NODE_ABSENT : NODE_UNREAD;
 	graph->nnodes++;
-	if (graph->hashed ? graph->nnodes > graph->nnumbers / 2
-					  : graph_home(graph, id) >= graph->nnumbers)
-		rebuild_numbers(graph);
-	else
-		enter_number(graph, node);
+	map->min = map->count == 0 ? id : Min(map->min, id);
+	map->max = map->count == 0 ? id : Max(map->max, id);
+	map->count++;
+
+	if (map->hashed ? map->count > map->size / 2
+					: id_map_home(map, id) >= map->size)
+		rebuild_map(graph, map);
+	enter_number(graph, map, node);
 	return node;
 }

@@ -65,6 +65,35 @@ typedef struct EdgeSet
 } EdgeSet;
 
 /*
+ * Ids that are numbered apart, as the keys of several tables are, can each have
+ * a space, and so a dense map.  Space 0 is for all others.
+ */
+#define ID_SPACE_BITS 48
+#define MAX_ID_SPACES 4096
+#define ID_IN_SPACE(space, number)                                             \
+	((Scalar) (space) << ID_SPACE_BITS | (number))
+#define ID_SPACE(id) ((uint64) (id) >> ID_SPACE_BITS)
+#define ID_NUMBER(id) ((id) & (ID_IN_SPACE(1, 0) - 1))
+
+static inline bool
+fits_id_space(int64 number)
+{
+	return ID_SPACE(number) == 0;
+}
+
+/* From id to number plus one: indexed by id - base, or else hashed. */
+typedef struct IdMap
+{
+	uint32 *numbers;
+	uint64 size;
+	Scalar base;
+	Scalar min;
+	Scalar max;
+	uint32 count;
+	bool hashed;
+} IdMap;
+
+/*
  * Node numbers never change, but every array indexed by them moves when a node
  * is added.  Everything lives in the budget's context.
  */
@@ -80,11 +109,9 @@ typedef struct Graph
 	bool nodes_complete; /* any id that is still to come is absent */
 	bool has_duplicates;
 
-	/* From id to number plus one: indexed by id - base, or else hashed. */
-	uint32 *numbers;
-	uint64 nnumbers;
-	Scalar base;
-	bool hashed;
+	IdMap map; /* for all ids that are in no space of their own */
+	IdMap *spaces;
+	uint32 nspaces; /* from space 1 on */
 
 	VECTOR(NodeColumn *) columns;
 	Interner set_keys;
@@ -100,35 +127,47 @@ extern EdgeSet *graph_edge_set(Graph *graph, const void *key, Size key_size,
 
 extern NodeId graph_add_node(Graph *graph, Scalar id);
 
+/* Only before any node with an id in a new space is added. */
+extern void graph_set_id_spaces(Graph *graph, uint32 count);
+
+static inline const IdMap *
+graph_id_map(const Graph *graph, Scalar id)
+{
+	uint64 index = ID_SPACE(id) - 1;
+
+	return index < graph->nspaces ? &graph->spaces[index] : &graph->map;
+}
+
 /* Where the search for an id in "numbers" begins. */
 static inline uint64
-graph_home(const Graph *graph, Scalar id)
+id_map_home(const IdMap *map, Scalar id)
 {
-	return graph->hashed ? hash_word(id) & (graph->nnumbers - 1)
-						 : (uint64) id - (uint64) graph->base;
+	return map->hashed ? hash_word(id) & (map->size - 1)
+					   : (uint64) id - (uint64) map->base;
 }
 
 static inline void
 graph_prefetch_id(const Graph *graph, Scalar id)
 {
-	uint64 i = graph_home(graph, id);
+	const IdMap *map = graph_id_map(graph, id);
+	uint64 i = id_map_home(map, id);
 
-	if (i < graph->nnumbers)
-		__builtin_prefetch(&graph->numbers[i]);
+	if (i < map->size)
+		__builtin_prefetch(&map->numbers[i]);
 }
 
 /* The id's node, or NO_NODE. */
 static inline NodeId
 graph_find_node(const Graph *graph, Scalar id)
 {
-	uint64 i = graph_home(graph, id);
+	const IdMap *map = graph_id_map(graph, id);
+	uint64 i = id_map_home(map, id);
 
-	if (!graph->hashed)
-		return i < graph->nnumbers ? graph->numbers[i] - 1 : NO_NODE;
-	while (graph->numbers[i] != 0 &&
-		   graph->ids.values[graph->numbers[i] - 1] != id)
-		i = (i + 1) & (graph->nnumbers - 1);
-	return graph->numbers[i] - 1;
+	if (!map->hashed)
+		return i < map->size ? map->numbers[i] - 1 : NO_NODE;
+	while (map->numbers[i] != 0 && graph->ids.values[map->numbers[i] - 1] != id)
+		i = (i + 1) & (map->size - 1);
+	return map->numbers[i] - 1;
 }
 
 /* The id's node, which is added if it is new. */

@@ -144,7 +144,8 @@ read_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 						subgraph->wanted.items, count);
 	if (claimed > 0)
 		subgraph->methods->load_edges(subgraph, port, subgraph->wanted.items,
-									  claimed, backlog * claimed / count);
+									  claimed, backlog * claimed / count,
+									  NO_LIMIT);
 	subgraph_complete_port(subgraph, port);
 }
 
@@ -172,6 +173,23 @@ subgraph_need_edges(Subgraph *subgraph, int port, const NodeId *nodes,
 	subgraph_need_nodes(subgraph, subgraph->neighbors.items,
 						subgraph->neighbors.count,
 						backlog * subgraph->neighbors.count / count);
+}
+
+bool
+subgraph_try_edges(Subgraph *subgraph, int port, NodeId node, uint32 limit)
+{
+	Adjacency *adjacency = subgraph_adjacency(subgraph, port);
+
+	if (subgraph_complete_port(subgraph, port) ||
+		adjacency_claim(subgraph->graph, adjacency, &node, 1) == 0)
+		return true;
+	if (!subgraph->methods->load_edges(subgraph, port, &node, 1, 0, limit))
+	{
+		adjacency->spans[node] = (Span){0};
+		return false;
+	}
+	subgraph_complete_port(subgraph, port);
+	return true;
 }
 
 Domain *

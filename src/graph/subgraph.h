@@ -20,6 +20,7 @@
 
 #define NO_SET (-1)
 #define NO_CELL (-1)
+#define NO_LIMIT PG_UINT32_MAX
 
 typedef struct Subgraph Subgraph;
 
@@ -33,9 +34,14 @@ typedef struct LoaderMethods
 	void (*load_nodes)(Subgraph *subgraph, const NodeId *nodes, uint32 count,
 					   double backlog);
 
-	/* Fills in the edges of claimed nodes, or else scans the set. */
-	void (*load_edges)(Subgraph *subgraph, int port, const NodeId *nodes,
-					   uint32 count, double backlog);
+	/*
+	 * Fills in the edges of claimed nodes, or else scans the set.  Under a
+	 * limit it scans nothing large, and may give up and return false.
+	 */
+	bool (*load_edges)(Subgraph *subgraph, int port, const NodeId *nodes,
+					   uint32 count, double backlog, uint32 limit);
+
+	const struct GraphShape *(*shape)(Subgraph *subgraph);
 
 	/* Numbers every node from which the program could have an answer. */
 	void (*load_all_nodes)(Subgraph *subgraph);
@@ -100,6 +106,20 @@ extern void subgraph_need_nodes(Subgraph *subgraph, const NodeId *nodes,
 extern void subgraph_need_edges(Subgraph *subgraph, int port,
 								const NodeId *nodes, uint32 count,
 								double backlog, bool with_ends);
+
+/*
+ * Reads a node's edges, unless that would take more than about "limit" rows.
+ * Then it leaves them unread, and returns false.
+ */
+extern bool subgraph_try_edges(Subgraph *subgraph, int port, NodeId node,
+							   uint32 limit);
+
+/* What statistics say; NULL for a graph that comes from no table. */
+static inline const GraphShape *
+subgraph_shape(Subgraph *subgraph)
+{
+	return subgraph->methods ? subgraph->methods->shape(subgraph) : NULL;
+}
 
 /* Every node that could be in an answer. */
 extern Domain *subgraph_all_nodes(Subgraph *subgraph, const NodeSpace *space);

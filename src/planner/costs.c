@@ -16,9 +16,8 @@
 #include "utils/selfuncs.h"
 
 #include "base/compat.h"
-#include "call/programs.h"
-#include "call/settings.h"
 #include "planner/costs.h"
+#include "tables/load/statistics.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_support);
 
@@ -66,33 +65,17 @@ costs_restrict(CallEstimate *estimate, PlannerInfo *root, int column,
 }
 
 static void
-estimate_graph(CallEstimate *estimate, const Signature *signature,
-			   const NullableDatum *args)
+estimate_graph(Loader *loader, void *arg)
 {
-	Budget *budget = settings_call_budget(CurrentMemoryContext);
-	MemoryContext caller = MemoryContextSwitchTo(budget->context);
-	GraphRequest request;
+	const Program *program = loader->subgraph.program;
+	const GraphShape *shape = statistics_shape(loader);
+	Reach reach = estimate_program(program, shape);
+	CallEstimate *estimate = arg;
 
-	if (call_read_request(signature, args, &request))
-	{
-		const GraphShape *shape;
-		Reach reach;
-		Scope *scope = palloc(sizeof(Scope));
-
-		request.program = program_get(request.text, budget);
-		scope_begin(scope, request.edges, request.nodes);
-		shape = loader_estimate(&request);
-		scope_leave(scope);
-		scope_end(scope);
-		reach = estimate_program(request.program, shape);
-		*estimate = (CallEstimate){shape->nodes, shape->edges, reach.answers,
-								   reach.work};
-		estimate->forward_only =
-			!request.program->query->conjunctive &&
-			request.program->atoms[0].automata[BACKWARD] == NULL;
-	}
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(budget->context);
+	*estimate =
+		(CallEstimate){shape->nodes, shape->edges, reach.answers, reach.work};
+	estimate->forward_only = !program->query->conjunctive &&
+							 program->atoms[0].automata[BACKWARD] == NULL;
 }
 
 static CallEstimate
@@ -119,7 +102,7 @@ make_estimate(PlannerInfo *root, const Signature *signature, List *args)
 	{
 		/* Another role may be shown other statistics, or none. */
 		root->glob->dependsOnRole = true;
-		estimate_graph(&estimate, signature, values);
+		call_inspect(signature, values, estimate_graph, &estimate);
 	}
 	for (int i = ARG_SOURCES; i < nargs - 1; i++)
 	{

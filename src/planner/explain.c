@@ -9,6 +9,7 @@
 
 #include "base/compat.h"
 #include "planner/custom_scan.h"
+#include "tables/load/describe.h"
 
 static char *
 deparse(PathScan *scan, Node *expression, List *ancestors,
@@ -72,6 +73,42 @@ explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
 	}
 	if (scan->keys != NIL)
 		ExplainPropertyText("Search Cond", conditions.data, explain);
+}
+
+static void
+explain_parts(Loader *loader, void *arg)
+{
+	ExplainState *explain = arg;
+
+	for (int i = 0; i < (loader->nodes.reader ? 2 : 1); i++)
+	{
+		List *parts = describe_parts(
+			loader, i ? &loader->nodes : &loader->edges, explain->verbose);
+
+		if (parts != NIL)
+			ExplainPropertyList(i ? "Node Parts" : "Edge Parts", parts,
+								explain);
+	}
+}
+
+/* Only if the relations and the query are constants. */
+static void
+explain_tables(PathScan *scan, ExplainState *explain)
+{
+	List *expressions = ((CustomScan *) scan->base.ss.ps.plan)->custom_exprs;
+	int nargs = signature_nargs(scan->signature);
+	NullableDatum args[MAX_ARGS] = {0};
+
+	for (int i = 0; i < nargs; i++)
+	{
+		const Const *arg = list_nth(expressions, i);
+
+		if (IsA(arg, Const))
+			args[i] = (NullableDatum){arg->constvalue, arg->constisnull};
+		else if (i <= ARG_QUERY || i == nargs - 1)
+			return;
+	}
+	call_inspect(scan->signature, args, explain_parts, explain);
 }
 
 typedef struct FlagName
@@ -144,6 +181,7 @@ explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 
 	ExplainPropertyText("Function", scan->signature->name, explain);
 	explain_restrictions(scan, ancestors, explain);
+	explain_tables(scan, explain);
 	if (scan->call)
 		call_add_counters(scan->call, &counters);
 	if (explain->analyze)

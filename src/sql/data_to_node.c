@@ -23,7 +23,7 @@
 
 #include "base/compat.h"
 #include "construct/rigidify.h"
-#include "tables/read/reader.h"
+#include "tables/read/open.h"
 #include "tables/schema/ids.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_data_to_node);
@@ -263,13 +263,18 @@ rrdpq_data_to_node(PG_FUNCTION_ARGS)
 
 	SPI_connect();
 	prefix = text_to_cstring(PG_GETARG_TEXT_PP(3));
-	edges = reader_open(PG_GETARG_OID(0), true);
-	nodes = PG_ARGISNULL(1) ? NULL : reader_open(PG_GETARG_OID(1), true);
+	edges = reader_open(PG_GETARG_OID(0));
+	nodes = PG_ARGISNULL(1) ? NULL : reader_open(PG_GETARG_OID(1));
 	graph.edges = edges->relation;
 	graph.nodes = nodes ? nodes->relation : NULL;
 	schema_find_roles(graph.edges, graph.nodes,
 					  PG_ARGISNULL(4) ? NULL : PG_GETARG_JSONB_P(4),
 					  graph.roles);
+	if (graph.roles[ROLE_SOURCE].parts != NIL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("rrdpq_data_to_node does not take composite keys"),
+				errhint("Pass views in which each key is one column, such as "
+						"ROW(tenant, member)::text."));
 	ids_plan(&graph.ids, graph.roles);
 	create_view(prefix, "edges", select_edges(&graph));
 	create_view(prefix, "nodes", select_nodes(&graph));

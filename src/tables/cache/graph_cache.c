@@ -136,6 +136,13 @@ append_tables(StringInfo key, const Binding *binding, List *relations)
 	ListCell *cell;
 
 	appendBinaryStringInfo(key, (char *) words, sizeof(words));
+	for (Role role = ROLE_SOURCE; role < NROLES; role++)
+	{
+		foreach(cell, binding->roles[role].parts)
+			appendBinaryStringInfo(key,
+								   (char *) &((Column *) lfirst(cell))->number,
+								   sizeof(AttrNumber));
+	}
 	foreach(cell, relations)
 		appendBinaryStringInfo(key, (char *) &lfirst_oid(cell), sizeof(Oid));
 }
@@ -255,8 +262,8 @@ graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
 
 	if (graphs.max_bytes == 0)
 		return create_graph(&key, 0, NIL, CACHE_OFF);
-	if (!binding->stable || !edges->repeatable ||
-		(nodes && !nodes->repeatable) ||
+	if (!binding->stable || !edges->expansion->repeatable ||
+		(nodes && !nodes->expansion->repeatable) ||
 		snapshot->snapshot_type != SNAPSHOT_MVCC ||
 		may_be_changing(edges, nodes) || may_be_changing(nodes, edges))
 		return create_graph(&key, 0, NIL, CACHE_UNSAFE);

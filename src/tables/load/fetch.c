@@ -2,93 +2,115 @@
  * fetch.c
  *	  Choosing, for each frontier, between index lookups and a scan.
  *
- * It is the problem of renting or buying skis.  Lookups go on until what they
- * have cost, plus what the nodes already waiting would, is a good part of one
- * scan.  So a small search never scans, whatever the table's size, and a large
- * one wastes only a fraction of the scan that it ends up with.  Nodes and edges
- * are decided apart.  A scan takes all edge sets of the query at once.
+ * This is the ski rental problem.  Lookups go on until what they have cost,
+ * plus what the nodes already waiting would, is a good part of a scan of the
+ * same parts.  So a small search never scans, whatever the tables' size, and a
+ * large one wastes only a fraction of the scan that it ends up with.
+ *
+ * Nodes are decided apart from edges, and so is each edge set.  Over a view of
+ * members, grants and folders, "member* grant child*" may look up the first two
+ * and scan the third.  A scan takes every set that its parts hold whole.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
+#include "optimizer/cost.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/rel.h"
 
-#include "tables/load/loader.h"
+#include "tables/load/fetch.h"
+#include "tables/load/lookup.h"
+#include "tables/load/rows.h"
+#include "tables/load/statistics.h"
 
 /* The share of a scan that lookups may cost. */
 #define LOOKUP_ALLOWANCE 0.5
+
+/* The share of a relation that may lack an index, for it to count as having
+ * one. */
+#define UNINDEXED_ALLOWANCE 0.1
 
 /* What a scan holds at its peak, besides cells and columns. */
 #define SCANNED_EDGE_BYTES 12
 #define SCANNED_NODE_BYTES 40
 
-static bool
-reads_class(const Loader *loader, int class)
-{
-	int set = loader->subgraph.set_of_class[class];
-
-	return set != NO_SET && loader->buffers[set] != NULL;
-}
-
-/* The request for the sets being read, with their labels if all are named. */
-static RowRequest
-edge_request(const Loader *loader)
-{
-	RowRequest request = loader->edges.request;
-
-	if (loader->label_at < 0 || loader->marks_all_ends ||
-		reads_class(loader, OTHER_LABELS))
-		return request;
-	for (int c = 0; c < loader->subgraph.program->vocabulary.alphabet.nclasses;
-		 c++)
-	{
-		if (reads_class(loader, c))
-			request.labels =
-				list_concat(request.labels, loader->binding->labels[c]);
-	}
-	return request;
-}
-
-/* "probe" is NULL after a scan. */
 static void
-end_read(Loader *loader, Table *table, const Probe *probe)
+end_read(Loader *loader, uint64 *tally)
 {
-	loader_flush_edges(loader);
-	*(probe ? &table->rows_by_index : &table->rows_by_scan) += loader->rows;
-	table->remote = probe && probe->remote;
+	rows_flush(loader);
+	rows_unpack_ids(loader);
+	*tally += loader->rows;
 	loader->subgraph.remote = loader->edges.remote || loader->nodes.remote;
 	loader->rows = 0;
-	loader->asked = NULL;
 	loader->marks_all_ends = false;
 	memset(loader->buffers, 0, sizeof(loader->buffers));
 }
 
-/* Without a node relation, a scan also finds the nodes if they are needed. */
 static void
-scan_edges(Loader *loader)
+scan_parts(Table *table, uint32 sets)
+{
+	reader_check_role(table->reader);
+	for (PartLoader *part = table->parts; part < table->parts + table->nparts;
+		 part++)
+	{
+		RowRequest request;
+
+		if (!part_serves(part, sets))
+			continue;
+		request = request_for_sets(part, sets);
+		part->reader->methods->scan(part->reader, &request);
+	}
+	table->remote = false;
+}
+
+/* The sets, not scanned yet, whose parts are all among those of these sets. */
+static uint32
+sets_within(const Loader *loader, uint32 sets)
+{
+	uint32 within = 0;
+
+	for (int s = 0; s < loader->subgraph.nsets; s++)
+		within |= (uint32) !loader->subgraph.sets[s]->scanned << s;
+	for (int p = 0; p < loader->edges.nparts; p++)
+	{
+		if (!part_serves(&loader->edges.parts[p], sets))
+			within &= ~loader->edges.parts[p].sets;
+	}
+	return within;
+}
+
+static bool
+spans_all_parts(const Table *table, uint32 sets)
+{
+	for (int p = 0; p < table->nparts; p++)
+	{
+		if (!part_serves(&table->parts[p], sets))
+			return false;
+	}
+	return true;
+}
+
+/* Without a node relation, a scan of all parts also finds the nodes if needed.
+ */
+static void
+scan_edges(Loader *loader, uint32 wanted)
 {
 	Subgraph *subgraph = &loader->subgraph;
 	Graph *graph = subgraph->graph;
-	bool needed = loader->marks_all_ends = loader->nodes.reader == NULL &&
-										   loader->needs_ends &&
-										   !graph->nodes_complete;
-	RowRequest request;
+	uint32 sets = sets_within(loader, wanted);
+
+	loader->marks_all_ends = loader->nodes.reader == NULL &&
+							 loader->needs_ends && !graph->nodes_complete &&
+							 spans_all_parts(&loader->edges, wanted);
+	if (sets == 0 && !loader->marks_all_ends)
+		return;
+	for (int s = 0; s < subgraph->nsets; s++)
+		loader->buffers[s] =
+			sets & (1 << s) ? &subgraph->sets[s]->buffer : NULL;
+	scan_parts(&loader->edges, loader->marks_all_ends ? ALL_ROWS : sets);
 
 	for (int s = 0; s < subgraph->nsets; s++)
-	{
-		loader->buffers[s] =
-			subgraph->sets[s]->scanned ? NULL : &subgraph->sets[s]->buffer;
-		needed |= !subgraph->sets[s]->scanned;
-	}
-	if (!needed)
-		return;
-	request = edge_request(loader);
-	loader->edges.reader->methods->scan(loader->edges.reader, &request);
-	for (int s = 0; s < subgraph->nsets; s++)
-		subgraph->sets[s]->scanned = true;
-	loader_flush_edges(loader);
+		subgraph->sets[s]->scanned |= (sets & (1 << s)) != 0;
+	rows_flush(loader);
 	for (NodeId node = 0; loader->marks_all_ends && node < graph->nnodes;
 		 node++)
 	{
@@ -97,7 +119,7 @@ scan_edges(Loader *loader)
 			graph->presence[node] = NODE_ABSENT;
 	}
 	graph->nodes_complete |= loader->marks_all_ends;
-	end_read(loader, &loader->edges, NULL);
+	end_read(loader, &loader->edges.rows_by_scan);
 }
 
 static void
@@ -108,32 +130,11 @@ scan_nodes(Loader *loader)
 
 	if (graph->nnodes > 0)
 		memset(graph->presence, NODE_ABSENT, graph->nnodes);
-	loader->nodes.reader->methods->scan(loader->nodes.reader,
-										&loader->nodes.request);
+	scan_parts(&loader->nodes, ALL_ROWS);
 	graph->nodes_complete = true;
 	for (uint32 c = 0; c < subgraph->columns.count; c++)
 		subgraph->columns.items[c]->complete = true;
-	end_read(loader, &loader->nodes, NULL);
-}
-
-/* For the edges, "buffers" must say which sets the lookup is for. */
-static Probe *
-find_probe(Loader *loader, Table *table, Lookup *lookup, Role role)
-{
-	if (!lookup->tried && loader->mode != READ_BY_SCAN &&
-		loader->binding->ids.can_probe[role])
-	{
-		MemoryContext caller = MemoryContextSwitchTo(table->reader->context);
-
-		lookup->request =
-			table == &loader->edges ? edge_request(loader) : table->request;
-		lookup->probe = reader_probe(table->reader, &lookup->request,
-									 &loader->binding->roles[role],
-									 loader->mode != READ_CHEAPEST);
-		MemoryContextSwitchTo(caller);
-	}
-	lookup->tried = true;
-	return lookup->probe;
+	end_read(loader, &loader->nodes.rows_by_scan);
 }
 
 /* Slow lookups are better than a scan that would break the memory limit. */
@@ -141,7 +142,7 @@ static bool
 scan_fits(Loader *loader, const Table *table)
 {
 	const Subgraph *subgraph = &loader->subgraph;
-	const GraphShape *shape = loader_shape(loader);
+	const GraphShape *shape = statistics_shape(loader);
 	double bytes =
 		shape->nodes * (double) (SCANNED_NODE_BYTES +
 								 subgraph->columns.count * sizeof(Scalar));
@@ -159,63 +160,49 @@ scan_fits(Loader *loader, const Table *table)
 }
 
 static bool
-prefers_lookup(Loader *loader, const Table *table, Probe *probe, double nkeys)
+prefers_lookup(Loader *loader, const Lookup *lookup, double count)
 {
-	if (probe == NULL)
+	double cost;
+	int nprobes = 0;
+
+	for (int p = 0; p < lookup->nparts; p++)
+		nprobes += lookup->parts[p].probe != NULL;
+	if (nprobes == 0)
 		return false;
 	if (loader->mode != READ_CHEAPEST)
-		return loader->mode == READ_BY_INDEX || table->rows_by_index < 3;
-	return table->spent + probe->share(probe, nkeys) < LOOKUP_ALLOWANCE ||
-		   !scan_fits(loader, table);
+		return loader->mode == READ_BY_INDEX ||
+			   lookup->table->rows_by_index < 3;
+
+	cost = lookup_cost(lookup, count);
+	for (int p = 0; p < lookup->nparts; p++)
+		cost += lookup->parts[p].part->spent;
+	if (enable_indexscan &&
+		(cost == 0 ||
+		 cost < LOOKUP_ALLOWANCE * lookup_scan_cost(lookup, false)))
+		return true;
+	return !scan_fits(loader, lookup->table);
 }
 
-static int
-compare_integers(const void *a, const void *b)
+static bool
+look_up(Loader *loader, Lookup *lookup, const NodeId *nodes, uint32 count,
+		uint32 limit)
 {
-	int64 x = DatumGetInt64(*(const Datum *) a);
-	int64 y = DatumGetInt64(*(const Datum *) b);
+	bool whole;
 
-	return (x > y) - (x < y);
-}
-
-static void
-look_up(Loader *loader, Table *table, Probe *probe, Role role,
-		const NodeId *nodes, uint32 count)
-{
-	Subgraph *subgraph = &loader->subgraph;
-	NodeSpace space = {subgraph->budget, subgraph->graph};
-	Datum key;
-
-	loader->keys.count = 0;
-	for (uint32 i = 0; i < count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		nodeset_add(&loader->asked_set, nodes[i], &space);
-		if (ids_probe_key(&loader->ids, role, nodes[i], &key))
-			vector_push(subgraph->budget, loader->keys, key);
-	}
-
-	/* In order, keys find the index's pages still in the processor's cache. */
-	if (loader->binding->ids.type.oid == INT8OID && loader->keys.count > 16)
-		qsort(loader->keys.items, loader->keys.count, sizeof(Datum),
-			  compare_integers);
-	loader->asked = &loader->asked_set;
-	loader->asked_role = role;
-	table->spent += probe->share(probe, count);
-	probe->run(probe, loader->keys.items, (int) loader->keys.count);
-	for (uint32 i = 0; i < count; i++)
-		nodeset_wipe(&loader->asked_set, nodes[i]);
-	end_read(loader, table, probe);
+	reader_check_role(lookup->table->reader);
+	whole = lookup_run(loader, lookup, nodes, count, limit);
+	end_read(loader, &lookup->table->rows_by_index);
+	return whole;
 }
 
 /* Without a node relation, an id is a node if it is an end of some edge. */
 static void
 load_ends(Loader *loader, const NodeId *nodes, uint32 count, double backlog)
 {
-	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
+	for (int end = 0; end < 2; end++)
 	{
 		NodeVector unseen = {0};
-		Probe *probe;
+		Lookup **lookup = &loader->end_lookups[end];
 
 		for (uint32 i = 0; i < count; i++)
 		{
@@ -225,15 +212,16 @@ load_ends(Loader *loader, const NodeId *nodes, uint32 count, double backlog)
 		}
 		if (unseen.count == 0 || loader->subgraph.graph->nodes_complete)
 			return;
-		loader->marks_all_ends = true;
-		probe = find_probe(loader, &loader->edges, &loader->end_lookups[role],
-						   role);
-		if (prefers_lookup(loader, &loader->edges, probe,
-						   unseen.count + backlog))
-			look_up(loader, &loader->edges, probe, role, unseen.items,
-					unseen.count);
+
+		if (*lookup == NULL)
+			*lookup = lookup_create(loader, &loader->edges, end, ALL_ROWS);
+		if (prefers_lookup(loader, *lookup, unseen.count + backlog))
+		{
+			loader->marks_all_ends = true;
+			look_up(loader, *lookup, unseen.items, unseen.count, NO_LIMIT);
+		}
 		else
-			scan_edges(loader);
+			scan_edges(loader, ALL_ROWS);
 		vector_free(unseen);
 	}
 }
@@ -243,51 +231,70 @@ load_nodes(Subgraph *subgraph, const NodeId *nodes, uint32 count,
 		   double backlog)
 {
 	Loader *loader = (Loader *) subgraph;
-	Probe *probe;
 
 	if (loader->nodes.reader == NULL)
 	{
 		load_ends(loader, nodes, count, backlog);
 		return;
 	}
-	probe = find_probe(loader, &loader->nodes, &loader->node_lookup, ROLE_ID);
-	if (prefers_lookup(loader, &loader->nodes, probe, count + backlog))
-		look_up(loader, &loader->nodes, probe, ROLE_ID, nodes, count);
+	if (loader->node_lookup == NULL)
+		loader->node_lookup =
+			lookup_create(loader, &loader->nodes, 0, ALL_ROWS);
+	if (prefers_lookup(loader, loader->node_lookup, count + backlog))
+		look_up(loader, loader->node_lookup, nodes, count, NO_LIMIT);
 	else
 		scan_nodes(loader);
 }
 
-static Probe *
-find_edge_probe(Loader *loader, int port)
+static Lookup *
+edge_lookup(Loader *loader, int port)
 {
-	EdgeBuffer any;
-	Probe *probe;
-
-	loader->buffers[PORT_SET(port)] = &any;
-	probe = find_probe(loader, &loader->edges, &loader->edge_lookups[port],
-					   (Role) PORT_DIRECTION(port));
-	loader->buffers[PORT_SET(port)] = NULL;
-	return probe;
+	if (loader->edge_lookups[port] == NULL)
+		loader->edge_lookups[port] = lookup_create(
+			loader, &loader->edges, PORT_DIRECTION(port), 1 << PORT_SET(port));
+	return loader->edge_lookups[port];
 }
 
-static void
-load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
-		   double backlog)
+static bool
+can_probe(Subgraph *subgraph, int port)
 {
 	Loader *loader = (Loader *) subgraph;
-	Probe *probe = find_edge_probe(loader, port);
-	EdgeBuffer buffer = {0};
+	double unindexed = lookup_scan_cost(edge_lookup(loader, port), true);
+	double all = 0;
 
-	if (!prefers_lookup(loader, &loader->edges, probe, count + backlog))
+	for (int p = 0; unindexed > 0 && p < loader->edges.nparts; p++)
+		all += part_estimate(loader->edges.parts[p].reader)->scan_cost;
+	return unindexed <= UNINDEXED_ALLOWANCE * all;
+}
+
+static bool
+load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
+		   double backlog, uint32 limit)
+{
+	Loader *loader = (Loader *) subgraph;
+	Lookup *lookup = edge_lookup(loader, port);
+	EdgeBuffer buffer = {0};
+	bool whole;
+
+	if (!prefers_lookup(loader, lookup, count + backlog))
 	{
-		scan_edges(loader);
-		return;
+		if (limit != NO_LIMIT &&
+			lookup_scan_cost(lookup, false) > limit * ROW_FETCH_COST)
+			return false;
+		scan_edges(loader, 1 << PORT_SET(port));
+		return true;
 	}
 	loader->buffers[PORT_SET(port)] = &buffer;
-	look_up(loader, &loader->edges, probe, (Role) PORT_DIRECTION(port), nodes,
-			count);
+	whole = look_up(loader, lookup, nodes, count, limit);
 	adjacency_fill(subgraph->graph, subgraph->sets[PORT_SET(port)],
 				   PORT_DIRECTION(port), &buffer, nodes, count);
+	return whole;
+}
+
+static const GraphShape *
+estimate(Subgraph *subgraph)
+{
+	return statistics_shape((Loader *) subgraph);
 }
 
 static void
@@ -296,15 +303,9 @@ load_all_nodes(Subgraph *subgraph)
 	Loader *loader = (Loader *) subgraph;
 
 	if (loader->nodes.reader == NULL)
-		scan_edges(loader);
+		scan_edges(loader, ALL_ROWS);
 	else if (!subgraph->graph->nodes_complete)
 		scan_nodes(loader);
-}
-
-static bool
-can_probe(Subgraph *subgraph, int port)
-{
-	return find_edge_probe((Loader *) subgraph, port) != NULL;
 }
 
 static void
@@ -325,5 +326,9 @@ report_duplicate(Subgraph *subgraph, NodeId node)
 				"'{\"id\": \"...\"}'."));
 }
 
-const LoaderMethods loader_methods = {load_nodes, load_edges, load_all_nodes,
-									  can_probe, report_duplicate};
+const LoaderMethods fetch_methods = {.load_nodes = load_nodes,
+									 .load_edges = load_edges,
+									 .shape = estimate,
+									 .load_all_nodes = load_all_nodes,
+									 .can_probe = can_probe,
+									 .report_duplicate = report_duplicate};

@@ -9,87 +9,100 @@
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 
-#include "tables/load/loader.h"
-#include "tables/read/statistics.h"
+#include "tables/load/fetch.h"
+#include "tables/load/requests.h"
+#include "tables/load/rows.h"
+#include "tables/load/statistics.h"
+#include "tables/read/open.h"
 
 /* Roughly what a node, or a value in the pool, takes besides its own bytes. */
 #define KEY_BYTES 64
 
-static void
-add_column(RowRequest *request, const Column *column)
+/* The key of the graph's column of unpacked ids, which no relation's has. */
+#define UNPACKED_IDS 0
+
+/* Whether the graph's ids are not as the node relation spells them. */
+static bool
+needs_spellings(const Loader *loader)
 {
-	request->columns[request->ncolumns++] = *column;
+	const IdPlan *ids = &loader->binding->ids;
+
+	return loader->nodes.reader && (!ids->exact || ids->casts[ROLE_ID]);
 }
 
-/* The columns are the ends, perhaps the label, and those that tests read. */
 static void
-request_edges(Loader *loader, bool with_labels)
+add_node_column(Loader *loader, const Column *column)
 {
-	const Vocabulary *vocabulary = &loader->subgraph.program->vocabulary;
-	const Column *roles = loader->binding->roles;
-	RowRequest *request = &loader->edges.request;
+	ListCell *cell;
 
-	*request = (RowRequest){
-		.label = roles[ROLE_LABEL], .sink = loader_edge_row, .arg = loader};
-	request->columns = palloc((3 + vocabulary->fields.count) * sizeof(Column));
-	add_column(request, &roles[ROLE_SOURCE]);
-	add_column(request, &roles[ROLE_TARGET]);
-	loader->label_at = -1;
-	if (roles[ROLE_LABEL].number &&
-		(with_labels || vocabulary->alphabet.nclasses > 1))
+	foreach(cell, loader->nodes.columns)
 	{
-		loader->label_at = request->ncolumns;
-		add_column(request, &roles[ROLE_LABEL]);
+		if (((Column *) lfirst(cell))->number == column->number)
+			return;
 	}
-	loader->first_cell_at = request->ncolumns;
+	loader->nodes.columns = lappend(loader->nodes.columns, (void *) column);
+}
+
+static void
+choose_columns(Loader *loader, const Vocabulary *vocabulary)
+{
+	const Binding *binding = loader->binding;
+
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
-		if (vocabulary->fields.items[f].kind == FIELD_EDGE)
-			add_column(request, &loader->binding->columns[f]);
+		FieldKind kind = vocabulary->fields.items[f].kind;
+
+		if (kind == FIELD_EDGE)
+			loader->edges.columns =
+				lappend(loader->edges.columns, &binding->columns[f]);
+		else if (kind == FIELD_NODE && loader->nodes.reader)
+			add_node_column(loader, &binding->columns[f]);
 	}
+	if (needs_spellings(loader))
+		add_node_column(loader, &binding->roles[ROLE_ID]);
 }
 
+/* Without a node relation, the only column of a node is its id. */
 static NodeColumn *
-request_node_column(Loader *loader, const Column *column)
+id_column(Loader *loader)
 {
-	Subgraph *subgraph = &loader->subgraph;
-	NodeColumn *values = graph_column(subgraph->graph, column->number);
+	Graph *graph = loader->subgraph.graph;
 
-	for (uint32 c = 0; c < subgraph->columns.count; c++)
-	{
-		if (subgraph->columns.items[c] == values)
-			return values;
-	}
-	vector_push(subgraph->budget, subgraph->columns, values);
-	add_column(&loader->nodes.request, column);
-	return values;
+	if (!loader->ids.packs)
+		return &graph->ids;
+	loader->unpacked_ids = graph_column(graph, UNPACKED_IDS);
+	rows_unpack_ids(loader);
+	return loader->unpacked_ids;
 }
 
-/* The columns are the id, and then one for each of subgraph->columns. */
 static void
-request_nodes(Loader *loader)
+find_node_columns(Loader *loader)
 {
 	Subgraph *subgraph = &loader->subgraph;
 	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	const Binding *binding = loader->binding;
-	const Column *id = &binding->roles[ROLE_ID];
-	RowRequest *request = &loader->nodes.request;
+	Graph *graph = subgraph->graph;
+	ListCell *cell;
 
-	*request = (RowRequest){.sink = loader_node_row, .arg = loader};
-	request->columns = palloc((2 + vocabulary->fields.count) * sizeof(Column));
-	add_column(request, id);
+	foreach(cell, loader->nodes.columns)
+	{
+		NodeColumn *values =
+			graph_column(graph, ((Column *) lfirst(cell))->number);
+
+		vector_push(subgraph->budget, subgraph->columns, values);
+	}
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (vocabulary->fields.items[f].kind == FIELD_NODE)
 			subgraph->column_of_field[f] =
 				loader->nodes.reader
-					? request_node_column(loader, &binding->columns[f])
-					: &subgraph->graph->ids;
+					? graph_column(graph, binding->columns[f].number)
+					: id_column(loader);
 	}
-	loader->spellings = loader->nodes.reader && (!binding->ids.exact ||
-												 binding->ids.casts[ROLE_ID])
-							? request_node_column(loader, id)
-							: &subgraph->graph->ids;
+	loader->spellings =
+		needs_spellings(loader)
+			? graph_column(graph, binding->roles[ROLE_ID].number)
+			: &graph->ids;
 }
 
 static void
@@ -111,16 +124,17 @@ static void
 find_edge_sets(Loader *loader)
 {
 	Subgraph *subgraph = &loader->subgraph;
-	const RowRequest *request = &loader->edges.request;
 	int layout[] = {subgraph->ncells, subgraph->class_cell,
 					subgraph->label_cell};
 	StringInfoData key;
 	int shared;
+	ListCell *cell;
 
 	initStringInfo(&key);
 	appendBinaryStringInfo(&key, (char *) layout, sizeof(layout));
-	for (int i = loader->first_cell_at; i < request->ncolumns; i++)
-		appendBinaryStringInfo(&key, (char *) &request->columns[i].number,
+	foreach(cell, loader->edges.columns)
+		appendBinaryStringInfo(&key,
+							   (char *) &((Column *) lfirst(cell))->number,
 							   sizeof(AttrNumber));
 	shared = key.len;
 	for (int s = 0; s < subgraph->nsets; s++)
@@ -138,57 +152,62 @@ find_edge_sets(Loader *loader)
 	}
 }
 
-static const Binding *
-open_tables(const GraphRequest *request, bool force_spi, Reader **edges,
-			Reader **nodes)
+static Loader *
+open_tables(const GraphRequest *request, bool reads_labels, bool only_planning,
+			bool all_opaque)
 {
-	*edges = reader_open(request->edges, force_spi);
-	*nodes = OidIsValid(request->nodes) ? reader_open(request->nodes, force_spi)
-										: NULL;
-	return binding_get(request, (*edges)->relation,
-					   *nodes ? (*nodes)->relation : NULL);
+	Loader *loader = palloc0(sizeof(Loader));
+
+	loader->edges.reader = reader_open(request->edges);
+	if (OidIsValid(request->nodes))
+		loader->nodes.reader = reader_open(request->nodes);
+	loader->binding = binding_get(
+		request, loader->edges.reader->relation,
+		loader->nodes.reader ? loader->nodes.reader->relation : NULL);
+	loader->subgraph.program = request->program;
+	choose_columns(loader, &request->program->vocabulary);
+	requests_expand(loader,
+					reads_labels ||
+						request->program->vocabulary.alphabet.nclasses > 1,
+					only_planning, all_opaque);
+	return loader;
 }
 
 static void
-close_tables(Reader *edges, Reader *nodes)
+attach_graph(Loader *loader, Graph *graph, Interner *id_classes, Budget *budget,
+			 bool with_labels)
 {
-	reader_close(edges);
-	if (nodes)
-		reader_close(nodes);
+	const Binding *binding = loader->binding;
+
+	subgraph_init(&loader->subgraph, graph, loader->subgraph.program, budget,
+				  with_labels);
+	ids_init(&loader->ids, &binding->ids, binding->roles, graph, id_classes);
+	loader->label_cast = cast_prepare(binding->label_cast);
+	interner_init(&loader->label_images, budget);
+	interner_init(&loader->label_keys, budget);
+	requests_plan(loader);
 }
 
 Loader *
 loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
-			ReadMode mode, bool force_spi)
+			ReadMode mode, bool all_opaque)
 {
-	Loader *loader = palloc0(sizeof(Loader));
+	Loader *loader = open_tables(request, with_labels, false, all_opaque);
 	Subgraph *subgraph = &loader->subgraph;
 	const Program *program = request->program;
-	const Binding *binding = open_tables(
-		request, force_spi, &loader->edges.reader, &loader->nodes.reader);
+	const Binding *binding = loader->binding;
 
-	loader->binding = binding;
 	loader->mode = mode;
 	loader->kept =
 		graph_cache_take(binding, loader->edges.reader, loader->nodes.reader);
 	budget_host(budget, &loader->kept->graph->budget);
-	subgraph_init(subgraph, loader->kept->graph, program, budget, with_labels);
-	subgraph->methods = &loader_methods;
+	attach_graph(loader, loader->kept->graph, &loader->kept->id_classes, budget,
+				 with_labels);
+	subgraph->methods = &fetch_methods;
 	subgraph->reused = loader->kept->use == CACHE_HIT;
-
-	request_edges(loader, with_labels);
-	request_nodes(loader);
-	reader_check_privileges(loader->edges.reader, &loader->edges.request);
-	if (loader->nodes.reader)
-		reader_check_privileges(loader->nodes.reader, &loader->nodes.request);
-
+	find_node_columns(loader);
 	find_edge_sets(loader);
-	ids_init(&loader->ids, &binding->ids, binding->roles, subgraph->graph,
-			 &loader->kept->id_classes);
 	typing_install(&binding->typing, subgraph);
-	loader->label_cast = cast_prepare(binding->label_cast);
-	interner_init(&loader->label_images, budget);
-	interner_init(&loader->label_keys, budget);
 
 	/* A walk with an edge shows by itself that its nodes are ends of edges. */
 	for (int a = 0; a < program->natoms; a++)
@@ -196,47 +215,29 @@ loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
 	loader->needs_ends |= !binding->ids.exact;
 	subgraph->nodes_ready = loader->nodes.reader == NULL && !loader->needs_ends;
 	if (program->query->conjunctive)
-		loader_shape(loader);
+		statistics_shape(loader);
+	return loader;
+}
+
+Loader *
+loader_open_for_planning(const GraphRequest *request, Budget *budget,
+						 bool with_labels)
+{
+	Loader *loader = open_tables(request, with_labels, true, false);
+
+	attach_graph(loader, graph_create(budget->context), NULL, budget,
+				 with_labels);
 	return loader;
 }
 
 void
 loader_close(Loader *loader)
 {
-	close_tables(loader->edges.reader, loader->nodes.reader);
-	graph_cache_return(loader->kept);
-}
-
-GraphShape *
-loader_estimate(const GraphRequest *request)
-{
-	Reader *edges;
-	Reader *nodes;
-	const Binding *binding = open_tables(request, false, &edges, &nodes);
-	GraphShape *shape;
-
-	reader_check_planning(edges);
-	if (nodes)
-		reader_check_planning(nodes);
-	shape = statistics_shape(binding, request->program, edges, nodes);
-	close_tables(edges, nodes);
-	return shape;
-}
-
-const GraphShape *
-loader_shape(Loader *loader)
-{
-	if (loader->subgraph.shape == NULL)
-	{
-		MemoryContext caller =
-			MemoryContextSwitchTo(loader->subgraph.budget->context);
-
-		loader->subgraph.shape =
-			statistics_shape(loader->binding, loader->subgraph.program,
-							 loader->edges.reader, loader->nodes.reader);
-		MemoryContextSwitchTo(caller);
-	}
-	return loader->subgraph.shape;
+	reader_close(loader->edges.reader);
+	if (loader->nodes.reader)
+		reader_close(loader->nodes.reader);
+	if (loader->kept)
+		graph_cache_return(loader->kept);
 }
 
 static NodeId
@@ -248,7 +249,9 @@ node_of(Loader *loader, Scalar id)
 	if (node != NO_NODE || graph->nodes_complete)
 		return node;
 	loader->key_bytes += KEY_BYTES;
-	return graph_add_node(graph, id);
+	node = graph_add_node(graph, id);
+	rows_unpack_ids(loader);
+	return node;
 }
 
 NodeId
@@ -294,7 +297,7 @@ loader_node_of_text(Loader *loader, const char *text)
 
 	/* With only edges, the first spelling met stays: let it be a row's. */
 	if (loader->nodes.reader == NULL && !loader->binding->ids.exact)
-		loader_methods.load_all_nodes(&loader->subgraph);
+		fetch_methods.load_all_nodes(&loader->subgraph);
 	pooled = interner_count(pool);
 	if (!ids_parse(&loader->ids, text, &id))
 		return NO_NODE;

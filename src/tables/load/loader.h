@@ -4,6 +4,7 @@
 
 #include "graph/adjacency.h"
 #include "tables/cache/graph_cache.h"
+#include "tables/schema/id_source.h"
 
 /* How to read; anything but the first is for testing. */
 typedef enum ReadMode
@@ -14,30 +15,37 @@ typedef enum ReadMode
 	READ_SWITCH_EARLY
 } ReadMode;
 
-/* One of the two relations, and what has been read of it. */
-typedef struct Table
-{
-	Reader *reader;
-	RowRequest request; /* for all rows */
-	double spent;		/* on lookups, as a fraction of a scan */
-	bool remote;		/* its last read was a lookup on a foreign server */
-	uint64 rows_by_index;
-	uint64 rows_by_scan;
-} Table;
-
-/* A probe that is looked for when it is first needed. */
-typedef struct Lookup
-{
-	bool tried;
-	Probe *probe; /* NULL if there is none */
-	RowRequest request;
-} Lookup;
-
 typedef struct Label
 {
 	int class;
 	Scalar text; /* in the graph's pool, if walks are wanted */
 } Label;
+
+/* What is read of one part of a relation, and where it is in a row's values. */
+typedef struct PartLoader
+{
+	struct Loader *loader;
+	PartReader *reader;
+	IdSource ids[2];	/* the source and target, or a node's id alone */
+	RowRequest request; /* for all rows */
+	int label_at;		/* -1 if all its edges have "label" */
+	Label label;
+	int first_cell_at; /* of the columns that tests read */
+	uint32 sets;	   /* a bit for each edge set that it may have rows of */
+	double spent;	   /* on lookups, in the units of a Probe */
+} PartLoader;
+
+/* One of the two relations, and what has been read of it. */
+typedef struct Table
+{
+	Reader *reader;
+	List *columns; /* of Column: the cells of an edge, or subgraph.columns */
+	int nparts;
+	PartLoader *parts;
+	bool remote; /* its last read was a lookup on a foreign server */
+	uint64 rows_by_index;
+	uint64 rows_by_scan;
+} Table;
 
 /* An edge in its buffer whose ends are not yet numbered. */
 typedef struct PendingEdge
@@ -70,15 +78,19 @@ typedef struct Loader
 
 	int64 key_bytes; /* roughly what ids from the caller added to the graph */
 
-	/* The rest is for fetch.c and rows.c. */
-	Lookup edge_lookups[NPORTS];
-	Lookup end_lookups[2];
-	Lookup node_lookup;
-	bool needs_ends; /* without a node relation: an id must be on some edge */
-	VECTOR(Datum) keys;
+	/* The same without a node relation, if tests read ids that are packed. */
+	NodeColumn *unpacked_ids;
 
-	int label_at;	   /* among the columns read of the edges, or -1 */
-	int first_cell_at; /* the same for the first that a test reads */
+	/* The rest is for this folder alone. */
+	struct Lookup *edge_lookups[NPORTS];
+	struct Lookup *end_lookups[2];
+	struct Lookup *node_lookup;
+	bool needs_ends; /* without a node relation: an id must be on some edge */
+	VECTOR(Scalar) sought;
+	VECTOR(Scalar) keyed; /* those of them that have a key in some part */
+	VECTOR(NullableDatum) keys;
+	MemoryContext key_memory;
+
 	Cast label_cast;
 	Interner label_images;
 	Interner label_keys;
@@ -86,8 +98,9 @@ typedef struct Loader
 	VECTOR(Label) labels; /* by key */
 
 	/* The read under way. */
-	NodeSet *asked; /* the nodes looked up, or NULL in a scan */
-	Role asked_role;
+	NodeSet *asked;	 /* the nodes looked up, or NULL in a scan */
+	Scalar asked_id; /* if it is proper, the only one of them */
+	int asked_end;
 	NodeSet asked_set;
 	EdgeBuffer *buffers[MAX_EDGE_SETS]; /* NULL unless being read */
 	bool marks_all_ends;
@@ -100,16 +113,17 @@ typedef struct Loader
  * the relations and checked privileges.
  */
 extern Loader *loader_open(const GraphRequest *request, Budget *budget,
-						   bool with_labels, ReadMode mode, bool force_spi);
+						   bool with_labels, ReadMode mode, bool all_opaque);
+
+/*
+ * The same for one that will read no row, and needs only the privileges that
+ * EXPLAIN does.
+ */
+extern Loader *loader_open_for_planning(const GraphRequest *request,
+										Budget *budget, bool with_labels);
 
 /* Call before resetting that context, except after an error. */
 extern void loader_close(Loader *loader);
-
-/* Statistics for the planner, if the user may see them; else an error. */
-extern GraphShape *loader_estimate(const GraphRequest *request);
-
-/* The same for an open one; this sets subgraph.shape. */
-extern const GraphShape *loader_shape(Loader *loader);
 
 /* The node with that id, which may prove absent; or NO_NODE. */
 extern NodeId loader_node_of_text(Loader *loader, const char *id);
@@ -125,21 +139,19 @@ extern int64 loader_integer_of(const Loader *loader, NodeId node);
  */
 extern bool loader_retire(Loader *loader);
 
-/* A node's id, of the type binding->roles[ROLE_ID].type. */
+/*
+ * A node's id, of the type binding->roles[ROLE_ID].type.  It may be made in
+ * CurrentMemoryContext.
+ */
 static inline Datum
 loader_id_of(const Loader *loader, NodeId node)
 {
-	return scalar_decode(&loader->subgraph.graph->pool,
-						 &loader->binding->roles[ROLE_ID].type,
+	const Graph *graph = loader->subgraph.graph;
+
+	if (unlikely(loader->ids.packs) && loader->spellings == &graph->ids)
+		return ids_decode_packed(&loader->ids, graph->ids.values[node]);
+	return scalar_decode(&graph->pool, &loader->binding->roles[ROLE_ID].type,
 						 loader->spellings->values[node]);
 }
-
-/* fetch.c */
-extern const LoaderMethods loader_methods;
-
-/* rows.c; after the last edge row of a read, call loader_flush_edges() */
-extern void loader_flush_edges(Loader *loader);
-extern void loader_edge_row(void *arg, const Datum *values, const bool *nulls);
-extern void loader_node_row(void *arg, const Datum *values, const bool *nulls);
 
 #endif

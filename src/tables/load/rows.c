@@ -11,7 +11,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "tables/load/loader.h"
+#include "tables/load/rows.h"
 
 #define MAX_PENDING_EDGES (256 * 1024)
 #define PREFETCH_DISTANCE 16
@@ -78,25 +78,29 @@ label_of_value(Loader *loader, Datum datum)
 	return loader->labels.items[key];
 }
 
-static inline Label
-label_of_row(Loader *loader, const Datum *values, const bool *nulls)
+Label
+rows_label(Loader *loader, Datum value, bool is_null)
 {
-	int at = loader->label_at;
+	const char *name = loader->binding->default_label;
 
-	if (likely(at >= 0 && !nulls[at]))
-		return loader->label_cast.state
-				   ? label_of_value(loader, values[at])
-				   : label_of_short_text(loader, values[at]);
-	if (loader->binding->default_label == NULL)
+	if (name)
+		return label_of_text(loader, CStringGetTextDatum(name));
+	if (is_null)
 		return (Label){OTHER_LABELS, SCALAR_NULL};
-	if (loader->labels.count == 0)
-	{
-		Label label = label_of_text(
-			loader, CStringGetTextDatum(loader->binding->default_label));
+	return loader->label_cast.state ? label_of_value(loader, value)
+									: label_of_text(loader, value);
+}
 
-		vector_push(loader->subgraph.budget, loader->labels, label);
-	}
-	return loader->labels.items[0];
+static inline Label
+label_of_row(const PartLoader *part, const Datum *values, const bool *nulls)
+{
+	int at = part->label_at;
+
+	if (at < 0)
+		return part->label;
+	if (likely(!nulls[at] && part->loader->label_cast.state == NULL))
+		return label_of_short_text(part->loader, values[at]);
+	return rows_label(part->loader, values[at], nulls[at]);
 }
 
 static inline bool
@@ -106,17 +110,40 @@ was_asked(const Loader *loader, Scalar id)
 
 	if (loader->asked == NULL)
 		return true;
+	if (scalar_is_proper(loader->asked_id))
+		return id == loader->asked_id;
 	node = graph_find_node(loader->subgraph.graph, id);
 	return node != NO_NODE && nodeset_has(loader->asked, node);
 }
 
 static inline Scalar
-encode_column(Graph *graph, const RowRequest *request, const Datum *values,
-			  const bool *nulls, int at)
+encode_column(Graph *graph, const Column *column, Datum value, bool is_null)
 {
-	return nulls[at] ? SCALAR_NULL
-					 : scalar_encode(&graph->pool, &request->columns[at].type,
-									 values[at]);
+	return is_null ? SCALAR_NULL
+				   : scalar_encode(&graph->pool, &column->type, value);
+}
+
+/* The nodes that have a value are always the first so many. */
+void
+rows_unpack_ids(Loader *loader)
+{
+	Graph *graph = loader->subgraph.graph;
+	NodeColumn *column = loader->unpacked_ids;
+	NodeId node = graph->nnodes;
+
+	while (column && node > 0 && column->values[node - 1] == SCALAR_UNDEFINED)
+		node--;
+	for (; node < graph->nnodes; node++)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(loader->ids.scratch);
+
+		CHECK_FOR_INTERRUPTS();
+		column->values[node] =
+			scalar_encode(&graph->pool, &loader->binding->ids.type,
+						  ids_decode(&loader->ids, graph->ids.values[node]));
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(loader->ids.scratch);
+	}
 }
 
 /*
@@ -125,7 +152,7 @@ encode_column(Graph *graph, const RowRequest *request, const Datum *values,
  * driven it.
  */
 void
-loader_flush_edges(Loader *loader)
+rows_flush(Loader *loader)
 {
 	Graph *graph = loader->subgraph.graph;
 
@@ -151,37 +178,43 @@ loader_flush_edges(Loader *loader)
 }
 
 void
-loader_edge_row(void *arg, const Datum *values, const bool *nulls)
+rows_take_edge(void *arg, const Datum *values, const bool *nulls)
 {
-	Loader *loader = arg;
+	const PartLoader *part = arg;
+	Loader *loader = part->loader;
 	const Subgraph *subgraph = &loader->subgraph;
-	const RowRequest *request = &loader->edges.request;
 	Graph *graph = subgraph->graph;
-	Label label = label_of_row(loader, values, nulls);
+	Label label = label_of_row(part, values, nulls);
 	int set = subgraph->set_of_class[label.class];
 	EdgeBuffer *buffer = set == NO_SET ? NULL : loader->buffers[set];
 	PendingEdge *pending;
 	BufferedEdge *edge;
 
-	if ((buffer == NULL && !loader->marks_all_ends) || nulls[ROLE_SOURCE] ||
-		nulls[ROLE_TARGET])
+	if (buffer == NULL && !loader->marks_all_ends)
 		return;
 	if (loader->pending.count >= Min(64 + loader->rows / 16, MAX_PENDING_EDGES))
-		loader_flush_edges(loader);
+		rows_flush(loader);
 	vector_reserve(subgraph->budget, loader->pending, 1);
 	pending = &loader->pending.items[loader->pending.count];
-	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
-		pending->ids[role] = ids_encode(&loader->ids, role, values[role]);
-	if (loader->asked && !was_asked(loader, pending->ids[loader->asked_role]))
+	for (int end = 0; end < 2; end++)
+	{
+		pending->ids[end] =
+			id_source_read(&part->ids[end], &loader->ids, values, nulls);
+		if (pending->ids[end] == SCALAR_NULL)
+			return;
+	}
+	if (loader->asked && !was_asked(loader, pending->ids[loader->asked_end]))
 		return;
 	pending->edge = edge =
 		buffer ? edge_buffer_add(buffer, graph, subgraph->sets[set]) : NULL;
 	loader->pending.count++;
 	if (edge == NULL)
 		return;
-	for (int at = loader->first_cell_at; at < request->ncolumns; at++)
-		edge->cells[at - loader->first_cell_at] =
-			encode_column(graph, request, values, nulls, at);
+
+	for (int c = 0; c < list_length(loader->edges.columns); c++)
+		edge->cells[c] = encode_column(
+			graph, list_nth(loader->edges.columns, c),
+			values[part->first_cell_at + c], nulls[part->first_cell_at + c]);
 	if (subgraph->class_cell != NO_CELL)
 		edge->cells[subgraph->class_cell] = label.class;
 	if (subgraph->label_cell != NO_CELL)
@@ -189,16 +222,16 @@ loader_edge_row(void *arg, const Datum *values, const bool *nulls)
 }
 
 void
-loader_node_row(void *arg, const Datum *values, const bool *nulls)
+rows_take_node(void *arg, const Datum *values, const bool *nulls)
 {
-	Loader *loader = arg;
+	const PartLoader *part = arg;
+	Loader *loader = part->loader;
 	const Subgraph *subgraph = &loader->subgraph;
 	Graph *graph = subgraph->graph;
-	Scalar id;
+	Scalar id = id_source_read(part->ids, &loader->ids, values, nulls);
 	NodeId node;
 
-	if (nulls[0] ||
-		!was_asked(loader, id = ids_encode(&loader->ids, ROLE_ID, values[0])))
+	if (id == SCALAR_NULL || !was_asked(loader, id))
 		return;
 	node = graph_node(graph, id);
 	loader->rows++;
@@ -209,7 +242,8 @@ loader_node_row(void *arg, const Datum *values, const bool *nulls)
 		return;
 	}
 	graph->presence[node] = NODE_PRESENT;
-	for (int c = 0; c < (int) subgraph->columns.count; c++)
-		subgraph->columns.items[c]->values[node] =
-			encode_column(graph, &loader->nodes.request, values, nulls, 1 + c);
+	for (int c = 0; c < list_length(loader->nodes.columns); c++)
+		subgraph->columns.items[c]->values[node] = encode_column(
+			graph, list_nth(loader->nodes.columns, c),
+			values[part->first_cell_at + c], nulls[part->first_cell_at + c]);
 }

@@ -2,38 +2,40 @@
 #ifndef RRDPQ_HEAP_ROWS_H
 #define RRDPQ_HEAP_ROWS_H
 
-#include "access/skey.h"
+#include "tables/read/projection.h"
 
-#include "tables/read/reader.h"
+/* See PartMethods.  All that is here goes by the active snapshot. */
+extern void heap_rows_estimate(PartReader *part);
+extern void heap_rows_scan(PartReader *part, const RowRequest *request);
 
-typedef struct HeapRows
+/* Where an index entry points, and the caller's number for its descent. */
+typedef struct RowAddress
+{
+	uint64 tid; /* block and offset, packed to sort as an integer */
+	int descent;
+} RowAddress;
+
+/* Fetches the rows of an index's entries, many at a time. */
+typedef struct HeapFetcher
 {
 	Relation table;
-	const RowRequest *request;
-	Datum *values; /* as the request orders them */
-	bool *nulls;
-
-	int ncolumns; /* up to the last that is wanted */
+	Relation index;
+	Projection projection;
 	TupleTableSlot *slot;
-
-	/* If set, a row asked for by address must pass it, on that column. */
-	ScanKey recheck;
-	AttrNumber recheck_column;
-
-	int ntids;
+	int count;
 	int capacity;
-	uint64 *tids; /* block and offset, packed to sort as integers */
-} HeapRows;
+	RowAddress *addresses;
+	Bitmapset *dead; /* the descents that led to rows which nobody can see */
+} HeapFetcher;
 
-/* Lives in CurrentMemoryContext.  All of these go by the active snapshot. */
-extern HeapRows *heap_rows_create(Relation table, const RowRequest *request);
-
-extern void heap_rows_close(HeapRows *rows);
-
-extern void heap_rows_scan(HeapRows *rows);
+/* Lives in CurrentMemoryContext. */
+extern HeapFetcher *heap_fetcher_create(const PartReader *part, Relation index,
+										const RowRequest *request);
+extern void heap_fetcher_close(HeapFetcher *fetcher);
 
 /* Asks for the row of an index entry, which comes by the next flush. */
-extern void heap_rows_add(HeapRows *rows, ItemPointer tid);
-extern void heap_rows_flush(HeapRows *rows);
+extern void heap_fetcher_add(HeapFetcher *fetcher, ItemPointer tid,
+							 int descent);
+extern void heap_fetcher_flush(HeapFetcher *fetcher);
 
 #endif

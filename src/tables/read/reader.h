@@ -1,18 +1,22 @@
-/* reader.h: the rows of a relation, all of them or those with given keys. */
+/* reader.h: a relation that is open for reading, part by part. */
 #ifndef RRDPQ_READER_H
 #define RRDPQ_READER_H
 
-#include "tables/schema/roles.h"
+#include "miscadmin.h"
+#include "nodes/params.h"
+#include "utils/rel.h"
 
-/* Which rows and columns to read, and where they go. */
+#include "graph/subgraph.h"
+#include "tables/read/expansion.h"
+
+/* Which rows of a part to read, what to compute of them, and where it goes. */
 typedef struct RowRequest
 {
-	int ncolumns;
-	Column *columns;
+	List *columns; /* of Expr, over the part */
 
-	/* Unless "labels" is NIL, rows with other labels may be left out. */
-	Column label;
-	List *labels;
+	/* Unless "labels" is NIL, rows where "label" is none may be left out. */
+	Expr *label;
+	List *labels; /* of char * */
 
 	/* The values are good only during the call, in any memory context. */
 	void (*sink)(void *arg, const Datum *values, const bool *nulls);
@@ -20,76 +24,89 @@ typedef struct RowRequest
 } RowRequest;
 
 typedef struct Reader Reader;
+typedef struct PartReader PartReader;
 
-/* A way to look rows up by one column. */
+/* Costs are rough times in nanoseconds; only their ratios matter. */
+#define PAGE_SCAN_COST 1000.0
+#define ROW_SCAN_COST 35.0
+#define DESCENT_COST 600.0
+#define ROW_FETCH_COST 400.0
+
+/* A way to look rows up by a key of one or more fields. */
 typedef struct Probe
 {
-	Reader *reader;
+	PartReader *part;
 	const RowRequest *request;
+	Oid index;	  /* InvalidOid if the planner chooses */
+	bool partial; /* it goes by only some of the fields, or by their hash */
+	bool remote;  /* each run is a round trip */
+	double (*cost)(struct Probe *probe, double nkeys);
 
-	/* What looking up so many keys would cost, as a fraction of a scan. */
-	double (*share)(struct Probe *probe, double nkeys);
+	/* NULL, or says whether the part can have rows with this key. */
+	bool (*admits)(struct Probe *probe, const NullableDatum *key);
 
-	/* Delivers no row twice, but may deliver rows with other keys as well. */
-	void (*run)(struct Probe *probe, Datum *keys, int nkeys);
+	/*
+	 * Takes the fields of one key after those of another.  May deliver rows
+	 * with other keys as well, but no row twice unless it is partial or two
+	 * keys are equal.  May give up past "limit" rows, and then returns false.
+	 */
+	bool (*run)(struct Probe *probe, const NullableDatum *keys, int nkeys,
+				uint32 limit);
 	void (*close)(struct Probe *probe);
-	bool remote; /* each run is a round trip */
 } Probe;
 
-typedef struct ReaderMethods
+typedef struct PartMethods
 {
-	double (*rows)(Reader *reader);
-	void (*scan)(Reader *reader, const RowRequest *request);
-	Probe *(*probe)(Reader *reader, const RowRequest *request,
-					const Column *key, bool at_any_cost);
-} ReaderMethods;
+	void (*estimate)(PartReader *part);
+	void (*scan)(PartReader *part, const RowRequest *request);
+	Probe *(*probe)(PartReader *part, const RowRequest *request, List *fields,
+					bool at_any_cost);
+} PartMethods;
 
-extern const ReaderMethods direct_methods;
-extern const ReaderMethods spi_methods;
+struct PartReader
+{
+	const PartMethods *methods;
+	Reader *reader;
+	const Part *part;
+	Relation table; /* NULL if it is opaque */
+	double rows;	/* estimates, before the filter: see part_estimate() */
+	double scan_cost;
+};
 
 /* Reads under the active snapshot, and only for the user who opened it. */
 struct Reader
 {
-	const ReaderMethods *methods;
 	MemoryContext context;
 	Relation relation;
 	Oid user;
-
-	/* Its rows depend on the snapshot alone, and are those of "held". */
-	bool repeatable;
 	List *held; /* of Relation: itself and what it reads from, kept open */
 	List *probes;
 
-	double rows; /* estimates; negative until needed */
-	double scan_cost;
+	/* From reader_expand() on. */
+	Expansion *expansion;
+	int nparts;
+	PartReader *parts;
+	ParamListInfo invariants; /* each is evaluated when it is first needed */
 };
 
-/* Locks the relation.  Lives in CurrentMemoryContext. */
-extern Reader *reader_open(Oid relation, bool force_spi);
+/* Makes the estimates if they are not made yet. */
+static inline PartReader *
+part_estimate(PartReader *part)
+{
+	if (part->rows < 0)
+		part->methods->estimate(part);
+	return part;
+}
 
-/* Raises SQL's error unless the user may select those columns. */
-extern void reader_check_privileges(Reader *reader, const RowRequest *request);
-
-/* The same unless the user may EXPLAIN a SELECT, and so see its estimates. */
-extern void reader_check_planning(Reader *reader);
-
-/* Whether the user could select a column of every row. */
-extern bool reader_sees_all(Reader *reader, AttrNumber column);
-
-/*
- * Borrows the request.  NULL if looking keys up would be no better than a scan,
- * or, "at_any_cost", if it cannot be done.
- */
-extern Probe *reader_probe(Reader *reader, const RowRequest *request,
-						   const Column *key, bool at_any_cost);
-
-/* Keeps a locked relation open, so that this session cannot alter it. */
-extern void reader_hold(Reader *reader, Oid relation);
-
-/* read_spi.c: runs a SELECT of no row, for the checks that it makes. */
-extern void spi_select_nothing(Reader *reader);
-
-/* Not needed after an error. */
-extern void reader_close(Reader *reader);
+/* A cursor may be fetched from after SET ROLE, but must not mix their rows. */
+static inline void
+reader_check_role(const Reader *reader)
+{
+	if (GetUserId() != reader->user && !reader->expansion->repeatable)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("cannot go on reading \"%s\" as another role",
+					   RelationGetRelationName(reader->relation)),
+				errhint("Fetch all rows of a path query under one role."));
+}
 
 #endif

@@ -90,12 +90,12 @@ remote_count_scans(const PlannedStmt *plan)
 }
 
 RemoteLookups
-remote_begin(const Reader *reader, int nscans)
+remote_begin(const PartReader *part, int nscans)
 {
 	double least = LEAST_ROWS;
 	ListCell *cell;
 
-	foreach(cell, reader->held)
+	foreach(cell, part->reader->held)
 	{
 		Form_pg_class form = ((Relation) lfirst(cell))->rd_rel;
 
@@ -103,7 +103,7 @@ remote_begin(const Reader *reader, int nscans)
 			least = UNANALYZED_ROWS;
 	}
 	return (RemoteLookups){.nscans = nscans,
-						   .scan_rows = Max(reader->rows, least)};
+						   .scan_rows = Max(part->rows, least)};
 }
 
 double

@@ -25,10 +25,10 @@ typedef struct ForeignScans
 
 extern ForeignScans remote_count_scans(const PlannedStmt *plan);
 
-/* The reader must have estimated its rows. */
-extern RemoteLookups remote_begin(const Reader *reader, int nscans);
+/* The part must have estimated its rows. */
+extern RemoteLookups remote_begin(const PartReader *part, int nscans);
 
-/* As Probe.share(). */
+/* What looking up so many keys would cost, as a fraction of a scan. */
 extern double remote_share(const RemoteLookups *lookups, double nkeys);
 
 extern void remote_record(RemoteLookups *lookups, double nkeys, double nrows,

@@ -79,6 +79,10 @@ make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 
 	schema_find_roles(edges, nodes, request->columns, binding->roles);
 	ids_plan(&binding->ids, binding->roles);
+	if (binding->ids.row)
+		binding->watched.relations =
+			lappend_oid(binding->watched.relations,
+						get_typ_typrelid(binding->ids.type.oid));
 	bind_labels(binding, &vocabulary->alphabet, edges);
 	for (Role role = ROLE_SOURCE; role < NROLES; role++)
 		binding->stable &=

@@ -19,7 +19,7 @@ typedef struct GraphRequest
 /* Holds nothing that depends on the user, the snapshot or a setting. */
 typedef struct Binding
 {
-	Watched watched; /* the edges, and the nodes or InvalidOid */
+	Watched watched; /* the edges, the nodes or InvalidOid, and a row type */
 	Column roles[NROLES];
 	IdPlan ids;
 	Typing typing;

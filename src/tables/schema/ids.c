@@ -1,87 +1,39 @@
 /*
  * ids.c
- *	  Node ids of any type.
+ *	  Dictionary encoding of node ids.
  *
- * The source, target and id columns are brought to one type, as a join of them
- * would be.  A graph tells ids apart by their scalars, so where equal ids can
- * differ in their bytes (numeric, citext), all take the scalar of the first.
+ * A graph tells ids apart by their scalars, so equal ids must have one scalar
+ * however they are come by.  Most ids have that of their value.  The others:
+ *
+ * Where equal ids can differ in their bytes (numeric, citext), all take the
+ * scalar of the first.
+ *
+ * Text in the format of some part, as film:7 is of 'film:' || id, is packed: it
+ * is held as the format's number and its keys, and is spelled out only to be
+ * returned.  One small integer makes an immediate scalar, in an id space of
+ * its own; other keys are pooled.  No text fits two formats that are packed.
+ *
+ * A row of exact fields is packed as the scalars of those.
  */
 #include "postgres.h"
 
-#include "access/transam.h"
-#include "access/xact.h"
+#include "access/htup_details.h"
+#include "funcapi.h"
 #include "miscadmin.h"
-#include "parser/parse_coerce.h"
-#include "utils/array.h"
-#include "utils/builtins.h"
-#include "utils/float.h"
-#include "utils/lsyscache.h"
-#include "utils/resowner.h"
 #include "utils/typcache.h"
 #include "utils/uuid.h"
 
-#include "base/compat.h"
 #include "tables/schema/ids.h"
-#include "tables/schema/typing.h"
 
-static ValueType
-common_type(const ValueType *a, const ValueType *b)
+/* Pooled keys begin with this, which no pooled text does. */
+#define PACKED_MARK PG_UINT16_MAX
+
+typedef struct PackedKeys
 {
-	OperatorPlan plan;
-	Oid *inputs = plan.inputs;
-
-	if (!operator_plan(a, b, false, &plan))
-		ereport(
-			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-			a->oid == b->oid
-				? errmsg("ids of type %s have no equality",
-						 format_type_be(a->oid))
-				: errmsg("ids of types %s and %s cannot be compared",
-						 format_type_be(a->oid), format_type_be(b->oid)),
-			errhint("The source, target and id columns must be joinable. Name "
-					"others with columns => '{\"source\": \"...\"}', or cast "
-					"them in a view."));
-
-	/* Of a pair with an operator of its own, take the wider. */
-	return value_type(
-		inputs[inputs[0] != TEXTOID &&
-			   can_coerce_type(1, &inputs[0], &inputs[1], COERCION_IMPLICIT)],
-		plan.collation);
-}
-
-void
-ids_plan(IdPlan *plan, Column *roles)
-{
-	static const Role id_roles[] = {ROLE_SOURCE, ROLE_TARGET, ROLE_ID};
-	ValueType type =
-		common_type(&roles[ROLE_SOURCE].type, &roles[ROLE_TARGET].type);
-
-	if (roles[ROLE_ID].number)
-		type = common_type(&type, &roles[ROLE_ID].type);
-	else
-		roles[ROLE_ID].type = type;
-	if (type_is_integer(type.oid))
-		type = value_type(INT8OID, InvalidOid);
-	*plan = (IdPlan){type, type_is_exact(type.oid, type.collation)};
-
-	for (size_t i = 0; i < lengthof(id_roles); i++)
-	{
-		Role role = id_roles[i];
-		const ValueType *own = &roles[role].type;
-
-		if (type.oid == INT8OID && type_is_integer(own->oid))
-		{
-			plan->can_probe[role] = true;
-			continue;
-		}
-		plan->casts[role] = cast_plan(own, type.oid, -1, COERCION_IMPLICIT);
-		plan->can_probe[role] =
-			plan->casts[role] == NULL &&
-			type_equality(own->oid) == type_equality(type.oid) &&
-			(own->collation == type.collation ||
-			 (plan->exact && type_is_exact(own->oid, own->collation)));
-	}
-}
+	uint16 mark;
+	uint16 format;
+	char keys[INDEX_MAX_KEYS * UUID_LEN];
+} PackedKeys;
 
 void
 ids_init(Ids *ids, const IdPlan *plan, const Column *roles, Graph *graph,
@@ -90,9 +42,187 @@ ids_init(Ids *ids, const IdPlan *plan, const Column *roles, Graph *graph,
 	*ids = (Ids){plan, roles, graph, classes};
 	for (Role role = ROLE_SOURCE; role < NROLES; role++)
 		ids->casts[role] = cast_prepare(plan->casts[role]);
-	if (plan->type.oid != INT8OID)
+	if (!plan->exact && OidIsValid(plan->hash))
+		fmgr_info(plan->hash, &ids->hash);
+	if (plan->type.oid != INT8OID && plan->type.oid != UUIDOID)
 		ids->scratch = AllocSetContextCreate(CurrentMemoryContext, "rrdpq ids",
 											 ALLOCSET_SMALL_SIZES);
+	ids->packs = plan->row && plan->exact;
+}
+
+int
+ids_add_format(Ids *ids, const IdFormat *format)
+{
+	bool shadowed = false;
+	ListCell *cell;
+
+	if (!id_format_is_packable(format))
+		return NOT_PACKED;
+	foreach(cell, ids->formats)
+	{
+		if (id_formats_equal(format, lfirst(cell)))
+			return foreach_current_index(cell);
+		shadowed |= id_formats_may_overlap(format, lfirst(cell));
+	}
+	if (shadowed || list_length(ids->formats) + 1 == MAX_ID_SPACES)
+		return NOT_PACKED;
+	ids->formats = lappend(ids->formats, (void *) format);
+	ids->packs = true;
+	graph_set_id_spaces(ids->graph, list_length(ids->formats) + 1);
+	return list_length(ids->formats) - 1;
+}
+
+static bool
+any_null(const NullableDatum *keys, int count)
+{
+	for (int k = 0; k < count; k++)
+	{
+		if (keys[k].isnull)
+			return true;
+	}
+	return false;
+}
+
+Scalar
+ids_pack(Ids *ids, int number, const NullableDatum *keys)
+{
+	const IdFormat *format = list_nth(ids->formats, number);
+	Interner *pool = &ids->graph->pool;
+	PackedKeys packed;
+	char *end = packed.keys;
+
+	if (any_null(keys, format->nkeys))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(ids->scratch);
+		Scalar id =
+			scalar_encode(pool, &ids->plan->type,
+						  PointerGetDatum(id_format_print(format, keys)));
+
+		MemoryContextSwitchTo(caller);
+		MemoryContextReset(ids->scratch);
+		return id;
+	}
+	if (format->nkeys == 1 && format->keys[0].kind == KEY_INTEGER &&
+		fits_id_space(DatumGetInt64(keys->value)))
+		return numbered_id(number, DatumGetInt64(keys->value));
+
+	packed.mark = PACKED_MARK;
+	packed.format = number;
+	for (int k = 0; k < format->nkeys; k++)
+	{
+		bool is_uuid = format->keys[k].kind == KEY_UUID;
+		Size size = is_uuid ? UUID_LEN : sizeof(Datum);
+
+		memcpy(end,
+			   is_uuid ? DatumGetPointer(keys[k].value)
+					   : (const char *) &keys[k].value,
+			   size);
+		end += size;
+	}
+	return SCALAR_POOLED(interner_add(pool, &packed, end - (char *) &packed));
+}
+
+int
+ids_unpack(const Ids *ids, Scalar id, NullableDatum *keys, int wanted)
+{
+	const IdFormat *format;
+	const PackedKeys *packed;
+	const char *at;
+
+	if (id >= SCALAR_MIN_IMMEDIATE)
+	{
+		*keys = (NullableDatum){Int64GetDatum(ID_NUMBER(id))};
+		return (int) ID_SPACE(id) - 1;
+	}
+	packed = interner_get(&ids->graph->pool, SCALAR_POOL_NUMBER(id));
+	if (packed->mark != PACKED_MARK)
+		return NOT_PACKED;
+	format = list_nth(ids->formats, packed->format);
+	at = (const char *) packed + offsetof(PackedKeys, keys);
+	for (int k = 0; packed->format == wanted && k < format->nkeys; k++)
+	{
+		bool is_uuid = format->keys[k].kind == KEY_UUID;
+
+		keys[k] = (NullableDatum){PointerGetDatum(at)};
+		if (!is_uuid)
+			memcpy(&keys[k].value, at, sizeof(Datum));
+		at += is_uuid ? UUID_LEN : sizeof(Datum);
+	}
+	return packed->format;
+}
+
+Scalar
+ids_pack_row(Ids *ids, const ValueType *types, const Datum *values,
+			 const bool *nulls)
+{
+	Interner *pool = &ids->graph->pool;
+	int count = ids->plan->row->natts;
+	Scalar fields[INDEX_MAX_KEYS];
+
+	for (int i = 0; i < count; i++)
+		fields[i] =
+			nulls[i] ? SCALAR_NULL : scalar_encode(pool, &types[i], values[i]);
+	return SCALAR_POOLED(interner_add(pool, fields, count * sizeof(Scalar)));
+}
+
+static void
+deform_row(const Ids *ids, Datum row, Datum *values, bool *nulls)
+{
+	HeapTupleData tuple = {.t_data = DatumGetHeapTupleHeader(row)};
+
+	tuple.t_len = HeapTupleHeaderGetDatumLength(tuple.t_data);
+	heap_deform_tuple(&tuple, ids->plan->row, values, nulls);
+}
+
+static void
+unpack_row(const Ids *ids, Scalar id, Datum *values, bool *nulls)
+{
+	const Interner *pool = &ids->graph->pool;
+	const Scalar *fields = interner_get(pool, SCALAR_POOL_NUMBER(id));
+
+	for (int i = 0; i < ids->plan->row->natts; i++)
+	{
+		nulls[i] = fields[i] == SCALAR_NULL;
+		values[i] = nulls[i]
+						? 0
+						: scalar_decode(pool, &ids->plan->fields[i], fields[i]);
+	}
+}
+
+void
+ids_split_row(const Ids *ids, Scalar id, NullableDatum *fields)
+{
+	Datum values[INDEX_MAX_KEYS] = {0};
+	bool nulls[INDEX_MAX_KEYS] = {0};
+
+	if (ids->packs)
+		unpack_row(ids, id, values, nulls);
+	else
+		deform_row(ids, ids_decode(ids, id), values, nulls);
+	for (int i = 0; i < ids->plan->row->natts; i++)
+		fields[i] = (NullableDatum){values[i], nulls[i]};
+}
+
+Datum
+ids_decode_packed(const Ids *ids, Scalar id)
+{
+	NullableDatum keys[INDEX_MAX_KEYS];
+	int format;
+
+	if (ids->plan->row)
+	{
+		Datum values[INDEX_MAX_KEYS];
+		bool nulls[INDEX_MAX_KEYS];
+
+		unpack_row(ids, id, values, nulls);
+		return HeapTupleGetDatum(
+			heap_form_tuple(ids->plan->row, values, nulls));
+	}
+	if ((format = ids_unpack(ids, id, keys, NOT_PACKED)) == NOT_PACKED)
+		return scalar_decode(&ids->graph->pool, &ids->plan->type, id);
+	ids_unpack(ids, id, keys, format);
+	return PointerGetDatum(
+		id_format_print(list_nth(ids->formats, format), keys));
 }
 
 static bool
@@ -108,212 +238,97 @@ ids_equal(const void *a, const void *b, void *arg)
 		scalar_decode(&ids->graph->pool, type, *(const Scalar *) b)));
 }
 
+static Scalar
+encode_inexact(Ids *ids, Datum datum)
+{
+	const ValueType *type = &ids->plan->type;
+	Scalar id = scalar_encode(&ids->graph->pool, type, datum);
+	uint32 hash = 0;
+
+	if (OidIsValid(ids->plan->hash))
+		hash = DatumGetUInt32(
+			FunctionCall1Coll(&ids->hash, type->collation, datum));
+	CHECK_FOR_INTERRUPTS();
+	return *(const Scalar *) interner_get(
+		ids->classes,
+		interner_add_by(ids->classes, &id, sizeof(id), hash, ids_equal, ids));
+}
+
+static Scalar
+encode_text(Ids *ids, Datum datum)
+{
+	text *string = DatumGetTextPP(datum);
+	NullableDatum keys[INDEX_MAX_KEYS];
+	ListCell *cell;
+
+	foreach(cell, ids->formats)
+	{
+		const IdFormat *format = lfirst(cell);
+
+		if (id_format_parse(format, VARDATA_ANY(string),
+							(int) VARSIZE_ANY_EXHDR(string), keys) &&
+			!any_null(keys, format->nkeys))
+			return ids_pack(ids, foreach_current_index(cell), keys);
+	}
+	return scalar_encode(&ids->graph->pool, &ids->plan->type,
+						 PointerGetDatum(string));
+}
+
+static Scalar
+encode_row(Ids *ids, Datum datum)
+{
+	Datum values[INDEX_MAX_KEYS];
+	bool nulls[INDEX_MAX_KEYS];
+
+	deform_row(ids, datum, values, nulls);
+	return ids_pack_row(ids, ids->plan->fields, values, nulls);
+}
+
 /* For a value that already has the common type. */
 static Scalar
 encode(Ids *ids, Datum datum)
 {
-	const ValueType *type = &ids->plan->type;
-	Scalar id = scalar_encode(&ids->graph->pool, type, datum);
-	TypeCacheEntry *entry;
 	MemoryContext caller;
-	uint32 hash = 0;
-	uint32 number;
+	Scalar id;
 
-	if (ids->plan->exact)
-		return id;
-	entry = lookup_type_cache(type->oid, TYPECACHE_HASH_PROC_FINFO);
+	if (ids->plan->exact && !ids->packs)
+		return scalar_encode(&ids->graph->pool, &ids->plan->type, datum);
 	caller = MemoryContextSwitchTo(ids->scratch);
-	if (OidIsValid(entry->hash_proc))
-		hash = DatumGetUInt32(
-			FunctionCall1Coll(&entry->hash_proc_finfo, type->collation, datum));
-	CHECK_FOR_INTERRUPTS();
-	number =
-		interner_add_by(ids->classes, &id, sizeof(id), hash, ids_equal, ids);
+	if (!ids->plan->exact)
+		id = encode_inexact(ids, datum);
+	else
+		id = ids->plan->row ? encode_row(ids, datum) : encode_text(ids, datum);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(ids->scratch);
-	return *(const Scalar *) interner_get(ids->classes, number);
+	return id;
 }
 
 Scalar
-ids_encode_any(Ids *ids, Role role, Datum datum)
+ids_encode(Ids *ids, Role role, Datum datum)
 {
+	if (ids->plan->type.oid == INT8OID && ids->casts[role].state == NULL)
+		return scalar_encode(&ids->graph->pool, &ids->roles[role].type, datum);
 	return encode(ids, cast_apply(&ids->casts[role], datum));
-}
-
-/* Besides data exceptions: ltree has syntax errors, and domains have checks. */
-static bool
-refuses_text(const ErrorData *error)
-{
-	int category = ERRCODE_TO_CATEGORY(error->sqlerrcode);
-
-	return category == ERRCODE_DATA_EXCEPTION ||
-		   category == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION ||
-		   (category == ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION &&
-			error->sqlerrcode != ERRCODE_INSUFFICIENT_PRIVILEGE);
-}
-
-static void
-begin_attempt(bool nested)
-{
-	if (nested)
-		BeginInternalSubTransaction(NULL);
-	else
-		CurrentResourceOwner =
-			ResourceOwnerCreate(CurrentResourceOwner, "rrdpq id");
-}
-
-static void
-end_attempt(bool nested, bool succeeded, ResourceOwner owner)
-{
-	if (nested && succeeded)
-		ReleaseCurrentSubTransaction();
-	else if (nested)
-		RollbackAndReleaseCurrentSubTransaction();
-	else
-	{
-		for (ResourceReleasePhase phase = RESOURCE_RELEASE_BEFORE_LOCKS;
-			 phase <= RESOURCE_RELEASE_AFTER_LOCKS; phase++)
-			ResourceOwnerRelease(owner, phase, succeeded, false);
-		CurrentResourceOwner = ResourceOwnerGetParent(owner);
-		ResourceOwnerDelete(owner);
-	}
-}
-
-/*
- * An input function reports bad text by an error, which takes a subtransaction
- * to clean up after.  Where none may begin, a resource owner does as much for a
- * function in C.  It does not for one in SQL or a procedural language, which a
- * domain's check may call, and which gives itself away by the context that it
- * adds.  That error stands.
- */
-static bool
-try_read_value(Oid type, const Cast *cast, const char *text, Datum *value)
-{
-	MemoryContext caller = CurrentMemoryContext;
-	ResourceOwner outer = CurrentResourceOwner;
-	ResourceOwner inner;
-	bool nested = compat_allows_subtransaction();
-	volatile bool valid = true;
-
-	begin_attempt(nested);
-	inner = CurrentResourceOwner;
-	MemoryContextSwitchTo(caller);
-	PG_TRY();
-	{
-		error_context_stack = NULL;
-		*value = cast_apply(cast, value_from_string(type, text));
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		FlushErrorState();
-		if (!nested && error->context &&
-			(type >= FirstGenbkiObjectId || cast->state))
-			ReThrowError(error);
-		end_attempt(nested, false, inner);
-		CurrentResourceOwner = outer;
-		if (!refuses_text(error))
-			ReThrowError(error);
-		valid = false;
-	}
-	PG_END_TRY();
-	if (valid)
-		end_attempt(nested, true, inner);
-	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = outer;
-	return valid;
-}
-
-/* 32 digits, perhaps in braces, with a hyphen allowed after any four. */
-static bool
-is_uuid(const char *text)
-{
-	bool braced = *text == '{';
-
-	text += braced;
-	for (int group = 0; group < UUID_LEN / 2; group++)
-	{
-		text += group > 0 && *text == '-';
-		if (strspn(text, "0123456789abcdefABCDEF") < 4)
-			return false;
-		text += 4;
-	}
-	return strcmp(text, braced ? "}" : "") == 0;
 }
 
 bool
 ids_parse(Ids *ids, const char *text, Scalar *id)
 {
-	Oid type = ids->plan->type.oid;
-	Oid own = ids->roles[ROLE_ID].type.oid;
+	const ValueType *type = &ids->plan->type;
+	const ValueType *own = &ids->roles[ROLE_ID].type;
 	Datum value;
-	char *end;
 
 	/*
 	 * A node prints in the type of its own column.  The real 0.1 is another
 	 * number as a double, and the name of a regclass is no oid.
 	 */
-	if (own != type && !type_is_integer(own) && !type_is_text(own) &&
-		!type_is_text(type))
-	{
-		if (!try_read_value(own, &ids->casts[ROLE_ID], text, &value))
-			return false;
-	}
-	else if (type == INT8OID)
-	{
-		errno = 0;
-		value = Int64GetDatum(strtoll(text, &end, 10));
-		if (errno != 0 || end == text || end[strspn(end, " \t\n\r")] != '\0')
-			return false;
-	}
-	else if (type_is_text(type) || IsBinaryCoercible(TEXTOID, type))
-		value = CStringGetTextDatum(text);
-	else if (type == UUIDOID)
-	{
-		if (!is_uuid(text))
-			return false;
-		value = value_from_string(type, text);
-	}
-	else if (!try_read_value(type, &(Cast){0}, text, &value))
+	bool in_own_type = own->oid != type->oid && !type_is_integer(own->oid) &&
+					   !type_is_text(own->oid) && !type_is_text(type->oid);
+
+	if (!value_try_read(in_own_type ? own : type,
+						in_own_type ? &ids->casts[ROLE_ID] : &(Cast){0}, text,
+						&value))
 		return false;
 	*id = encode(ids, value);
 	return true;
-}
-
-bool
-ids_survive_text(Oid type)
-{
-	Oid element;
-	Oid function;
-
-	if (type_is_integer(type) || type == UUIDOID ||
-		IsBinaryCoercible(type, TEXTOID))
-		return true;
-
-	/* Settings can round floats, blur time zones and make NULL a string. */
-	if (extra_float_digits <= 0 || DateStyle != USE_ISO_DATES || !Array_nulls)
-		return false;
-
-	/* These print a name that may be overloaded. */
-	element = type_is_array(type) ? get_element_type(type) : type;
-	if (element == REGPROCOID || element == REGOPEROID)
-		return false;
-	return find_coercion_pathway(TEXTOID, type, COERCION_EXPLICIT, &function) !=
-			   COERCION_PATH_FUNC ||
-		   function < FirstNormalObjectId;
-}
-
-bool
-ids_probe_key(const Ids *ids, Role role, NodeId node, Datum *key)
-{
-	Oid type = ids->roles[role].type.oid;
-
-	*key = scalar_decode(&ids->graph->pool, &ids->plan->type,
-						 ids->graph->ids.values[node]);
-	if (type == INT4OID)
-		return DatumGetInt64(*key) == DatumGetInt32(*key);
-	return type != INT2OID || DatumGetInt64(*key) == DatumGetInt16(*key);
 }

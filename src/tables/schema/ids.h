@@ -2,19 +2,11 @@
 #ifndef RRDPQ_IDS_H
 #define RRDPQ_IDS_H
 
-#include "tables/schema/roles.h"
+#include "tables/schema/id_format.h"
+#include "tables/schema/id_plan.h"
+#include "tables/schema/input.h"
 
-/* How the three id columns meet.  The arrays are by Role. */
-typedef struct IdPlan
-{
-	ValueType type; /* that they are all compared in */
-	bool exact;		/* equal ids are identical */
-	Expr *casts[NROLES];
-	bool can_probe[NROLES]; /* the column's own "=" is that of "type" */
-} IdPlan;
-
-/* Without a node relation, also gives roles[ROLE_ID] its type. */
-extern void ids_plan(IdPlan *plan, Column *roles);
+#define NOT_PACKED (-1)
 
 typedef struct Ids
 {
@@ -23,32 +15,55 @@ typedef struct Ids
 	Graph *graph;
 	Interner *classes; /* of inexact ids, each by the first one met */
 	Cast casts[NROLES];
+	FmgrInfo hash; /* of inexact ids, if the plan has one */
 	MemoryContext scratch;
+	List *formats; /* of IdFormat: text that has one is packed */
+	bool packs;	   /* an id's scalar is not that of its value */
 } Ids;
 
 /* Lives in CurrentMemoryContext; "classes" must live as long as the graph. */
 extern void ids_init(Ids *ids, const IdPlan *plan, const Column *roles,
 					 Graph *graph, Interner *classes);
 
-extern Scalar ids_encode_any(Ids *ids, Role role, Datum datum);
+/*
+ * Has text of this format packed, if it can be.  Returns a number by which
+ * ids_pack() gives what ids_encode() would for the text, or else NOT_PACKED.
+ */
+extern int ids_add_format(Ids *ids, const IdFormat *format);
 
 /* The id in a column of that role. */
+extern Scalar ids_encode(Ids *ids, Role role, Datum datum);
+
+/* The same from a format's keys, or from the fields of an exact row. */
+extern Scalar ids_pack(Ids *ids, int format, const NullableDatum *keys);
+extern Scalar ids_pack_row(Ids *ids, const ValueType *types,
+						   const Datum *values, const bool *nulls);
+
+/* ids_pack() for a format with one key, an integer that fits. */
 static inline Scalar
-ids_encode(Ids *ids, Role role, Datum datum)
+numbered_id(int format, int64 number)
 {
-	if (likely(ids->plan->type.oid == INT8OID &&
-			   ids->casts[role].state == NULL))
-		return scalar_encode(&ids->graph->pool, &ids->roles[role].type, datum);
-	return ids_encode_any(ids, role, datum);
+	return ID_IN_SPACE(format + 1, number);
 }
 
 /* The id that has this text; false if no value of the type has it. */
 extern bool ids_parse(Ids *ids, const char *text, Scalar *id);
 
-/* Whether parsing the text of any id of the type is sure to give that id. */
-extern bool ids_survive_text(Oid type);
+/* The id's format, or NOT_PACKED.  Fills in its keys if that is "wanted". */
+extern int ids_unpack(const Ids *ids, Scalar id, NullableDatum *keys,
+					  int wanted);
 
-/* A node's id as a key for the column; false if the column cannot hold it. */
-extern bool ids_probe_key(const Ids *ids, Role role, NodeId node, Datum *key);
+/* The fields of an id that is a row. */
+extern void ids_split_row(const Ids *ids, Scalar id, NullableDatum *fields);
+
+extern Datum ids_decode_packed(const Ids *ids, Scalar id);
+
+/* The id's value, which is the pool's or else in CurrentMemoryContext. */
+static inline Datum
+ids_decode(const Ids *ids, Scalar id)
+{
+	return ids->packs ? ids_decode_packed(ids, id)
+					  : scalar_decode(&ids->graph->pool, &ids->plan->type, id);
+}
 
 #endif

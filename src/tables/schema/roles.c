@@ -4,10 +4,13 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/sysattr.h"
 #include "catalog/pg_constraint.h"
+#include "nodes/makefuncs.h"
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 
 #include "tables/schema/roles.h"
@@ -29,13 +32,19 @@ static const char *const role_names[NROLES][MAX_NAMES] = {
 	"Write columns => '{\"source\": \"id\", \"target\": \"manager_id\"}'. The " \
 	"roles are source, target, label, id and value."
 
+#define KEYS_HINT                                                               \
+	"List as many columns for each of source, target and id, as in columns => " \
+	"'{\"source\": [\"tenant\", \"member\"], \"target\": [\"tenant\", \"grp\"]}'."
+
 static Column
 column_at(Relation relation, AttrNumber number)
 {
 	Form_pg_attribute attribute = TupleDescAttr(relation->rd_att, number - 1);
 
-	return (Column){number,
-					value_type(attribute->atttypid, attribute->attcollation)};
+	return (Column){
+		number, value_type(attribute->atttypid, attribute->attcollation),
+		(Expr *) makeVar(1, number, attribute->atttypid, attribute->atttypmod,
+						 attribute->attcollation, 0)};
 }
 
 static Column
@@ -104,13 +113,61 @@ role_named(const char *name)
 	return role;
 }
 
+static Column
+named_column(Relation relation, const char *key, const JsonbValue *value)
+{
+	Column column;
+	char *name;
+
+	if (value->type != jbvString)
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("role \"%s\" in columns must be the name of a column", key),
+			errhint(COLUMNS_HINT));
+	name = pnstrdup(value->val.string.val, value->val.string.len);
+	column = find_in_any_case(relation, name);
+	if (column.number == InvalidAttrNumber)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("column \"%s\" of relation \"%s\" does not exist", name,
+					   RelationGetRelationName(relation)),
+				errdetail_columns(relation),
+				errhint("Name one of them in columns => '{\"%s\": \"...\"}'.",
+						key));
+	return column;
+}
+
+static void
+add_part(Column *key, Column part)
+{
+	key->parts = lappend(key->parts,
+						 memcpy(palloc(sizeof(Column)), &part, sizeof(Column)));
+}
+
+static Column
+named_key(Relation relation, Role role, JsonbContainer *names)
+{
+	const char *key = role_names[role][0];
+	uint32 count = JsonContainerSize(names);
+	Column column = {COMPOSITE_KEY(role)};
+
+	if (count == 0 || count > INDEX_MAX_KEYS)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("role \"%s\" in columns must list from 1 to %d columns",
+					   key, INDEX_MAX_KEYS),
+				errhint(KEYS_HINT));
+	for (uint32 i = 0; i < count; i++)
+		add_part(&column,
+				 named_column(relation, key,
+							  getIthJsonbValueFromContainer(names, i)));
+	return column;
+}
+
 static void
 name_role(Relation edges, Relation nodes, const char *key,
 		  const JsonbValue *value, Column *roles, bool *given)
 {
 	Role role = role_named(key);
 	Relation relation = role >= ROLE_ID ? nodes : edges;
-	char *name;
 
 	if (role == NROLES)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -119,26 +176,17 @@ name_role(Relation edges, Relation nodes, const char *key,
 	given[role] = true;
 	if (role == ROLE_LABEL && value->type == jbvNull)
 		return;
-	if (value->type != jbvString)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("role \"%s\" in columns must be the name of a column", key),
-			errhint(COLUMNS_HINT));
 	if (relation == NULL)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("role \"%s\" in columns needs a node relation", key),
 			errhint(
 				"Pass one as the second argument, or leave out this role."));
-	name = pnstrdup(value->val.string.val, value->val.string.len);
-	roles[role] = find_in_any_case(relation, name);
-	if (roles[role].number == InvalidAttrNumber)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-				errmsg("column \"%s\" of relation \"%s\" does not exist", name,
-					   RelationGetRelationName(relation)),
-				errdetail_columns(relation),
-				errhint("Name one of them in columns => '{\"%s\": \"...\"}'.",
-						key));
+	if (role != ROLE_LABEL && role != ROLE_VALUE && value->type == jbvBinary &&
+		JsonContainerIsArray(value->val.binary.data))
+		roles[role] = named_key(relation, role, value->val.binary.data);
+	else
+		roles[role] = named_column(relation, key, value);
 }
 
 static void
@@ -174,14 +222,45 @@ primary_key_column(Relation relation)
 	return column_at(relation, member + FirstLowInvalidHeapAttributeNumber);
 }
 
+/* For edges with composite keys: the primary key, in its own order. */
 static Column
-only_other_column(Relation relation, AttrNumber id)
+composite_primary_key(Relation relation)
+{
+	Column key = {0};
+	Oid constraint;
+	Relation index;
+
+	if (!get_primary_key_attnos(RelationGetRelid(relation), true, &constraint))
+		return key;
+	index = index_open(get_constraint_index(constraint), AccessShareLock);
+	key.number = COMPOSITE_KEY(ROLE_ID);
+	for (int i = 0; i < IndexRelationGetNumberOfKeyAttributes(index); i++)
+		add_part(&key, column_at(relation, index->rd_index->indkey.values[i]));
+	index_close(index, NoLock);
+	return key;
+}
+
+static bool
+is_in_key(const Column *key, AttrNumber number)
+{
+	ListCell *cell;
+
+	foreach(cell, key->parts)
+	{
+		if (((Column *) lfirst(cell))->number == number)
+			return true;
+	}
+	return key->number == number;
+}
+
+static Column
+only_other_column(Relation relation, const Column *id)
 {
 	Column other = {0};
 
 	for (int number = 1; number <= relation->rd_att->natts; number++)
 	{
-		if (number == id ||
+		if (is_in_key(id, number) ||
 			TupleDescAttr(relation->rd_att, number - 1)->attisdropped)
 			continue;
 		if (other.number != InvalidAttrNumber)
@@ -189,6 +268,26 @@ only_other_column(Relation relation, AttrNumber id)
 		other = column_at(relation, number);
 	}
 	return other;
+}
+
+static char *
+describe_key(const Column *key)
+{
+	int count = list_length(key->parts);
+
+	return count == 0 ? pstrdup("one column") : psprintf("a list of %d", count);
+}
+
+static void
+check_key_length(const Column *roles, Role role)
+{
+	if (roles[role].number &&
+		list_length(roles[role].parts) != list_length(roles[ROLE_SOURCE].parts))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the source is %s, but the %s is %s",
+					   describe_key(&roles[ROLE_SOURCE]), role_names[role][0],
+					   describe_key(&roles[role])),
+				errhint(KEYS_HINT));
 }
 
 void
@@ -206,16 +305,20 @@ schema_find_roles(Relation edges, Relation nodes, Jsonb *columns, Column *roles)
 
 		if (given[role])
 			continue;
+		if (role == ROLE_ID && roles[ROLE_SOURCE].parts != NIL)
+			*column = composite_primary_key(relation);
 		for (const char *const *name = role_names[role];
 			 *name && !column->number; name++)
 			*column = find_in_any_case(relation, *name);
 		if (!column->number && role == ROLE_ID)
 			*column = primary_key_column(relation);
 		if (!column->number && role == ROLE_VALUE)
-			*column = only_other_column(relation, roles[ROLE_ID].number);
+			*column = only_other_column(relation, &roles[ROLE_ID]);
 		if (!column->number && role != ROLE_LABEL && role != ROLE_VALUE)
 			report_missing_role(relation, role);
 	}
+	check_key_length(roles, ROLE_TARGET);
+	check_key_length(roles, ROLE_ID);
 }
 
 /* A role's name serves for its column, unless another column has that name. */

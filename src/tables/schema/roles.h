@@ -18,10 +18,15 @@ typedef enum Role
 	NROLES
 } Role;
 
+/* In place of an attribute number, for a role that is a composite key. */
+#define COMPOSITE_KEY(role) ((AttrNumber) (-1 - (int) (role)))
+
 typedef struct Column
 {
 	AttrNumber number; /* InvalidAttrNumber if there is no such column */
 	ValueType type;
+	Expr *expression; /* its value, over the relation's columns */
+	List *parts;	  /* of Column, if it is a composite key */
 } Column;
 
 /*

@@ -10,9 +10,11 @@
 #include "catalog/pg_collation_d.h"
 #include "executor/executor.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_collate.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -23,10 +25,59 @@ StaticAssertDecl(SIZEOF_DATUM == 8, "rrdpq needs a 64-bit platform");
 ValueType
 value_type(Oid type, Oid collation)
 {
-	ValueType result = {getBaseType(type), collation};
+	ValueType result = {getBaseType(type), collation, .row_type = -1};
 
 	get_typlenbyval(result.oid, &result.length, &result.by_value);
 	return result;
+}
+
+ValueType
+expression_type(const Expr *expression)
+{
+	return value_type(exprType((const Node *) expression),
+					  exprCollation((const Node *) expression));
+}
+
+Expr *
+strip_relabel(Expr *expression)
+{
+	while (IsA(expression, RelabelType))
+		expression = ((RelabelType *) expression)->arg;
+	return expression;
+}
+
+static bool
+compare_alike(const Expr *a, const Expr *b)
+{
+	ValueType left = expression_type(a);
+	ValueType right = expression_type(b);
+
+	if (left.oid != right.oid &&
+		!(type_is_text(left.oid) && type_is_text(right.oid)))
+		return false;
+	return left.collation == right.collation ||
+		   (OidIsValid(left.collation) && OidIsValid(right.collation) &&
+			type_is_exact(left.oid, left.collation) &&
+			type_is_exact(right.oid, right.collation));
+}
+
+Expr *
+strip_lossless_casts(Expr *expression)
+{
+	for (;;)
+	{
+		const FuncExpr *call = (FuncExpr *) expression;
+
+		if (IsA(expression, RelabelType) &&
+			compare_alike(expression, ((RelabelType *) expression)->arg))
+			expression = ((RelabelType *) expression)->arg;
+		else if (IsA(call, FuncExpr) &&
+				 (call->funcid == F_INT8_INT4 || call->funcid == F_INT8_INT2 ||
+				  call->funcid == F_INT4_INT2))
+			expression = linitial(call->args);
+		else
+			return expression;
+	}
 }
 
 bool
@@ -55,11 +106,18 @@ type_equality(Oid type)
 Datum
 value_from_string(Oid type, const char *text)
 {
+	return value_read(&(ValueType){.oid = type, .row_type = -1}, text);
+}
+
+Datum
+value_read(const ValueType *type, const char *text)
+{
 	Oid function;
 	Oid parameter;
 
-	getTypeInputInfo(type, &function, &parameter);
-	return OidInputFunctionCall(function, pstrdup(text), parameter, -1);
+	getTypeInputInfo(type->oid, &function, &parameter);
+	return OidInputFunctionCall(function, pstrdup(text), parameter,
+								type->oid == RECORDOID ? type->row_type : -1);
 }
 
 Oid
@@ -109,6 +167,29 @@ scalar_pool(Interner *pool, const ValueType *type, Datum datum)
 	return SCALAR_POOLED(number);
 }
 
+/* SQL casts a row to a composite type only where its fields are spelled out. */
+static Node *
+spell_out_row(Node *row, int32 row_type)
+{
+	TupleDesc fields = lookup_rowtype_tupdesc_copy(RECORDOID, row_type);
+	RowExpr *result = makeNode(RowExpr);
+
+	result->row_typeid = RECORDOID;
+	result->location = -1;
+	for (int i = 0; i < fields->natts; i++)
+	{
+		FieldSelect *field = makeNode(FieldSelect);
+
+		field->arg = (Expr *) row;
+		field->fieldnum = i + 1;
+		field->resulttype = TupleDescAttr(fields, i)->atttypid;
+		field->resulttypmod = -1;
+		field->resultcollid = TupleDescAttr(fields, i)->attcollation;
+		result->args = lappend(result->args, field);
+	}
+	return (Node *) result;
+}
+
 Expr *
 cast_plan(const ValueType *from, Oid to, int32 typmod, CoercionContext context)
 {
@@ -118,14 +199,16 @@ cast_plan(const ValueType *from, Oid to, int32 typmod, CoercionContext context)
 	input->typeId = from->oid;
 	input->typeMod = -1;
 	input->collation = from->collation;
-	cast = coerce_to_target_type(NULL, (Node *) input, from->oid, to, typmod,
-								 context, COERCE_IMPLICIT_CAST, -1);
+	cast = from->oid == RECORDOID && to != RECORDOID && type_is_rowtype(to)
+			   ? spell_out_row((Node *) input, from->row_type)
+			   : (Node *) input;
+	cast = coerce_to_target_type(NULL, cast, from->oid, to, typmod, context,
+								 COERCE_IMPLICIT_CAST, -1);
 	if (cast == NULL)
 		ereport(ERROR, errcode(ERRCODE_CANNOT_COERCE),
 				errmsg("cannot cast type %s to %s", format_type_be(from->oid),
 					   format_type_be(to)));
-	while (IsA(cast, RelabelType))
-		cast = (Node *) ((RelabelType *) cast)->arg;
+	cast = (Node *) strip_relabel((Expr *) cast);
 	if (cast == (Node *) input)
 		return NULL;
 	assign_expr_collations(NULL, cast);

@@ -13,9 +13,19 @@ typedef struct ValueType
 	Oid collation;
 	int16 length;
 	bool by_value;
+	int32 row_type; /* of a "record", the typmod that names its fields; or -1 */
 } ValueType;
 
 extern ValueType value_type(Oid type, Oid collation);
+
+extern ValueType expression_type(const Expr *expression);
+
+/* The expression without the casts that leave its bytes as they are. */
+extern Expr *strip_relabel(Expr *expression);
+
+/* The same, but only of those that keep its equality; and from wider integers.
+ */
+extern Expr *strip_lossless_casts(Expr *expression);
 
 static inline bool
 type_is_integer(Oid type)
@@ -40,6 +50,7 @@ extern Oid type_equality(Oid type);
 
 /* Calls the type's input function. */
 extern Datum value_from_string(Oid type, const char *text);
+extern Datum value_read(const ValueType *type, const char *text);
 
 /* The collation under which SQL would compare the two; an error if none. */
 extern Oid collation_of_both(Oid a, Oid b);

@@ -1,0 +1,36 @@
+/* expansion.h: what a SELECT of a relation's columns reads, for this role. */
+#ifndef RRDPQ_EXPANSION_H
+#define RRDPQ_EXPANSION_H
+
+#include "tables/read/parts.h"
+#include "tables/schema/watch.h"
+
+/* Holds no row, no value of a setting, and no verdict on a privilege. */
+typedef struct Expansion
+{
+	Watched watched;  /* every relation that it names, and their descendants */
+	List *lock_modes; /* of int, for each of those */
+	CacheEntry *entry;
+	Query *query; /* as the rewriter made it */
+	Parts parts;
+
+	/* The rewriter's checks of privileges, as compat_check_entries() takes. */
+	List *checked_entries;
+	List *checks;
+
+	/* The rows depend on the snapshot alone: heap tables, and no filter. */
+	bool repeatable;
+	double selectivity; /* of the parts' filters; negative until needed */
+} Expansion;
+
+/*
+ * Finds or makes the expansion, and locks all its relations.  It stays whole
+ * until CurrentMemoryContext is reset.  "columns" has attribute numbers.
+ */
+extern Expansion *expansion_get(Relation relation, const Bitmapset *columns,
+								bool all_opaque);
+
+/* Raises SQL's error unless each view's owner or user may read beneath it. */
+extern void expansion_check_privileges(const Expansion *expansion);
+
+#endif

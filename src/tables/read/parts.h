@@ -1,0 +1,48 @@
+/* parts.h: a relation as the heap tables beneath it. */
+#ifndef RRDPQ_PARTS_H
+#define RRDPQ_PARTS_H
+
+#include "nodes/parsenodes.h"
+#include "utils/relcache.h"
+
+/* The varno of every Var in a part's expressions. */
+#define PART_VARNO 1
+
+/*
+ * The rows of one heap table that pass a filter, with an expression for each
+ * column of the relation.  Expressions are ready for ExecInitExpr().  A Param
+ * in one stands for an invariant: see invariants.h.
+ *
+ * All that cannot be said that way makes one opaque part.  It has no table and
+ * no filter, and its Vars are the columns of Parts.rest.
+ */
+typedef struct Part
+{
+	Oid table;		/* InvalidOid if it is opaque */
+	List *filter;	/* to be tested in this order, up to the first that fails */
+	Expr **columns; /* by the relation's attribute number - 1; NULL if unread */
+	bool secured;	/* a policy or a barrier hides rows of the table */
+	List *bounds;	/* of a partition: conditions that no row makes false */
+	List *indexes;	/* of IndexDescription */
+} Part;
+
+typedef struct Parts
+{
+	List *list;			  /* of Part; the opaque one is last */
+	List *invariants;	  /* of Expr, by paramid - 1 */
+	Query *rest;		  /* gives the rows of the opaque part, or is NULL */
+	const char *obstacle; /* the first thing that made it so, as "a join" */
+	bool transient;		  /* a partition is being detached */
+} Parts;
+
+/*
+ * Takes apart a rewritten SELECT, whose nth column is the nth of "columns"
+ * among a relation's "width".  Locks the partitions, and changes the query.
+ */
+extern Parts parts_of_query(Query *query, const Bitmapset *columns, int width,
+							bool all_opaque);
+
+/* An expression of the relation's columns as one of the part's table. */
+extern Expr *part_expression(const Part *part, Expr *expression);
+
+#endif
