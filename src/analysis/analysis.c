@@ -173,8 +173,8 @@ decide(const PathQuery *q1, const PathQuery *q2, bool of_walks, Budget *budget,
 }
 
 Finding
-analysis_contains(const PathQuery *q1, const PathQuery *q2, Budget *budget,
-				  Effort *effort)
+analysis_contains(const PathQuery *q1, const PathQuery *q2,
+				  const Schema *schema, Budget *budget, Effort *effort)
 {
 	if (list_length(q1->head) != list_length(q2->head))
 		ereport(
@@ -188,8 +188,8 @@ analysis_contains(const PathQuery *q1, const PathQuery *q2, Budget *budget,
 }
 
 Finding
-analysis_includes(const PathQuery *q1, const PathQuery *q2, Budget *budget,
-				  Effort *effort)
+analysis_includes(const PathQuery *q1, const PathQuery *q2,
+				  const Schema *schema, Budget *budget, Effort *effort)
 {
 	if (q1->conjunctive || q2->conjunctive)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -200,7 +200,8 @@ analysis_includes(const PathQuery *q1, const PathQuery *q2, Budget *budget,
 }
 
 Finding
-analysis_is_empty(const PathQuery *query, Budget *budget, Effort *effort)
+analysis_is_empty(const PathQuery *query, const Schema *schema, Budget *budget,
+				  Effort *effort)
 {
 	return decide(NULL, query, false, budget, effort);
 }
@@ -236,7 +237,8 @@ any_sequence_of(List *parts)
 }
 
 Finding
-analysis_never_holds(const PathQuery *test, Budget *budget, Effort *effort)
+analysis_never_holds(const PathQuery *test, const Schema *schema,
+					 Budget *budget, Effort *effort)
 {
 	static const EdgeForm either_way = {
 		{{.cofinite = true}, {.cofinite = true}}};

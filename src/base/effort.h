@@ -19,6 +19,8 @@ typedef struct Effort
 	int64 limit;
 	bool prunes; /* false only to measure what pruning gains */
 
+	bool only_proofs; /* no use will be made of a counterexample */
+
 	/* Proofs must also hold if two quoted literals are one value. */
 	bool spellings_may_coincide;
 } Effort;

@@ -172,7 +172,7 @@ candidates_best(Candidates *candidates)
 	query =
 		simplify_walks(query_from_pattern(candidates->best,
 										  cons_has_registers(candidates->best)),
-					   construction->budget, construction->effort);
+					   NULL, construction->budget, construction->effort);
 	effort_end_attempt(construction->effort, limit);
 	return query;
 }

@@ -9,7 +9,6 @@
  */
 #include "postgres.h"
 
-#include "analysis/analysis.h"
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/edits.h"
@@ -32,15 +31,17 @@ typedef enum Claim
 {
 	CLAIM_CONTAINS,
 	CLAIM_INCLUDES,
+	CLAIM_INCLUDES_ANYWHERE, /* of made-up columns, which no schema has */
 	CLAIM_EMPTY,
 	CLAIM_NEVER_HOLDS
 } Claim;
 
 void
-prover_init(Prover *prover, Budget *budget, Effort *effort)
+prover_init(Prover *prover, const Schema *schema, Budget *budget,
+			Effort *effort)
 {
 	*prover = (Prover){
-		budget, effort, cons_create(budget, effort),
+		schema, budget, effort, cons_create(budget, effort),
 		Max((effort->limit - effort->spent) / FIRST_SHARE_DIVISOR, MIN_SHARE)};
 	interner_init(&prover->claims, budget);
 }
@@ -76,6 +77,8 @@ attempt(Prover *prover, Claim claim, const PathQuery *q1, const PathQuery *q2,
 {
 	Effort *whole = prover->effort;
 	Effort effort = *whole;
+	const Schema *schema =
+		claim == CLAIM_INCLUDES_ANYWHERE ? NULL : prover->schema;
 	Finding finding;
 
 	/* An earlier attempt's memory must not count against this one. */
@@ -85,15 +88,15 @@ attempt(Prover *prover, Claim claim, const PathQuery *q1, const PathQuery *q2,
 		return 0;
 	effort.spent = start;
 	effort.limit = start + Min(prover->share, whole->limit - whole->spent);
-	effort.spellings_may_coincide = true;
+	effort.only_proofs = effort.spellings_may_coincide = true;
 	if (claim == CLAIM_CONTAINS)
-		finding = analysis_contains(q1, q2, budget, &effort);
-	else if (claim == CLAIM_INCLUDES)
-		finding = analysis_includes(q1, q2, budget, &effort);
+		finding = analysis_contains(q1, q2, schema, budget, &effort);
+	else if (claim == CLAIM_INCLUDES || claim == CLAIM_INCLUDES_ANYWHERE)
+		finding = analysis_includes(q1, q2, schema, budget, &effort);
 	else if (claim == CLAIM_EMPTY)
-		finding = analysis_is_empty(q2, budget, &effort);
+		finding = analysis_is_empty(q2, schema, budget, &effort);
 	else
-		finding = analysis_never_holds(q2, budget, &effort);
+		finding = analysis_never_holds(q2, schema, budget, &effort);
 	effort_spend(whole, effort.spent - start);
 	if (verdict_is_proof(finding.verdict))
 		return PROVED;
@@ -231,9 +234,9 @@ prove_same_anywhere(Prover *prover, const Pattern *before, const Pattern *after,
 				 STEPS_PER_BYTE * (cons_size(before) + cons_size(after)));
 	before = opaque_pattern(before, &stores);
 	after = opaque_pattern(after, &stores);
-	return !stores &&
-		   prove_same(prover, CLAIM_INCLUDES, query_from_pattern(before, false),
-					  query_from_pattern(after, false), risks);
+	return !stores && prove_same(prover, CLAIM_INCLUDES_ANYWHERE,
+								 query_from_pattern(before, false),
+								 query_from_pattern(after, false), risks);
 }
 
 static const Test *

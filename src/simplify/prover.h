@@ -2,11 +2,13 @@
 #ifndef RRDPQ_PROVER_H
 #define RRDPQ_PROVER_H
 
+#include "analysis/analysis.h"
 #include "base/interner.h"
 #include "simplify/algebra/algebra.h"
 
 typedef struct Prover
 {
+	const Schema *schema; /* or NULL */
 	Budget *budget;
 	Effort *effort;
 	HashCons *cons;
@@ -17,7 +19,8 @@ typedef struct Prover
 	VECTOR(int64) outcomes; /* by claim */
 } Prover;
 
-extern void prover_init(Prover *prover, Budget *budget, Effort *effort);
+extern void prover_init(Prover *prover, const Schema *schema, Budget *budget,
+						Effort *effort);
 
 /* Raises the share, if that could prove more; returns whether it did. */
 extern bool prover_deepen(Prover *prover);

@@ -214,7 +214,8 @@ has_more_characters(const PathQuery *query, const PathQuery *given)
 }
 
 static const PathQuery *
-simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
+simplify(const PathQuery *given, bool of_walks, const Schema *schema,
+		 Budget *budget, Effort *effort)
 {
 	int64 length = query_length(given);
 	PathQuery *query = palloc(sizeof(PathQuery));
@@ -222,7 +223,7 @@ simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 	Prover prover;
 	ListCell *cell;
 
-	prover_init(&prover, budget, effort);
+	prover_init(&prover, schema, budget, effort);
 	*query = normalize_query(prover.cons, given, length);
 	while (improve(&prover, query, of_walks) || prover_deepen(&prover))
 		CHECK_FOR_INTERRUPTS();
@@ -246,14 +247,16 @@ simplify(const PathQuery *given, bool of_walks, Budget *budget, Effort *effort)
 }
 
 const PathQuery *
-simplify_query(const PathQuery *query, Budget *budget, Effort *effort)
+simplify_query(const PathQuery *query, const Schema *schema, Budget *budget,
+			   Effort *effort)
 {
-	return simplify(query, false, budget, effort);
+	return simplify(query, false, schema, budget, effort);
 }
 
 const PathQuery *
-simplify_walks(const PathQuery *query, Budget *budget, Effort *effort)
+simplify_walks(const PathQuery *query, const Schema *schema, Budget *budget,
+			   Effort *effort)
 {
 	Assert(!query->conjunctive);
-	return simplify(query, true, budget, effort);
+	return simplify(query, true, schema, budget, effort);
 }

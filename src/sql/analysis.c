@@ -48,7 +48,7 @@ compare(FunctionCallInfo fcinfo, AnalysisCall *analysis, int q1)
 
 	for (int i = 0; i < 2; i++)
 		queries[i] = query_argument(fcinfo, i);
-	return analysis_contains(queries[q1], queries[!q1], analysis->budget,
+	return analysis_contains(queries[q1], queries[!q1], NULL, analysis->budget,
 							 &analysis->effort);
 }
 
@@ -81,8 +81,8 @@ compare_values(FunctionCallInfo fcinfo, int q1)
 	for (int i = 0; i < 2; i++)
 		queries[i] =
 			query_for_analysis(parse_query(value_to_text(PG_GETARG_DATUM(i))));
-	finding = analysis_contains(queries[q1], queries[!q1], analysis.budget,
-								&analysis.effort);
+	finding = analysis_contains(queries[q1], queries[!q1], NULL,
+								analysis.budget, &analysis.effort);
 	return conclude(fcinfo, &analysis, finding.verdict, true);
 }
 
@@ -152,7 +152,7 @@ rrdpq_includes(PG_FUNCTION_ARGS)
 {
 	AnalysisCall analysis = analysis_call_begin();
 	PathQuery *q1 = query_argument(fcinfo, 0);
-	Finding finding = analysis_includes(q1, query_argument(fcinfo, 1),
+	Finding finding = analysis_includes(q1, query_argument(fcinfo, 1), NULL,
 										analysis.budget, &analysis.effort);
 
 	return conclude(fcinfo, &analysis, finding.verdict, true);
@@ -162,7 +162,7 @@ Datum
 rrdpq_is_empty(PG_FUNCTION_ARGS)
 {
 	AnalysisCall analysis = analysis_call_begin();
-	Finding finding = analysis_is_empty(query_argument(fcinfo, 0),
+	Finding finding = analysis_is_empty(query_argument(fcinfo, 0), NULL,
 										analysis.budget, &analysis.effort);
 
 	return conclude(fcinfo, &analysis, finding.verdict, true);
@@ -175,7 +175,7 @@ rrdpq_satisfiable(PG_FUNCTION_ARGS)
 	PathQuery *test = query_for_analysis(
 		parse_lone_test(text_to_cstring(PG_GETARG_TEXT_PP(0))));
 	Finding finding =
-		analysis_never_holds(test, analysis.budget, &analysis.effort);
+		analysis_never_holds(test, NULL, analysis.budget, &analysis.effort);
 
 	return conclude(fcinfo, &analysis, finding.verdict, false);
 }
@@ -186,6 +186,6 @@ rrdpq_simplify(PG_FUNCTION_ARGS)
 	AnalysisCall analysis = analysis_call_begin();
 
 	return analysis_call_return_query(
-		&analysis, simplify_query(query_argument(fcinfo, 0), analysis.budget,
-								  &analysis.effort));
+		&analysis, simplify_query(query_argument(fcinfo, 0), NULL,
+								  analysis.budget, &analysis.effort));
 }

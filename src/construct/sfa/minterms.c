@@ -41,7 +41,7 @@ seek_proof(Guards *guards, Guard guard)
 	budget = budget_child(guards->budget);
 	caller = MemoryContextSwitchTo(budget->context);
 	finding = analysis_never_holds(query_from_pattern(&pattern, registers),
-								   budget, guards->effort);
+								   NULL, budget, guards->effort);
 	MemoryContextSwitchTo(caller);
 	budget_delete(budget);
 	guards->nodes.items[guard].impossible = verdict_is_proof(finding.verdict);
