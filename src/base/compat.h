@@ -4,12 +4,14 @@
 
 #include "catalog/pg_namespace_d.h"
 #include "catalog/pg_proc_d.h"
+#include "common/relpath.h"
 #include "executor/executor.h"
 #include "parser/parse_relation.h"
 #include "miscadmin.h"
 #include "storage/lock.h"
 #include "utils/acl.h"
 #include "utils/rel.h"
+#include "utils/snapmgr.h"
 
 #if PG_VERSION_NUM >= 160000
 #define compat_schema_aclcheck(schema, user, mode)                             \
@@ -47,6 +49,27 @@ extern PGDLLEXPORT void _PG_init(void);
 #define compat_has_virtual_columns(relation) false
 #define compat_expand_entry(entry, index, names, vars)                         \
 	expandRTE(entry, index, 0, -1, false, names, vars)
+#endif
+
+/* Which file a relation has. */
+#if PG_VERSION_NUM >= 160000
+typedef RelFileLocator CompatFile;
+#define compat_file_of(relation) ((relation)->rd_locator)
+#else
+typedef RelFileNode CompatFile;
+#define compat_file_of(relation) ((relation)->rd_node)
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#define compat_file_path(file) pstrdup(relpathperm(file, MAIN_FORKNUM).str)
+#else
+#define compat_file_path(file) relpathperm(file, MAIN_FORKNUM)
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define compat_snapshots_expire() false
+#else
+#define compat_snapshots_expire() (old_snapshot_threshold >= 0)
 #endif
 
 #if PG_VERSION_NUM >= 150000

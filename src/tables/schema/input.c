@@ -6,17 +6,15 @@
 #include "postgres.h"
 
 #include "access/transam.h"
-#include "access/xact.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
-#include "utils/resowner.h"
 #include "utils/uuid.h"
 
-#include "base/compat.h"
+#include "base/attempt.h"
 #include "tables/schema/input.h"
 
 /* Besides data exceptions: ltree has syntax errors, and domains have checks. */
@@ -31,81 +29,33 @@ refuses_text(const ErrorData *error)
 			error->sqlerrcode != ERRCODE_INSUFFICIENT_PRIVILEGE);
 }
 
-static void
-begin_attempt(bool nested)
+typedef struct Reading
 {
-	if (nested)
-		BeginInternalSubTransaction(NULL);
-	else
-		CurrentResourceOwner =
-			ResourceOwnerCreate(CurrentResourceOwner, "rrdpq id");
-}
+	const ValueType *type;
+	const Cast *cast;
+	const char *text;
+	Datum *value;
+} Reading;
 
 static void
-end_attempt(bool nested, bool succeeded, ResourceOwner owner)
+read_and_cast(void *arg)
 {
-	if (nested && succeeded)
-		ReleaseCurrentSubTransaction();
-	else if (nested)
-		RollbackAndReleaseCurrentSubTransaction();
-	else
-	{
-		for (ResourceReleasePhase phase = RESOURCE_RELEASE_BEFORE_LOCKS;
-			 phase <= RESOURCE_RELEASE_AFTER_LOCKS; phase++)
-			ResourceOwnerRelease(owner, phase, succeeded, false);
-		CurrentResourceOwner = ResourceOwnerGetParent(owner);
-		ResourceOwnerDelete(owner);
-	}
+	const Reading *reading = arg;
+
+	*reading->value =
+		cast_apply(reading->cast, value_read(reading->type, reading->text));
 }
 
-/*
- * An input function reports bad text by an error, which takes a subtransaction
- * to clean up after.  Where none may begin, a resource owner does as much for a
- * function in C.  It does not for one in SQL or a procedural language, which a
- * domain's check may call, and which gives itself away by the context that it
- * adds.  That error stands.
- */
+/* An input function reports bad text by an error.  A domain's may run SQL. */
 static bool
 try_read_value(const ValueType *type, const Cast *cast, const char *text,
 			   Datum *value)
 {
-	MemoryContext caller = CurrentMemoryContext;
-	ResourceOwner outer = CurrentResourceOwner;
-	ResourceOwner inner;
-	bool nested = compat_allows_subtransaction();
-	volatile bool valid = true;
+	bool only_c = type->oid < FirstGenbkiObjectId && type->oid != RECORDOID &&
+				  cast->state == NULL;
 
-	begin_attempt(nested);
-	inner = CurrentResourceOwner;
-	MemoryContextSwitchTo(caller);
-	PG_TRY();
-	{
-		error_context_stack = NULL;
-		*value = cast_apply(cast, value_read(type, text));
-	}
-	PG_CATCH();
-	{
-		ErrorData *error;
-
-		MemoryContextSwitchTo(caller);
-		error = CopyErrorData();
-		FlushErrorState();
-		if (!nested && error->context &&
-			(type->oid >= FirstGenbkiObjectId || type->oid == RECORDOID ||
-			 cast->state))
-			ReThrowError(error);
-		end_attempt(nested, false, inner);
-		CurrentResourceOwner = outer;
-		if (!refuses_text(error))
-			ReThrowError(error);
-		valid = false;
-	}
-	PG_END_TRY();
-	if (valid)
-		end_attempt(nested, true, inner);
-	MemoryContextSwitchTo(caller);
-	CurrentResourceOwner = outer;
-	return valid;
+	return attempt(read_and_cast, &(Reading){type, cast, text, value}, only_c,
+				   refuses_text) == NULL;
 }
 
 /* 32 digits, perhaps in braces, with a hyphen allowed after any four. */
