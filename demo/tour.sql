@@ -53,3 +53,18 @@ FROM rrdpq_check('Ans(x) <- (x, ^wire, payer), (x, wire, payer)', 'Ans(x) <- (x,
 -- 9. A rule without its needless parts, proved to have the same answers.
 \x off
 SELECT rrdpq_simplify('wire [edge.amount > 500 and edge.amount > 100] (card* | card card+)');
+
+-- 10. A graph from foreign keys. Add who works where: each row is a node, and each key an edge.
+BEGIN;
+CREATE TABLE people (person int PRIMARY KEY, name text, boss int REFERENCES people);
+CREATE TABLE signs_for (person int REFERENCES people, account bigint REFERENCES accounts);
+INSERT INTO people VALUES (1, 'Ada', NULL), (2, 'Ivo', 1), (3, 'Juno', 2), (4, 'Kit', NULL);
+INSERT INTO signs_for VALUES (2, 2), (3, 3), (4, 7);
+SELECT * FROM rrdpq_create_graph('bank', '{people, signs_for, accounts, transfers}');
+
+--     Where do the accounts that Ada's staff sign for send more than 5,000?
+SELECT owner
+FROM rrdpq_eval_text('bank_edges', 'bank_nodes', '^people:boss+ signs_for transfers [edge.amount > 5000]')
+JOIN accounts ON id = rrdpq_key(target, 'accounts')::bigint
+WHERE source = 'people:1' ORDER BY owner;
+ROLLBACK;

@@ -26,6 +26,13 @@ SUPPORT rrdpq_support;
 COMMENT ON FUNCTION rrdpq_reaches(regclass, regclass, text, "any", "any", jsonb)
 IS 'whether a matching walk leads from the source to the target';
 
+CREATE FUNCTION rrdpq_create_graph(
+    name text, tables regclass[] DEFAULT NULL, links regclass[] DEFAULT NULL)
+RETURNS TABLE(label text, source_table regclass, target_table regclass)
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+COMMENT ON FUNCTION rrdpq_create_graph(text, regclass[], regclass[])
+IS 'creates views of the edges and nodes that foreign keys make of tables';
+
 CREATE FUNCTION rrdpq_key(id text, table_name text) RETURNS text
 AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION rrdpq_key(text, text) IS 'the key in an id of that table, or NULL';

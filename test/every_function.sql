@@ -64,5 +64,16 @@ SELECT * FROM rrdpq_eval_text('every."it''s ""é""_edges"', 'every."it''s ""é""
 
 CREATE VIEW every.bound AS SELECT rrdpq_bind('$1{1,$2} [cur.id <> $3]', 'a', 2, 7);
 
+-- So does this.
+CREATE TABLE every.staff (id int PRIMARY KEY, boss int REFERENCES every.staff);
+INSERT INTO every.staff VALUES (1, NULL), (2, 1);
+CREATE VIEW graph_creation AS SELECT * FROM rrdpq_create_graph('firm', '{every.staff}');
+SET client_min_messages = warning;
+TABLE graph_creation;
+RESET client_min_messages;
+ALTER VIEW firm_edges SET SCHEMA every;
+ALTER VIEW firm_nodes SET SCHEMA every;
+CREATE VIEW every.firm AS SELECT * FROM rrdpq_eval_text('every.firm_edges', 'every.firm_nodes', 'staff:boss');
+
 -- A restore must fill the tables before it fills this.
 CREATE MATERIALIZED VIEW every.closure AS SELECT * FROM rrdpq_eval('every.edges', 'every.nodes', 'a+');

@@ -2,34 +2,28 @@
  * data_to_node.c
  *	  rrdpq_data_to_node(): the graph that rigid forms run on, as two views.
  *
- * The statements are made of quoted names, and of built-in types, operators and
- * functions with their schema, so search_path decides only where the views go.
- *
  * Equal ids can differ as text (1.0 and 1.00, or citext), so the ends of an
  * edge are spelled as its nodes' own ids are, by a join.
  */
 #include "postgres.h"
 
 #include "access/htup_details.h"
-#include "catalog/namespace.h"
 #include "catalog/pg_operator.h"
-#include "executor/spi.h"
-#include "nodes/makefuncs.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/ruleutils.h"
 #include "utils/syscache.h"
 
-#include "base/compat.h"
 #include "construct/rigidify.h"
+#include "sql/ddl.h"
 #include "tables/read/open.h"
 #include "tables/schema/ids.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_data_to_node);
 
-#define TEXT "::pg_catalog.text COLLATE pg_catalog.\"default\""
-#define PREFIXED "'" RIGID_PREFIX "' OPERATOR(pg_catalog.||) "
+#define TEXT AS_TEXT DEFAULT_COLLATION
+#define PREFIXED "'" RIGID_PREFIX "'" CONCATENATED
 
 typedef struct Transformation
 {
@@ -39,14 +33,6 @@ typedef struct Transformation
 	IdPlan ids;
 	int k;
 } Transformation;
-
-static char *
-relation_name(Relation relation)
-{
-	return quote_qualified_identifier(
-		get_namespace_name(RelationGetNamespace(relation)),
-		RelationGetRelationName(relation));
-}
 
 /* The column of a role, in the relation that goes by this alias. */
 static char *
@@ -70,9 +56,7 @@ comparable_id(const Transformation *graph, const char *alias, Role role)
 
 	return psprintf(
 		"%s::%s%s", role_column(graph, alias, role),
-		format_type_extended(type->oid, -1,
-							 FORMAT_TYPE_TYPEMOD_GIVEN |
-								 FORMAT_TYPE_FORCE_QUALIFY),
+		ddl_type_name(type->oid, -1),
 		OidIsValid(type->collation)
 			? psprintf(" COLLATE %s", generate_collation_name(type->collation))
 			: "");
@@ -103,12 +87,12 @@ static char *
 node_rows(const Transformation *graph)
 {
 	if (graph->nodes)
-		return relation_name(graph->nodes);
+		return ddl_relation_name(graph->nodes);
 	return psprintf(
 		"(SELECT v.id, pg_catalog.min(v.id" TEXT
 		") AS spelling FROM %s e, LATERAL (VALUES (%s), (%s)) v (id) "
 		"WHERE pg_catalog.num_nulls(%s, %s) OPERATOR(pg_catalog.=) 0 GROUP BY v.id)",
-		relation_name(graph->edges), comparable_id(graph, "e", ROLE_SOURCE),
+		ddl_relation_name(graph->edges), comparable_id(graph, "e", ROLE_SOURCE),
 		comparable_id(graph, "e", ROLE_TARGET),
 		role_column(graph, "e", ROLE_SOURCE),
 		role_column(graph, "e", ROLE_TARGET));
@@ -202,7 +186,7 @@ select_edges(const Transformation *graph)
 		"') THEN " PREFIXED "%s ELSE %s END AS label, %s AS target",
 		id_text(graph, "s"), label, label, label, id_text(graph, "t"));
 	ncolumns = append_data(sql, graph, true);
-	appendStringInfo(sql, " FROM %s e", relation_name(graph->edges));
+	appendStringInfo(sql, " FROM %s e", ddl_relation_name(graph->edges));
 	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
 	{
 		const char *alias = role == ROLE_SOURCE ? "s" : "t";
@@ -223,27 +207,6 @@ select_edges(const Transformation *graph)
 	return sql->data;
 }
 
-/* Where it can, a view reads as its user, and shows no more than the tables. */
-static void
-create_view(const char *prefix, const char *suffix, const char *select)
-{
-	char *name = psprintf("%s_%s", prefix, suffix);
-
-	if (strlen(name) >= NAMEDATALEN)
-		ereport(ERROR, errcode(ERRCODE_NAME_TOO_LONG),
-				errmsg("view name \"%s\" is too long", name),
-				errhint("Use a shorter prefix."));
-	if (OidIsValid(get_relname_relid(
-			name, RangeVarGetCreationNamespace(makeRangeVar(NULL, name, -1)))))
-		ereport(ERROR, errcode(ERRCODE_DUPLICATE_TABLE),
-				errmsg("relation \"%s\" already exists", name),
-				errhint("Drop it, or use another prefix."));
-	if (SPI_execute(psprintf("CREATE VIEW %s %s AS %s", quote_identifier(name),
-							 COMPAT_INVOKER_VIEW, select),
-					false, 0) != SPI_OK_UTILITY)
-		elog(ERROR, "could not create view \"%s\"", name);
-}
-
 Datum
 rrdpq_data_to_node(PG_FUNCTION_ARGS)
 {
@@ -261,7 +224,6 @@ rrdpq_data_to_node(PG_FUNCTION_ARGS)
 				errmsg("k must be between 1 and %d", RIGID_MAX_REGISTERS),
 				errhint("Pass the most registers that a query will have."));
 
-	SPI_connect();
 	prefix = text_to_cstring(PG_GETARG_TEXT_PP(3));
 	edges = reader_open(PG_GETARG_OID(0));
 	nodes = PG_ARGISNULL(1) ? NULL : reader_open(PG_GETARG_OID(1));
@@ -276,11 +238,10 @@ rrdpq_data_to_node(PG_FUNCTION_ARGS)
 				errhint("Pass views in which each key is one column, such as "
 						"ROW(tenant, member)::text."));
 	ids_plan(&graph.ids, graph.roles);
-	create_view(prefix, "edges", select_edges(&graph));
-	create_view(prefix, "nodes", select_nodes(&graph));
+	ddl_create_view("prefix", prefix, "edges", select_edges(&graph));
+	ddl_create_view("prefix", prefix, "nodes", select_nodes(&graph));
 	reader_close(edges);
 	if (nodes)
 		reader_close(nodes);
-	SPI_finish();
 	PG_RETURN_VOID();
 }
