@@ -118,12 +118,14 @@ piles_up(const Test *test, bool repeated, void *vocabulary)
 
 /* A difference may yet be split, once its types are known. */
 static bool
-refuse_piling(const Test *test, bool repeated, void *vocabulary)
+refuse_piling(const Test *test, bool repeated, void *arg)
 {
 	Difference difference;
 	StringInfoData text;
 
-	if (!piles_up(test, repeated, vocabulary) ||
+	if (test->kind == TEST_EXISTS)
+		program_check_tractable(test->branch);
+	if (!repeated || !test_mixes_rows(test) || !looks_far_ahead(test) ||
 		test_is_difference(test, &difference))
 		return false;
 	initStringInfo(&text);
@@ -135,6 +137,16 @@ refuse_piling(const Test *test, bool repeated, void *vocabulary)
 			errhint("Give each position its own side of the comparison, as in "
 					"last.x > 2 * cur.x, or write the path in reverse."));
 	pg_unreachable();
+}
+
+void
+program_check_tractable(const PathQuery *query)
+{
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		pattern_visit_tests(((const Atom *) lfirst(cell))->pattern,
+							refuse_piling, NULL);
 }
 
 /* NULL if the atom cannot be searched from its target. */
@@ -190,8 +202,6 @@ program_compile_split(const PathQuery *query, const Bitmapset *splits,
 			if (automaton != NULL)
 				automata = lappend(automata, automaton);
 		}
-		if (vocabulary->computations.count > 0)
-			pattern_visit_tests(atom->pattern, refuse_piling, vocabulary);
 	}
 
 	alphabet_finish(&vocabulary->alphabet);

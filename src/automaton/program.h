@@ -22,12 +22,22 @@ typedef struct Program
 	int natoms;
 	ProgramAtom *atoms; /* in the order of their spellings */
 	bool *class_used;	/* by class: whether any transition crosses it */
+
+	/* The rest is set only in an instance of a template; see template.h. */
+	const char *shape; /* equal for programs that differ only in literals */
+	const struct Program **branches; /* by field; NULL if there are none */
+	struct Template *template;
+	List *literals;
 } Program;
 
 /* Allocates in the budget's context, which must be the current one. */
 extern Program *program_compile(const PathQuery *query, Budget *budget);
 
-/* The same with splits, numbered as the computations are without them. */
+/* Raises 0A000 if a test would make the search take exponential time. */
+extern void program_check_tractable(const PathQuery *query);
+
+/* program_compile() with splits, numbered as the computations are without them.
+ */
 extern Program *program_compile_split(const PathQuery *query,
 									  const Bitmapset *splits, Budget *budget);
 

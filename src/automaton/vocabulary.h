@@ -18,8 +18,7 @@ typedef enum FieldKind
 	FIELD_LITERAL, /* a constant, once for each field that it meets */
 	FIELD_EXISTS,  /* the same everywhere; what defined() reads */
 
-	/* A column that an expression reads.  No slot has it, and it is not kept.
-	 */
+	/* A column that an expression reads.  It is not kept, and has no slot. */
 	FIELD_NODE_INPUT,
 	FIELD_EDGE_INPUT
 } FieldKind;
@@ -45,6 +44,13 @@ static inline bool
 field_is_derived(const Field *field)
 {
 	return field->expression != NULL || field->branch != NULL;
+}
+
+static inline bool
+field_is_column(const Field *field)
+{
+	return field->kind != FIELD_LITERAL && field->kind != FIELD_EXISTS &&
+		   !field_is_derived(field);
 }
 
 typedef enum SlotKind

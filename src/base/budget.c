@@ -36,22 +36,33 @@ budget_child(Budget *parent)
 	return child;
 }
 
+static int64
+guests_allocated(const Budget *root)
+{
+	int64 bytes = 0;
+	ListCell *cell;
+
+	foreach(cell, root->guests)
+		bytes += (int64) MemoryContextMemAllocated(lfirst(cell), true);
+	return bytes;
+}
+
 void
 budget_host(Budget *host, Budget *guest)
 {
-	guest->root = host->root;
-	guest->root->guest = guest->context;
-	budget_excuse_guest(host);
+	Budget *root = guest->root = host->root;
+	MemoryContext caller = MemoryContextSwitchTo(root->context);
+
+	root->guests = lappend(root->guests, guest->context);
+	root->guest_bytes +=
+		(int64) MemoryContextMemAllocated(guest->context, true);
+	MemoryContextSwitchTo(caller);
 }
 
 void
 budget_excuse_guest(Budget *host)
 {
-	Budget *root = host->root;
-
-	if (root->guest)
-		root->guest_bytes =
-			(int64) MemoryContextMemAllocated(root->guest, true);
+	host->root->guest_bytes = guests_allocated(host->root);
 }
 
 void
@@ -71,12 +82,9 @@ int64
 budget_used(Budget *budget)
 {
 	Budget *root = budget->root;
-	int64 used = (int64) MemoryContextMemAllocated(root->context, true);
 
-	if (root->guest)
-		used += (int64) MemoryContextMemAllocated(root->guest, true) -
-				root->guest_bytes;
-	return used;
+	return (int64) MemoryContextMemAllocated(root->context, true) +
+		   guests_allocated(root) - root->guest_bytes;
 }
 
 int64

@@ -2,6 +2,7 @@
 #ifndef RRDPQ_BUDGET_H
 #define RRDPQ_BUDGET_H
 
+#include "nodes/pg_list.h"
 #include "utils/memutils.h"
 
 #define BUDGET_UNLIMITED PG_INT64_MAX
@@ -12,10 +13,10 @@ typedef struct Budget
 	struct Budget *root; /* holds the fields below; may be this budget */
 	Size checked;		 /* the context's size at the last check */
 
-	int64 limit; /* on the root's context with its children, and its guest */
+	int64 limit; /* on the root's context with its children, and guests */
 	int64 peak;
-	MemoryContext guest;
-	int64 guest_bytes; /* what the guest had when it came, which is free */
+	List *guests;	   /* of MemoryContext */
+	int64 guest_bytes; /* what the guests had when they came, which is free */
 } Budget;
 
 extern void budget_init(Budget *budget, MemoryContext context, int64 limit);

@@ -200,16 +200,25 @@ call_next_run(Call *call)
 	return !call->exhausted;
 }
 
-void
-call_add_counters(const Call *call, CallCounters *counters)
+static void
+count_rows(const Loader *loader, CallCounters *counters)
 {
-	const Table *tables[] = {&call->loader->edges, &call->loader->nodes};
+	const Table *tables[] = {&loader->edges, &loader->nodes};
+	ListCell *cell;
 
 	for (int i = 0; i < 2; i++)
 	{
 		counters->by_index[i] += tables[i]->rows_by_index;
 		counters->by_scan[i] += tables[i]->rows_by_scan;
 	}
+	foreach(cell, loader->branches)
+		count_rows(lfirst(cell), counters);
+}
+
+void
+call_add_counters(const Call *call, CallCounters *counters)
+{
+	count_rows(call->loader, counters);
 	counters->strategies |= call->evaluation.used;
 	counters->cache_uses |= 1 << call->loader->kept->use;
 	counters->configurations += call->evaluation.configurations;

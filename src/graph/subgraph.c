@@ -78,14 +78,11 @@ node_is_read(const Subgraph *subgraph, NodeId node)
 	return true;
 }
 
-void
-subgraph_need_nodes(Subgraph *subgraph, const NodeId *nodes, uint32 count,
-					double backlog)
+static void
+read_rows(Subgraph *subgraph, const NodeId *nodes, uint32 count, double backlog)
 {
 	Graph *graph = subgraph->graph;
 
-	if (subgraph->nodes_ready)
-		return;
 	if (!all_nodes_read(subgraph))
 	{
 		subgraph->wanted.count = 0;
@@ -107,7 +104,44 @@ subgraph_need_nodes(Subgraph *subgraph, const NodeId *nodes, uint32 count,
 		if (graph->presence[nodes[i]] == NODE_DUPLICATE)
 			subgraph->methods->report_duplicate(subgraph, nodes[i]);
 	}
-	subgraph->nodes_ready = all_nodes_read(subgraph) && !graph->has_duplicates;
+	subgraph->rows_ready = all_nodes_read(subgraph) && !graph->has_duplicates;
+}
+
+void
+subgraph_derive(Subgraph *subgraph, int field, DerivedColumn *derived)
+{
+	subgraph->column_of_field[field] = &derived->column;
+	vector_push(subgraph->budget, subgraph->derived, derived);
+	subgraph->rows_ready |= subgraph->nodes_ready;
+	subgraph->nodes_ready = false;
+}
+
+/* With no nodes, it extends the complete columns to nodes that are new. */
+static bool
+derive_values(Subgraph *subgraph, const NodeId *nodes, uint32 count,
+			  double backlog)
+{
+	NodeSpace space = {subgraph->budget, subgraph->graph};
+	bool complete = true;
+
+	for (uint32 d = 0; d < subgraph->derived.count; d++)
+	{
+		derived_need(subgraph->derived.items[d], &space, nodes, count, backlog);
+		complete &= subgraph->derived.items[d]->column.complete;
+	}
+	return complete;
+}
+
+void
+subgraph_need_nodes(Subgraph *subgraph, const NodeId *nodes, uint32 count,
+					double backlog)
+{
+	bool complete;
+
+	if (!subgraph->nodes_ready && !subgraph->rows_ready)
+		read_rows(subgraph, nodes, count, backlog);
+	complete = derive_values(subgraph, nodes, count, backlog);
+	subgraph->nodes_ready |= subgraph->rows_ready && complete;
 }
 
 bool
@@ -146,6 +180,7 @@ read_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 		subgraph->methods->load_edges(subgraph, port, subgraph->wanted.items,
 									  claimed, backlog * claimed / count,
 									  NO_LIMIT);
+	derive_values(subgraph, NULL, 0, 0);
 	subgraph_complete_port(subgraph, port);
 }
 
@@ -188,6 +223,7 @@ subgraph_try_edges(Subgraph *subgraph, int port, NodeId node, uint32 limit)
 		adjacency->spans[node] = (Span){0};
 		return false;
 	}
+	derive_values(subgraph, NULL, 0, 0);
 	subgraph_complete_port(subgraph, port);
 	return true;
 }
@@ -199,6 +235,7 @@ subgraph_all_nodes(Subgraph *subgraph, const NodeSpace *space)
 
 	if (subgraph->methods)
 		subgraph->methods->load_all_nodes(subgraph);
+	derive_values(subgraph, NULL, 0, 0);
 	vector_reserve(space->budget, domain->nodes, subgraph->graph->nnodes);
 	for (NodeId node = 0; node < subgraph->graph->nnodes; node++)
 	{

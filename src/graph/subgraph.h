@@ -3,7 +3,7 @@
 #define RRDPQ_SUBGRAPH_H
 
 #include "automaton/program.h"
-#include "graph/nodeset.h"
+#include "graph/derived.h"
 
 /*
  * Each label class has an edge set of its own, up to this many.  Beyond it
@@ -84,9 +84,12 @@ struct Subgraph
 	VECTOR(NodeColumn *) columns; /* all that a node must have to be read */
 	Scalar *constants;			  /* by field */
 	Comparator **comparators;	  /* by comparison */
+	Predicate **predicates;		  /* by computation */
+	VECTOR(DerivedColumn *) derived;
 
 	/* What no longer needs checking. */
-	bool nodes_ready;
+	bool rows_ready;  /* for subgraph.c */
+	bool nodes_ready; /* the rows, and the derived columns too */
 	uint32 ports_ready;
 
 	NodeVector wanted;
@@ -97,6 +100,10 @@ struct Subgraph
 extern void subgraph_init(Subgraph *subgraph, Graph *graph,
 						  const Program *program, Budget *budget,
 						  bool with_labels);
+
+/* Makes this the column of a field.  Set "nodes_ready" before. */
+extern void subgraph_derive(Subgraph *subgraph, int field,
+							DerivedColumn *derived);
 
 /* Reads the nodes' rows, and raises the error for a duplicate among them. */
 extern void subgraph_need_nodes(Subgraph *subgraph, const NodeId *nodes,

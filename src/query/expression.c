@@ -241,14 +241,107 @@ test_map(const Test *test, LeafMapper mapper, void *arg)
 }
 
 static bool
+is_connective(const Test *test)
+{
+	return test->kind == TEST_NOT || test->kind == TEST_AND ||
+		   test->kind == TEST_OR;
+}
+
+static const Test *
+map_subtests(const Test *test, TestMapper mapper, void *arg)
+{
+	Test *copy;
+	ListCell *cell;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (!is_connective(test))
+		return mapper(test, arg);
+	copy = test_make(test->kind);
+	foreach(cell, test->args)
+		copy->args = lappend(copy->args,
+							 (Test *) map_subtests(lfirst(cell), mapper, arg));
+	return copy;
+}
+
+static const Pattern *
+map_pattern(const Pattern *pattern, TestMapper mapper, void *arg)
+{
+	Pattern copy = *pattern;
+	ListCell *cell;
+
+	check_stack_depth();
+	if (pattern->test)
+		copy.test = map_subtests(pattern->test, mapper, arg);
+	if (pattern->body)
+		copy.body = map_pattern(pattern->body, mapper, arg);
+	foreach(cell, pattern->parts)
+	{
+		const Pattern *part = map_pattern(lfirst(cell), mapper, arg);
+
+		if (part != lfirst(cell) && copy.parts == pattern->parts)
+			copy.parts = list_copy(pattern->parts);
+		if (part != lfirst(cell))
+			lfirst(list_nth_cell(copy.parts, foreach_current_index(cell))) =
+				(Pattern *) part;
+	}
+	if (copy.test == pattern->test && copy.body == pattern->body &&
+		copy.parts == pattern->parts)
+		return pattern;
+	return memcpy(palloc(sizeof(Pattern)), &copy, sizeof(Pattern));
+}
+
+const PathQuery *
+query_map_tests(const PathQuery *query, TestMapper mapper, void *arg)
+{
+	PathQuery *copy =
+		memcpy(palloc(sizeof(PathQuery)), query, sizeof(PathQuery));
+	ListCell *cell;
+
+	copy->atoms = NIL;
+	foreach(cell, query->atoms)
+	{
+		Atom *atom = memcpy(palloc(sizeof(Atom)), lfirst(cell), sizeof(Atom));
+
+		atom->pattern = map_pattern(atom->pattern, mapper, arg);
+		copy->atoms = lappend(copy->atoms, atom);
+	}
+	return copy;
+}
+
+typedef struct LeafMapping
+{
+	LeafMapper mapper;
+	void *arg;
+} LeafMapping;
+
+static const Test *
+map_leaves(const Test *test, void *arg)
+{
+	const LeafMapping *mapping = arg;
+	Test *copy;
+
+	if (test->kind != TEST_EXISTS)
+		return test_map(test, mapping->mapper, mapping->arg);
+	copy = test_make(TEST_EXISTS);
+	copy->branch = query_map_tests(test->branch, map_leaves, arg);
+	return copy;
+}
+
+const PathQuery *
+query_map_leaves(const PathQuery *query, LeafMapper mapper, void *arg)
+{
+	return query_map_tests(query, map_leaves, &(LeafMapping){mapper, arg});
+}
+
+static bool
 visit_test(const Test *test, bool repeated, TestVisitor visit, void *arg)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	if (test->kind != TEST_NOT && test->kind != TEST_AND &&
-		test->kind != TEST_OR)
+	if (!is_connective(test))
 		return visit(test, repeated, arg);
 	foreach(cell, test->args)
 	{

@@ -79,6 +79,17 @@ extern const Operand *operand_map(const Operand *operand, LeafMapper mapper,
 								  void *arg);
 extern const Test *test_map(const Test *test, LeafMapper mapper, void *arg);
 
+/* Gives what is to stand for a test that has no tests as its parts. */
+typedef const Test *(*TestMapper)(const Test *test, void *arg);
+
+/* A copy of the query.  It shares whatever has no test in it. */
+extern const PathQuery *query_map_tests(const PathQuery *query,
+										TestMapper mapper, void *arg);
+
+/* The same for its columns and literals, those of side branches too. */
+extern const PathQuery *query_map_leaves(const PathQuery *query,
+										 LeafMapper mapper, void *arg);
+
 /*
  * Calls "visit" for each test that has no tests as its parts, with whether it
  * lies under a repetition.  Stops, and returns true, once that returns true.

@@ -3,7 +3,8 @@
  *	  rrdpq_accepts(): whether a query matches one given walk.
  *
  * The walk becomes a line of nodes whose edges can be crossed only the way that
- * the walk crosses them, and the evaluator searches that from end to end.
+ * the walk crosses them, and the evaluator searches that from end to end.  To
+ * a side branch the line is the whole graph, and may be crossed either way.
  */
 #include "postgres.h"
 
@@ -14,9 +15,8 @@
 
 #include "call/programs.h"
 #include "call/settings.h"
-#include "graph/builder.h"
 #include "search/answers.h"
-#include "tables/schema/typing.h"
+#include "tables/load/given.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_accepts);
 
@@ -61,62 +61,38 @@ check_walk(const Elements *values, const Elements *labels,
 }
 
 static void
-install_types(Subgraph *subgraph, ValueType type)
+report_missing(bool of_edges, const char *name)
 {
-	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
-	Typing *typing = palloc(sizeof(Typing));
-
-	typing->types = palloc0(vocabulary->fields.count * sizeof(ValueType));
-	for (uint32 f = 0; f < vocabulary->fields.count; f++)
-	{
-		const Field *field = &vocabulary->fields.items[f];
-
-		if (field->kind != FIELD_NODE && field->kind != FIELD_EDGE)
-			continue;
-		if (field->kind == FIELD_EDGE ||
-			strcmp(field->column, VALUE_COLUMN) != 0)
-			ereport(
-				ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-				errmsg("a walk given as arrays has no %s column \"%s\"",
-					   field->kind == FIELD_EDGE ? "edge" : "node",
-					   field->column),
-				errdetail(
-					"Its nodes have one value each, and its edges only labels."),
-				errhint("Put the walk in tables and use rrdpq_exists."));
-		typing->types[f] = type;
-	}
-	typing_resolve(typing, vocabulary);
-	typing_install(typing, subgraph);
+	ereport(
+		ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+		errmsg("a walk given as arrays has no %s column \"%s\"",
+			   of_edges ? "edge" : "node", name),
+		errdetail("Its nodes have one value each, and its edges only labels."),
+		errhint("Put the walk in tables and use rrdpq_exists."));
 }
 
-static void
-draw_walk(GraphBuilder *builder, const ValueType *type, const Elements *values,
-		  const Elements *labels, const Elements *backward)
+static Subgraph *
+draw_walk(const Program *program, ValueType type, const Elements *values,
+		  const Elements *labels, const Elements *backward, Budget *budget)
 {
-	uint32 nfields = builder->subgraph.program->vocabulary.fields.count;
-	Scalar *fields = palloc(nfields * sizeof(Scalar));
+	GivenColumn column = {VALUE_COLUMN, type};
+	GivenEdge *links = budget_array(budget, GivenEdge, labels->count);
+	GivenGraph line = {
+		.nodes = {values->count, 1, &column, values->values, values->nulls},
+		.edges = {labels->count},
+		.links = links,
+		.one_way = true,
+		.report_missing = report_missing};
 
-	for (int i = 0; i < values->count; i++)
-	{
-		Scalar value = values->nulls[i]
-						   ? SCALAR_NULL
-						   : scalar_encode(&builder->subgraph.graph->pool, type,
-										   values->values[i]);
-
-		CHECK_FOR_INTERRUPTS();
-		for (uint32 f = 0; f < nfields; f++)
-			fields[f] = value;
-		builder_add_node(builder, fields);
-	}
 	for (int i = 0; i < labels->count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		builder_add_crossing(
-			builder, i, i + 1,
+		links[i] = (GivenEdge){
+			{i, i + 1},
 			labels->nulls[i] ? NULL : TextDatumGetCString(labels->values[i]),
-			backward->values && DatumGetBool(backward->values[i]), fields);
+			backward->values && DatumGetBool(backward->values[i])};
 	}
-	builder_finish(builder);
+	return given_load(&line, program, budget);
 }
 
 static bool
@@ -150,7 +126,6 @@ rrdpq_accepts(PG_FUNCTION_ARGS)
 	Elements values;
 	Elements labels;
 	Elements backward = {0};
-	GraphBuilder *builder;
 	bool matches;
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
@@ -177,10 +152,8 @@ rrdpq_accepts(PG_FUNCTION_ARGS)
 		backward = elements_of(PG_GETARG_ARRAYTYPE_P(3), "backward");
 	check_walk(&values, &labels, &backward);
 
-	builder = builder_create(program, budget);
-	install_types(&builder->subgraph, type);
-	draw_walk(builder, &type, &values, &labels, &backward);
-	matches = matches_line(&builder->subgraph);
+	matches = matches_line(
+		draw_walk(program, type, &values, &labels, &backward, budget));
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(budget->context);
 	PG_RETURN_BOOL(matches);

@@ -25,10 +25,7 @@ mixed_init(MixedArguments *arguments, const Subgraph *subgraph, Budget *budget)
 static Verdict
 judge_values(MixedArguments *arguments, const Formula *formula)
 {
-	Predicate *predicate =
-		(Predicate *) arguments->subgraph->comparators
-			[arguments->subgraph->program->vocabulary.comparisons.count +
-			 formula->comparison];
+	Predicate *predicate = arguments->subgraph->predicates[formula->comparison];
 	bool open = false;
 
 	arguments->values.count = formula->nargs;

@@ -9,6 +9,9 @@
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 
+#include "optimize/template.h"
+#include "tables/load/cells.h"
+#include "tables/load/derive.h"
 #include "tables/load/fetch.h"
 #include "tables/load/requests.h"
 #include "tables/load/rows.h"
@@ -17,6 +20,9 @@
 
 /* Roughly what a node, or a value in the pool, takes besides its own bytes. */
 #define KEY_BYTES 64
+
+/* What a kept graph may have before computed cells are held against it. */
+#define MAX_SETS_AND_COLUMNS 32
 
 /* The key of the graph's column of unpacked ids, which no relation's has. */
 #define UNPACKED_IDS 0
@@ -28,38 +34,6 @@ needs_spellings(const Loader *loader)
 	const IdPlan *ids = &loader->binding->ids;
 
 	return loader->nodes.reader && (!ids->exact || ids->casts[ROLE_ID]);
-}
-
-static void
-add_node_column(Loader *loader, const Column *column)
-{
-	ListCell *cell;
-
-	foreach(cell, loader->nodes.columns)
-	{
-		if (((Column *) lfirst(cell))->number == column->number)
-			return;
-	}
-	loader->nodes.columns = lappend(loader->nodes.columns, (void *) column);
-}
-
-static void
-choose_columns(Loader *loader, const Vocabulary *vocabulary)
-{
-	const Binding *binding = loader->binding;
-
-	for (uint32 f = 0; f < vocabulary->fields.count; f++)
-	{
-		FieldKind kind = vocabulary->fields.items[f].kind;
-
-		if (kind == FIELD_EDGE)
-			loader->edges.columns =
-				lappend(loader->edges.columns, &binding->columns[f]);
-		else if (kind == FIELD_NODE && loader->nodes.reader)
-			add_node_column(loader, &binding->columns[f]);
-	}
-	if (needs_spellings(loader))
-		add_node_column(loader, &binding->roles[ROLE_ID]);
 }
 
 /* Without a node relation, the only column of a node is its id. */
@@ -82,18 +56,21 @@ find_node_columns(Loader *loader)
 	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	const Binding *binding = loader->binding;
 	Graph *graph = subgraph->graph;
-	ListCell *cell;
 
-	foreach(cell, loader->nodes.columns)
+	for (int c = 0; c < loader->nodes.ncells; c++)
 	{
-		NodeColumn *values =
-			graph_column(graph, ((Column *) lfirst(cell))->number);
+		const Cell *cell = &loader->nodes.cells[c];
+		NodeColumn *values = cell_node_column(graph, cell);
 
 		vector_push(subgraph->budget, subgraph->columns, values);
+		if (cell->computer)
+			subgraph->column_of_field[cell->field] = values;
 	}
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
-		if (vocabulary->fields.items[f].kind == FIELD_NODE)
+		const Field *field = &vocabulary->fields.items[f];
+
+		if (field->kind == FIELD_NODE && field_is_column(field))
 			subgraph->column_of_field[f] =
 				loader->nodes.reader
 					? graph_column(graph, binding->columns[f].number)
@@ -128,14 +105,19 @@ find_edge_sets(Loader *loader)
 					subgraph->label_cell};
 	StringInfoData key;
 	int shared;
-	ListCell *cell;
 
 	initStringInfo(&key);
 	appendBinaryStringInfo(&key, (char *) layout, sizeof(layout));
-	foreach(cell, loader->edges.columns)
-		appendBinaryStringInfo(&key,
-							   (char *) &((Column *) lfirst(cell))->number,
-							   sizeof(AttrNumber));
+	for (int c = 0; c < loader->edges.ncells; c++)
+	{
+		const Cell *cell = &loader->edges.cells[c];
+		int head[] = {cell->column ? cell->column->number : InvalidAttrNumber,
+					  cell->column ? 0 : cell->key->len};
+
+		appendBinaryStringInfo(&key, (char *) head, sizeof(head));
+		if (cell->column == NULL)
+			appendBinaryStringInfo(&key, cell->key->data, cell->key->len);
+	}
 	shared = key.len;
 	for (int s = 0; s < subgraph->nsets; s++)
 	{
@@ -152,20 +134,37 @@ find_edge_sets(Loader *loader)
 	}
 }
 
+/* The types may show that the program has a better form. */
+static void
+bind_program(Loader *loader, GraphRequest request, Budget *budget)
+{
+	Relation edges = loader->edges.reader->relation;
+	Relation nodes =
+		loader->nodes.reader ? loader->nodes.reader->relation : NULL;
+
+	loader->binding = binding_get(&request, edges, nodes);
+	if (loader->binding->typing.windows != NULL)
+	{
+		request.program = program_split(
+			request.program, loader->binding->typing.windows, budget);
+		loader->binding = binding_get(&request, edges, nodes);
+	}
+	loader->subgraph.program = request.program;
+}
+
 static Loader *
-open_tables(const GraphRequest *request, bool reads_labels, bool only_planning,
-			bool all_opaque)
+open_tables(const GraphRequest *request, Budget *budget, bool reads_labels,
+			bool only_planning, bool all_opaque)
 {
 	Loader *loader = palloc0(sizeof(Loader));
 
 	loader->edges.reader = reader_open(request->edges);
 	if (OidIsValid(request->nodes))
 		loader->nodes.reader = reader_open(request->nodes);
-	loader->binding = binding_get(
-		request, loader->edges.reader->relation,
-		loader->nodes.reader ? loader->nodes.reader->relation : NULL);
-	loader->subgraph.program = request->program;
-	choose_columns(loader, &request->program->vocabulary);
+	bind_program(loader, *request, budget);
+	cells_choose(loader);
+	if (needs_spellings(loader))
+		cells_add_node_column(loader, &loader->binding->roles[ROLE_ID]);
 	requests_expand(loader,
 					reads_labels ||
 						request->program->vocabulary.alphabet.nclasses > 1,
@@ -188,13 +187,60 @@ attach_graph(Loader *loader, Graph *graph, Interner *id_classes, Budget *budget,
 	requests_plan(loader);
 }
 
+/*
+ * Each new value in "edge.ts + $1" adds an edge set that may never serve again,
+ * and every node that is added has to be added to all of them.
+ */
+static void
+limit_clutter(Loader *loader)
+{
+	const Graph *graph = loader->subgraph.graph;
+	const Table *tables[] = {&loader->edges, &loader->nodes};
+
+	if (graph->sets.count + graph->columns.count <= MAX_SETS_AND_COLUMNS)
+		return;
+	for (size_t t = 0; t < lengthof(tables); t++)
+	{
+		for (int c = 0; c < tables[t]->ncells; c++)
+			loader->kept->entry->stale |= tables[t]->cells[c].computer != NULL;
+	}
+}
+
+static void
+derive_columns(Loader *loader, GraphRequest request, bool all_opaque)
+{
+	Subgraph *subgraph = &loader->subgraph;
+	const Program *program = subgraph->program;
+
+	check_stack_depth();
+	for (int f = 0; f < (int) program->vocabulary.fields.count; f++)
+	{
+		const Field *field = &program->vocabulary.fields.items[f];
+
+		if (field->branch)
+		{
+			Loader *inner;
+
+			request.program = program->branches[f];
+			inner = loader_open(&request, subgraph->budget, false, loader->mode,
+								all_opaque);
+			loader->branches = lappend(loader->branches, inner);
+			subgraph_derive(subgraph, f, derive_branch(loader, inner));
+		}
+		else if (field->kind == FIELD_NODE && field->expression &&
+				 loader->nodes.reader == NULL)
+			subgraph_derive(subgraph, f, derive_from_id(loader, f));
+	}
+}
+
 Loader *
 loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
 			ReadMode mode, bool all_opaque)
 {
-	Loader *loader = open_tables(request, with_labels, false, all_opaque);
+	Loader *loader =
+		open_tables(request, budget, with_labels, false, all_opaque);
 	Subgraph *subgraph = &loader->subgraph;
-	const Program *program = request->program;
+	const Program *program = subgraph->program;
 	const Binding *binding = loader->binding;
 
 	loader->mode = mode;
@@ -205,15 +251,18 @@ loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
 				 with_labels);
 	subgraph->methods = &fetch_methods;
 	subgraph->reused = loader->kept->use == CACHE_HIT;
+	cells_prepare(loader);
 	find_node_columns(loader);
 	find_edge_sets(loader);
 	typing_install(&binding->typing, subgraph);
+	limit_clutter(loader);
 
 	/* A walk with an edge shows by itself that its nodes are ends of edges. */
 	for (int a = 0; a < program->natoms; a++)
 		loader->needs_ends |= program->atoms[a].automata[FORWARD]->may_be_empty;
 	loader->needs_ends |= !binding->ids.exact;
 	subgraph->nodes_ready = loader->nodes.reader == NULL && !loader->needs_ends;
+	derive_columns(loader, *request, all_opaque);
 	if (program->query->conjunctive)
 		statistics_shape(loader);
 	return loader;
@@ -223,7 +272,7 @@ Loader *
 loader_open_for_planning(const GraphRequest *request, Budget *budget,
 						 bool with_labels)
 {
-	Loader *loader = open_tables(request, with_labels, true, false);
+	Loader *loader = open_tables(request, budget, with_labels, true, false);
 
 	attach_graph(loader, graph_create(budget->context), NULL, budget,
 				 with_labels);
@@ -233,6 +282,10 @@ loader_open_for_planning(const GraphRequest *request, Budget *budget,
 void
 loader_close(Loader *loader)
 {
+	ListCell *cell;
+
+	foreach(cell, loader->branches)
+		loader_close(lfirst(cell));
 	reader_close(loader->edges.reader);
 	if (loader->nodes.reader)
 		reader_close(loader->nodes.reader);
@@ -240,8 +293,8 @@ loader_close(Loader *loader)
 		graph_cache_return(loader->kept);
 }
 
-static NodeId
-node_of(Loader *loader, Scalar id)
+NodeId
+loader_node_of(Loader *loader, Scalar id)
 {
 	Graph *graph = loader->subgraph.graph;
 	NodeId node = graph_find_node(graph, id);
@@ -262,8 +315,9 @@ loader_node_of_integer(Loader *loader, int64 id)
 	NodeId node;
 
 	if (likely(type->oid == INT8OID))
-		return node_of(loader, scalar_encode(&loader->subgraph.graph->pool,
-											 type, Int64GetDatum(id)));
+		return loader_node_of(loader,
+							  scalar_encode(&loader->subgraph.graph->pool, type,
+											Int64GetDatum(id)));
 
 	/* The edges' type, such as a float, may take two integers for one. */
 	pg_lltoa(id, text);
@@ -303,7 +357,7 @@ loader_node_of_text(Loader *loader, const char *text)
 		return NO_NODE;
 	if (interner_count(pool) > pooled)
 		loader->key_bytes += KEY_BYTES + (int64) strlen(text);
-	return node_of(loader, id);
+	return loader_node_of(loader, id);
 }
 
 bool

@@ -35,11 +35,25 @@ typedef struct PartLoader
 	double spent;	   /* on lookups, in the units of a Probe */
 } PartLoader;
 
+/* A value that is kept of each row: a column, or else what is computed. */
+typedef struct Cell
+{
+	const Column *column;
+	int at; /* places are among the table's "columns" */
+
+	int field;
+	int *inputs;
+	Computer *computer;
+	StringInfo key; /* says what it holds, the same in every backend */
+} Cell;
+
 /* One of the two relations, and what has been read of it. */
 typedef struct Table
 {
 	Reader *reader;
-	List *columns; /* of Column: the cells of an edge, or subgraph.columns */
+	List *columns; /* of Column: those that the cells come from */
+	int ncells;
+	Cell *cells; /* those of an edge, or one for each of subgraph.columns */
 	int nparts;
 	PartLoader *parts;
 	bool remote; /* its last read was a lookup on a foreign server */
@@ -72,6 +86,8 @@ typedef struct Loader
 	ReadMode mode;
 	Table edges;
 	Table nodes; /* "reader" is NULL without a node relation */
+
+	List *branches; /* of Loader, one for each side branch */
 
 	/* Where a node's id is, spelled as in its own row. */
 	const NodeColumn *spellings;
@@ -126,6 +142,7 @@ extern Loader *loader_open_for_planning(const GraphRequest *request,
 extern void loader_close(Loader *loader);
 
 /* The node with that id, which may prove absent; or NO_NODE. */
+extern NodeId loader_node_of(Loader *loader, Scalar id);
 extern NodeId loader_node_of_text(Loader *loader, const char *id);
 
 /* For ids that are integers in the node relation, or are compared as such. */

@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "tables/load/cells.h"
 #include "tables/load/rows.h"
 
 #define MAX_PENDING_EDGES (256 * 1024)
@@ -116,13 +117,6 @@ was_asked(const Loader *loader, Scalar id)
 	return node != NO_NODE && nodeset_has(loader->asked, node);
 }
 
-static inline Scalar
-encode_column(Graph *graph, const Column *column, Datum value, bool is_null)
-{
-	return is_null ? SCALAR_NULL
-				   : scalar_encode(&graph->pool, &column->type, value);
-}
-
 /* The nodes that have a value are always the first so many. */
 void
 rows_unpack_ids(Loader *loader)
@@ -211,10 +205,10 @@ rows_take_edge(void *arg, const Datum *values, const bool *nulls)
 	if (edge == NULL)
 		return;
 
-	for (int c = 0; c < list_length(loader->edges.columns); c++)
-		edge->cells[c] = encode_column(
-			graph, list_nth(loader->edges.columns, c),
-			values[part->first_cell_at + c], nulls[part->first_cell_at + c]);
+	for (int c = 0; c < loader->edges.ncells; c++)
+		edge->cells[c] = cell_value(graph, &loader->edges.cells[c],
+									values + part->first_cell_at,
+									nulls + part->first_cell_at);
 	if (subgraph->class_cell != NO_CELL)
 		edge->cells[subgraph->class_cell] = label.class;
 	if (subgraph->label_cell != NO_CELL)
@@ -242,8 +236,8 @@ rows_take_node(void *arg, const Datum *values, const bool *nulls)
 		return;
 	}
 	graph->presence[node] = NODE_PRESENT;
-	for (int c = 0; c < list_length(loader->nodes.columns); c++)
-		subgraph->columns.items[c]->values[node] = encode_column(
-			graph, list_nth(loader->nodes.columns, c),
-			values[part->first_cell_at + c], nulls[part->first_cell_at + c]);
+	for (int c = 0; c < loader->nodes.ncells; c++)
+		subgraph->columns.items[c]->values[node] = cell_value(
+			graph, &loader->nodes.cells[c], values + part->first_cell_at,
+			nulls + part->first_cell_at);
 }

@@ -94,10 +94,12 @@ make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 	{
 		const Field *field = &vocabulary->fields.items[f];
 
-		if (field->kind == FIELD_NODE)
+		if (!field_is_column(field))
+			continue;
+		if (field->kind == FIELD_NODE || field->kind == FIELD_NODE_INPUT)
 			binding->columns[f] =
 				schema_node_column(nodes, binding->roles, field->column);
-		else if (field->kind == FIELD_EDGE)
+		else
 			binding->columns[f] =
 				schema_edge_column(edges, binding->roles, field->column);
 		binding->typing.types[f] = binding->columns[f].type;
@@ -115,8 +117,8 @@ binding_get(const GraphRequest *request, Relation edges, Relation nodes)
 	watch_catalogs();
 	initStringInfo(&key);
 	appendBinaryStringInfo(&key, (char *) relations, sizeof(relations));
-	appendBinaryStringInfo(&key, request->text,
-						   (int) strlen(request->text) + 1);
+	appendBinaryStringInfo(&key, request->program->shape,
+						   (int) strlen(request->program->shape) + 1);
 	if (request->columns)
 		appendBinaryStringInfo(&key, (char *) request->columns,
 							   (int) VARSIZE(request->columns));

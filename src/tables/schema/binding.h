@@ -16,14 +16,14 @@ typedef struct GraphRequest
 	const Program *program; /* compiled from "text" */
 } GraphRequest;
 
-/* Holds nothing that depends on the user, the snapshot or a setting. */
+/* Depends on no user, snapshot, setting or value of a literal. */
 typedef struct Binding
 {
 	Watched watched; /* the edges, the nodes or InvalidOid, and a row type */
 	Column roles[NROLES];
 	IdPlan ids;
 	Typing typing;
-	Column *columns; /* by field; for a column of the nodes or edges */
+	Column *columns; /* by field; set where field_is_column() */
 
 	Expr *label_cast;	 /* to text */
 	char *default_label; /* if there is no label column */

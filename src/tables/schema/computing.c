@@ -181,12 +181,16 @@ computer_append_key(const Computer *computer, StringInfo key)
 	for (int at = plan->ninputs; at < plan->ninputs + plan->nliterals; at++)
 	{
 		const ParamExecData *literal = &computer->parameters[at];
-		Scalar scalar = literal->isnull ? SCALAR_NULL
-										: scalar_encode(computer->pool,
-														&plan->parameters[at],
-														literal->value);
+		const ValueType *type = &plan->parameters[at];
+		Size size = datumEstimateSpace(literal->value, literal->isnull,
+									   type->by_value, type->length);
+		char *end;
 
-		appendBinaryStringInfo(key, (char *) &scalar, sizeof(scalar));
+		enlargeStringInfo(key, (int) size);
+		end = key->data + key->len;
+		datumSerialize(literal->value, literal->isnull, type->by_value,
+					   type->length, &end);
+		key->len += (int) size;
 	}
 	if (plan->depends_on_zone)
 		appendStringInfo(key, "%s ", pg_get_timezone_name(session_timezone));

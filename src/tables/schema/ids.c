@@ -311,6 +311,20 @@ ids_encode(Ids *ids, Role role, Datum datum)
 	return encode(ids, cast_apply(&ids->casts[role], datum));
 }
 
+Scalar
+ids_translate(const Ids *from, Scalar id, Ids *to)
+{
+	MemoryContext caller;
+
+	if (!from->packs)
+		return encode(to, ids_decode(from, id));
+	caller = MemoryContextSwitchTo(from->scratch);
+	id = encode(to, ids_decode(from, id));
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(from->scratch);
+	return id;
+}
+
 bool
 ids_parse(Ids *ids, const char *text, Scalar *id)
 {

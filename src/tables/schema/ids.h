@@ -34,7 +34,10 @@ extern int ids_add_format(Ids *ids, const IdFormat *format);
 /* The id in a column of that role. */
 extern Scalar ids_encode(Ids *ids, Role role, Datum datum);
 
-/* The same from a format's keys, or from the fields of an exact row. */
+/* An id of one graph as another has it, whose ids have the same plan. */
+extern Scalar ids_translate(const Ids *from, Scalar id, Ids *to);
+
+/* ids_encode() from a format's keys, or from the fields of an exact row. */
 extern Scalar ids_pack(Ids *ids, int format, const NullableDatum *keys);
 extern Scalar ids_pack_row(Ids *ids, const ValueType *types,
 						   const Datum *values, const bool *nulls);

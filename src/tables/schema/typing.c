@@ -392,8 +392,7 @@ read_constant(const Typing *typing, const Subgraph *subgraph, int number)
 	}
 	if (field->literal.kind == LITERAL_NULL)
 		return SCALAR_NULL;
-	return scalar_encode(pool, type,
-						 literal_read(type->oid, field->literal.text));
+	return scalar_encode(pool, type, value_read(type, field->literal.text));
 }
 
 static void
@@ -401,18 +400,17 @@ install_predicates(const Typing *typing, Subgraph *subgraph)
 {
 	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 
-	subgraph->comparators = budget_array(subgraph->budget, Comparator *,
-										 vocabulary->comparisons.count +
-											 vocabulary->computations.count);
+	subgraph->predicates = budget_array(subgraph->budget, Predicate *,
+										vocabulary->computations.count);
 	for (uint32 c = 0; c < vocabulary->computations.count; c++)
 	{
 		if (typing->computations[c] != NULL)
-			subgraph->comparators[vocabulary->comparisons.count + c] =
-				(Comparator *) &computer_create(
-					typing->computations[c],
-					test_literals(vocabulary->computations.items[c].test),
-					&subgraph->graph->pool)
-					->predicate;
+			subgraph->predicates[c] =
+				&computer_create(
+					 typing->computations[c],
+					 test_literals(vocabulary->computations.items[c].test),
+					 &subgraph->graph->pool)
+					 ->predicate;
 	}
 }
 
