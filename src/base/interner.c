@@ -35,6 +35,20 @@ hash_string(const char *data, Size size)
 	return (uint32) hash_word(hash << 1 ^ word);
 }
 
+/* The bits of a bucket that its number does not need are those of the hash. */
+static inline uint32
+bucket_for(const Interner *interner, uint32 number, uint32 hash)
+{
+	return (hash & ~interner->mask) | (number + 1);
+}
+
+/* An empty bucket holds zero, which wraps to NOT_INTERNED. */
+static inline uint32
+number_in(const Interner *interner, uint32 bucket)
+{
+	return (bucket & interner->mask) - 1;
+}
+
 /* The bucket that holds the string, or the empty one where it belongs. */
 static inline uint32 *
 find_bucket(const Interner *interner, const void *data, Size size, uint32 hash,
@@ -47,7 +61,9 @@ find_bucket(const Interner *interner, const void *data, Size size, uint32 hash,
 
 		if (*bucket == 0)
 			return bucket;
-		entry = &interner->entries.items[*bucket - 1];
+		if ((*bucket ^ hash) > interner->mask)
+			continue;
+		entry = &interner->entries.items[number_in(interner, *bucket)];
 		if (entry->hash != hash)
 			continue;
 		if (equal ? equal(entry->data, data, arg)
@@ -73,7 +89,8 @@ grow_table(Interner *interner)
 		CHECK_FOR_INTERRUPTS();
 		while (table[i & interner->mask] != 0)
 			i++;
-		table[i & interner->mask] = n + 1;
+		table[i & interner->mask] =
+			bucket_for(interner, n, interner->entries.items[n].hash);
 	}
 }
 
@@ -114,9 +131,9 @@ add(Interner *interner, const void *data, Size size, uint32 hash,
 		Interned entry = {copy_string(interner, data, size), size, hash};
 
 		vector_push(interner->budget, interner->entries, entry);
-		*bucket = interner->entries.count;
+		*bucket = bucket_for(interner, interner->entries.count - 1, hash);
 	}
-	return *bucket - 1;
+	return number_in(interner, *bucket);
 }
 
 uint32
@@ -137,9 +154,7 @@ interner_find(const Interner *interner, const void *data, Size size)
 {
 	if (interner->table == NULL)
 		return NOT_INTERNED;
-
-	/* An empty bucket holds zero, which wraps to NOT_INTERNED. */
-	return *find_bucket(interner, data, size, hash_string(data, size), NULL,
-						NULL) -
-		   1;
+	return number_in(interner,
+					 *find_bucket(interner, data, size, hash_string(data, size),
+								  NULL, NULL));
 }

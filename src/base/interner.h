@@ -17,7 +17,7 @@ typedef struct Interner
 {
 	Budget *budget;
 	VECTOR(Interned) entries;
-	uint32 *table; /* open addressing: an entry's number plus one */
+	uint32 *table; /* open addressing: an entry's number plus one, and a tag */
 	uint32 mask;
 	char *spare; /* the unused end of the latest block of copies */
 	Size spare_size;

@@ -16,6 +16,9 @@
 #include "tables/load/lookup.h"
 #include "tables/read/open.h"
 
+/* What a scanned row costs more if its ids are not integers. */
+#define POOLED_IDS_COST 200.0
+
 #define ST_SORT sort_ids
 #define ST_ELEMENT_TYPE Scalar
 #define ST_COMPARE(a, b) ((*(a) > *(b)) - (*(a) < *(b)))
@@ -106,8 +109,15 @@ lookup_scan_cost(const Lookup *lookup, bool unindexed)
 
 	for (int p = 0; p < lookup->nparts; p++)
 	{
-		if (!unindexed || lookup->parts[p].probe == NULL)
-			cost += part_estimate(lookup->parts[p].part->reader)->scan_cost;
+		const PartLookup *own = &lookup->parts[p];
+		const PartReader *reader;
+
+		if (unindexed && own->probe)
+			continue;
+		reader = part_estimate(own->part->reader);
+		cost += reader->scan_cost;
+		if (own->id->reading > ID_AS_NUMBERED && !unindexed)
+			cost += reader->rows * POOLED_IDS_COST;
 	}
 	return cost;
 }
