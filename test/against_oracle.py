@@ -1,9 +1,12 @@
 """Random tables, and the true answers of a query on them."""
+from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
-from typing import Any
+from typing import Any, Iterator
 
-from oracle import Edge, Features, Graph, Letter, matches, parse, random_graph, shortest_walks
+import psycopg2
+
+from oracle import Edge, Features, Graph, Letter, Undecided, matches, parse, random_graph, shortest_walks
 from oracle.search import Pair
 from oracle.syntax import Conjunctive
 from support import DatabaseTest, Layout
@@ -17,6 +20,18 @@ def with_text_ids(graph: Graph) -> Graph:
 
     return Graph({text(node): row for node, row in graph.nodes.items()},
                  [Edge(text(e.source), e.label, text(e.target), e.data) for e in graph.edges])
+
+
+@contextmanager
+def unless_out_of_reach() -> Iterator[None]:
+    """Pass over a random query whose branch the oracle cannot decide, or that the manual says is refused."""
+    try:
+        yield
+    except Undecided:
+        pass
+    except psycopg2.errors.FeatureNotSupported as error:
+        if "a position far ahead" not in str(error):
+            raise
 
 
 class OracleTest(DatabaseTest):

@@ -1,16 +1,20 @@
 """Query text: matching single walks, the printer, and text that is not a query."""
 import psycopg2
 
+from against_oracle import unless_out_of_reach
 from oracle import (Conjunctive, Features, Walk, answers, matches, parse, random_conjunctive, random_graph,
                     random_path)
 from support import DatabaseTest, rounds
 
 PIECES = [*"()[]{}|*+?^!_@~<>=.,/'\"-: \n09aε·↓∼⁻←é\\\u00a0\ufeff", "--", "<-", "^-", "{99999999999}", "1e999",
-          "cur", "pred_", "suc^", "edge.", "not ", " in ", " is ", "null", "date '", "defined(", "Ans("]
+          "cur", "pred_", "suc^", "edge.", "not ", " in ", " is ", "null", "date '", "defined(", "Ans(",
+          "%", "$1", "->>", "exists(", "abs(", " like ", " between ", "E'", "interval '"]
+EVERYTHING = Features(expressions=True, branches=True)
 
 
 def random_query(rng):
-    return random_conjunctive(rng) if rng.random() < 0.25 else random_path(rng, depth=rng.randint(1, 4))
+    features = rng.choice([Features(), EVERYTHING])
+    return random_conjunctive(rng, features) if rng.random() < 0.25 else random_path(rng, features, rng.randint(1, 4))
 
 
 def mutated(rng, text):
@@ -29,11 +33,13 @@ class Language(DatabaseTest):
         return printed
 
     def test_accepts(self):
-        features = Features(labels=("a", "b"), columns=False, edge_columns=False)
         for rng in rounds("accepts", 400):
+            computes = rng.random() < 0.3
+            features = Features(labels=("a", "b"), columns=False, edge_columns=False, expressions=computes,
+                                branches=computes)
             query = random_path(rng, features, rng.randint(1, 3))
             path = parse(query)
-            with self.subTest(query):
+            with self.subTest(query), unless_out_of_reach():
                 walks = [(rng.choices([0, 0, 1, 1, 2, None], k=n + 1), rng.choices("aaabbbc", k=n),
                           rng.choices([False] * 4 + [True], k=n)) for n in rng.choices(range(6), k=60)]
                 verdicts = [(matches(path, Walk.of_values(*walk)), walk) for walk in walks]
@@ -47,7 +53,7 @@ class Language(DatabaseTest):
     def test_printing_keeps_the_meaning(self):
         for rng in rounds("printer", 400):
             query = random_query(rng)
-            with self.subTest(query):
+            with self.subTest(query), unless_out_of_reach():
                 printed = self.printed(query)
                 before, after = parse(query), parse(printed)
                 if isinstance(before, Conjunctive) and isinstance(after, Conjunctive):

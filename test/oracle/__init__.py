@@ -11,11 +11,11 @@ from .generate import Features, random_conjunctive, random_graph, random_path, r
 from .graph import Edge, Graph, Letter, Walk
 from .match import matches
 from .parser import QueryError, parse
-from .search import Answers, answers, join, shortest_walks, small_walks
+from .search import Answers, Undecided, answers, join, shortest_walks, small_walks
 from .syntax import Atom, Conjunctive, Query
 
 __all__ = [
-    "Answers", "Atom", "Conjunctive", "Edge", "Features", "Graph", "Letter", "Query", "QueryError", "Walk",
-    "answers", "join", "matches", "parse", "random_conjunctive", "random_graph", "random_path",
+    "Answers", "Atom", "Conjunctive", "Edge", "Features", "Graph", "Letter", "Query", "QueryError",
+    "Undecided", "Walk", "answers", "join", "matches", "parse", "random_conjunctive", "random_graph", "random_path",
     "random_test", "shortest_walks", "small_walks",
 ]

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from random import Random
-from typing import Any
+from typing import Any, Callable
 
 from .graph import Edge, Graph
 
@@ -36,6 +36,8 @@ class Features:
     literals: bool = True  # numbers, strings and in
     registers: bool = True
     spellings: bool = True  # the alternative spellings of operators
+    expressions: bool = False  # cur + 1, like, between, not in; none can raise an error
+    branches: bool = False  # exists(a)
 
     @staticmethod
     def only(*names: str, labels: tuple[str, ...] = ("a", "b", "c")) -> Features:
@@ -165,6 +167,10 @@ class Writer:
 
     def comparison(self) -> str:
         f, text = self.features, self.chance(self.features.columns, 0.1)
+        if self.chance(f.branches, 0.35):
+            return self.branch()
+        if self.chance(f.expressions, 0.7):
+            return self.computed_comparison(self.chance(f.columns, 0.15))
         left = self.operand(text, here=self.chance(True, 0.55))
         if self.chance(True, 0.02):
             return self.rng.choice(["true", "false"])
@@ -179,6 +185,51 @@ class Writer:
         sides = [left, self.literal(text) if self.chance(f.literals, 0.15) else self.operand(text)]
         self.rng.shuffle(sides)
         return f" {self.rng.choice(operators)} ".join(sides)
+
+    def branch(self) -> str:
+        """Mostly without loops, so that the oracle can try all of its walks."""
+        f = self.features
+        inner = replace(f, loops=self.chance(f.loops, 0.3), branches=self.chance(True, 0.3))
+        return f"exists({Writer(self.rng, inner).whole_path(self.rng.choice([0, 0, 1, 2]))})"
+
+    def computed_comparison(self, text: bool) -> str:
+        rng = self.rng
+        negation = rng.choice(["", "not "])
+        left, right = self.side(text), self.side(text)
+        operator = rng.choice(["=", "<>", "~", "!~", "is distinct from", "is not distinct from", *ORDER, *ORDER])
+        forms = [f"{left} {operator} {right}"] * 5 + [
+            f"{left} is {negation}null", f"defined({left})",
+            f"{left} {negation}between {self.literal(text)} and {right}",
+            f"{left} {negation}in ({self.literal(text)}, {rng.choice([self.literal(text)] * 4 + ['null'])})"]
+        if text:
+            pattern = rng.choice(["'p'", "'Q%'", "'_'", "'%r'", right])
+            return rng.choice(forms + [f"{left} {negation}{rng.choice(['like', 'ilike'])} {pattern}"] * 6)
+        window = [f"{self.operand(False, here=True)} - {self.operand(False)}", self.literal(False)]
+        rng.shuffle(window)
+        return rng.choice(forms + [f" {operator} ".join(window)] * 3)
+
+    def side(self, text: bool) -> str:
+        """An expression of one row, more often than not."""
+        column = self.operand(text, here=self.chance(True, 0.5))
+        mixes = self.chance(True, 0.3)
+
+        def leaf() -> str:
+            return self.operand(text) if self.chance(mixes, 0.5) else column
+
+        if text:
+            return self.rng.choice([column, f"upper({column})", f"lower(upper({column}))",
+                                    f"coalesce({column}, {leaf()}, 'q')", f"greatest({column}, {leaf()})"])
+        if self.chance(self.features.columns, 0.05):
+            return f"length({self.operand(True)})"
+        expression = self.integer(leaf, self.rng.randint(0, 2))
+        return f"{expression} * 0.5" if self.chance(True, 0.1) else expression
+
+    def integer(self, leaf: Callable[[], str], depth: int) -> str:
+        if depth == 0:
+            return leaf() if self.chance(True, 0.75) else self.rng.choice(["1", "2", "-1", "0", "(1 + null)"])
+        shape = self.rng.choice(["{} + {}", "{} - {}", "({} + {})", "({} - {})", "{} * {}", "{} / 2", "{} / -2",
+                                 "{} % 2", "- {}", "abs({})", "coalesce({}, {})", "least({}, {})", "GREATEST({}, {})"])
+        return shape.format(self.integer(leaf, depth - 1), self.integer(leaf, depth - 1))
 
     def literal(self, text: bool) -> str:
         return f"'{self.rng.choice(NAMES)}'" if text else self.rng.choice(["0", "1", "1", "2", "1.5", "-1"])

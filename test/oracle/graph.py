@@ -9,6 +9,14 @@ from typing import Any, Iterator, NamedTuple, Sequence
 Row = dict[str, Any]
 
 
+class NodeRow(Row):
+    """The columns of a node, which know where they are from, for the sake of side branches."""
+
+    def __init__(self, graph: Graph, node: Any) -> None:
+        super().__init__({"id": node, **graph.nodes[node]})
+        self.graph, self.node = graph, node
+
+
 class Letter(NamedTuple):
     label: str | None
     backward: bool = False
@@ -37,6 +45,12 @@ class Walk(NamedTuple):
     def extended(self, letter: Letter, edge: Row, node: Row) -> Walk:
         return Walk(self.nodes + (node,), self.letters + (letter,), self.edges + (edge,))
 
+    def as_graph(self) -> Graph:
+        """A line, whose nodes are the positions."""
+        return Graph(dict(enumerate(self.nodes)), [
+            Edge(i + backward, label, i + (not backward), row)
+            for i, ((label, backward), row) in enumerate(zip(self.letters, self.edges))])
+
     def reversed(self) -> Walk:
         letters = tuple(Letter(label, not backward) for label, backward in self.letters[::-1])
         return Walk(self.nodes[::-1], letters, self.edges[::-1])
@@ -60,7 +74,12 @@ class Graph:
         return Graph({end: {} for edge in edges for end in (edge.source, edge.target)}, edges)
 
     def node_row(self, node: Any) -> Row:
-        return {"id": node, **self.nodes[node]}
+        return NodeRow(self, node)
+
+    @cached_property
+    def branch_starts(self) -> dict[Any, set[Any]]:
+        """What search.starts() has found."""
+        return {}
 
     @cached_property
     def exits(self) -> dict[Any, list[tuple[Letter, Row, Any]]]:

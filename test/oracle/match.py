@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from . import syntax as s
-from .graph import Letter, Walk
+from .compute import call, condition
+from .graph import Letter, NodeRow, Walk
 
 Registers = frozenset[tuple[str, int]]  # each stored register with its position
 Progress = set[tuple[int, Registers]]  # the ways in which a match can have got so far
@@ -83,6 +84,10 @@ def position(term: s.Term, walk: Walk, here: int, registers: Registers) -> int |
 def value(operand: s.Operand, walk: Walk, here: int, registers: Registers) -> Any:
     if isinstance(operand, s.Literal):
         return operand.value
+    if isinstance(operand, s.Call):
+        arguments = [int(argument.value) if isinstance(argument, s.Literal) and argument.whole
+                     else value(argument, walk, here, registers) for argument in operand.arguments]
+        return UNDEFINED if UNDEFINED in arguments else call(operand.name, arguments)
     at = position(operand.at, walk, here, registers)
     if at is None or (operand.of_edge and at == 0):
         return UNDEFINED
@@ -93,6 +98,15 @@ def holds(test: s.Test, walk: Walk, here: int, registers: Registers) -> bool:
     match test:
         case s.Compare(name, left, right):
             return compare(name, value(left, walk, here, registers), value(right, walk, here, registers))
+        case s.Condition(name, operands):
+            values = [value(operand, walk, here, registers) for operand in operands]
+            return UNDEFINED not in values and condition(name, values[0], values[1:]) is True
+        case s.Exists(path):
+            from .search import starts  # which imports this module
+            row = walk.nodes[here]
+            if isinstance(row, NodeRow):
+                return row.node in starts(path, row.graph)
+            return here in starts(path, walk.as_graph())
         case s.Defined(operand):
             return value(operand, walk, here, registers) is not UNDEFINED
         case s.Not(inner):

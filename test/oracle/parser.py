@@ -1,4 +1,7 @@
-"""A recursive-descent parser of the whole query language, working on characters."""
+"""A recursive-descent parser of the query language, working on characters.
+
+It leaves out what only the server can compute: JSON, intervals and time zones.
+"""
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -19,6 +22,8 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 INVERSE_SUFFIX = r"\^-|⁻"
 PATH_START = r'[\w:"<^!(\[@↓]'
 OPERATOR = r"!~|<>|!=|<=|>=|[~∼≁=<>]"
+LEVELS = (r"[-+]", r"[*/%]")  # of arithmetic, the loosest first
+FUNCTION = r"(abs|lower|upper|length|coalesce|least|greatest)\b"
 OPERATOR_ALIASES = {"∼": "~", "≁": "!~", "!=": "<>"}
 
 
@@ -216,19 +221,43 @@ class Parser:
             return s.Not(self.simple_test())
         if self.take(r"defined\b"):
             return s.Defined(self.parenthesized(self.operand))
-        if self.peek(r"\("):
+        if self.take(r"exists\b"):
+            outer = self.stores, self.reads
+            path = self.parenthesized(self.whole_path)
+            self.stores, self.reads = outer
+            return s.Exists(path)
+        start = self.at
+        try:
+            left = self.operand()
+        except QueryError:
+            self.at = start
             return self.parenthesized(self.test)
-        left = self.operand()
+        return self.predicate(left)
+
+    def predicate(self, left: s.Operand) -> s.Test:
         if operator := self.take(OPERATOR):
             return s.Compare(OPERATOR_ALIASES.get(operator, operator), left, self.operand())
-        if self.take(r"in\b"):
-            literals = self.parenthesized(lambda: self.separated(self.operand, ","))
-            return s.Some(tuple(s.Compare("=", left, literal) for literal in literals))
         if self.take(r"is\b"):
-            operator = "!~" if self.take(r"not\b") else "~"
+            negated = bool(self.take(r"not\b"))
+            if self.take(r"distinct\s+from\b"):
+                return s.Compare("~" if negated else "!~", left, self.operand())
             self.expect(r"null\b")
-            return s.Compare(operator, left, s.Literal(None))
-        if isinstance(left, s.Literal) and isinstance(left.value, bool):
+            return s.Compare("!~" if negated else "~", left, s.Literal(None))
+        name = " ".join(self.take(r"(not\s+)?(in|between|i?like)\b").lower().split())
+        if name.endswith("in"):
+            literals = self.parenthesized(lambda: self.separated(self.operand, ","))
+            if name == "in":
+                return s.Some(tuple(s.Compare("=", left, literal) for literal in literals))
+            return s.Condition(name, (left, *literals))
+        if name.endswith("between"):
+            low = self.operand()
+            self.expect(r"and\b")
+            return s.Condition(name, (left, low, self.operand()))
+        if name:
+            return s.Condition(name, (left, self.operand()))
+        if not isinstance(left, s.Literal):
+            return s.Compare("=", left, s.Literal(True))
+        if left.value is None or isinstance(left.value, bool):
             return s.All(()) if left.value else s.Some(())
         self.fail("expected a comparison")
 
@@ -238,9 +267,25 @@ class Parser:
         self.expect(r"\)")
         return result
 
-    def operand(self) -> s.Operand:
+    def operand(self, level: int = 0) -> s.Operand:
+        if level == len(LEVELS):
+            return self.simple_operand()
+        left = self.operand(level + 1)
+        while operator := self.take(LEVELS[level]):
+            left = s.Call(operator, (left, self.operand(level + 1)))
+        return left
+
+    def simple_operand(self) -> s.Operand:
         if token := self.take(NUMBER):
-            return s.Literal(Decimal(token))
+            return s.Literal(Decimal(token), whole=token.lstrip("+-").isdigit())
+        if self.take("-"):
+            return s.Call("negate", (self.simple_operand(),))
+        if self.peek(r"\("):
+            return self.parenthesized(self.operand)
+        if name := self.take(FUNCTION):
+            return s.Call(name.lower(), self.parenthesized(lambda: self.separated(self.operand, ",")))
+        if self.take(r"null\b"):
+            return s.Literal(None)
         if token := self.take(STRING):
             return s.Literal(unquote(token))
         if token := self.take(r"(true|false)\b"):

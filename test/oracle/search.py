@@ -14,6 +14,10 @@ from .match import ends, matches, reads
 Pair = tuple[Any, Any]
 
 
+class Undecided(Exception):
+    """A side branch has too many walks to try."""
+
+
 class Answers(NamedTuple):
     rows: set[tuple[Any, ...]]  # each is certainly an answer
     complete: bool  # and there is certainly no other
@@ -31,6 +35,17 @@ def answers(query: s.Query, graph: Graph, max_length: int = 12, max_walks: int =
         return Answers(join(query, [part.rows for part in parts]), all(part.complete for part in parts))
     found = shortest_walks(query, graph, max_length, max_walks)
     return Answers(set(found.lengths), found.complete)
+
+
+def starts(path: s.Path, graph: Graph) -> set[Any]:
+    """The nodes at which a matching walk begins."""
+    if path not in graph.branch_starts:
+        found = shortest_walks(path, graph)
+        nodes = {source for source, _ in found.lengths}
+        if not found.complete and len(nodes) < len(graph.nodes):
+            raise Undecided(path)
+        graph.branch_starts[path] = nodes
+    return graph.branch_starts[path]
 
 
 def join(query: s.Conjunctive, relations: Sequence[Collection[tuple[Any, ...]]]) -> set[tuple[Any, ...]]:

@@ -1,7 +1,7 @@
 """The tree of a parsed query."""
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Union
 
 
@@ -79,6 +79,14 @@ class Column:
 @dataclass(frozen=True)
 class Literal:
     value: Any
+    whole: bool = field(default=False, compare=False)  # a number of an integer type
+
+
+@dataclass(frozen=True)
+class Call:
+    """An operator or a function, by its name in lower case."""
+    name: str
+    arguments: tuple[Operand, ...]
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,18 @@ class Compare:
     operator: str
     left: Operand
     right: Operand
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One of SQL's: like, ilike, between or in, each perhaps with "not " before it."""
+    name: str
+    operands: tuple[Operand, ...]
+
+
+@dataclass(frozen=True)
+class Exists:
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -126,8 +146,8 @@ class Conjunctive:
 
 Path = Union[Step, Sequence, Choice, Repeat, Reverse, Check, Store]
 Term = Union[Anchor, Move, Register]
-Operand = Union[Column, Literal]
-Test = Union[Compare, Defined, Not, All, Some]
+Operand = Union[Column, Literal, Call]
+Test = Union[Compare, Condition, Exists, Defined, Not, All, Some]
 Query = Union[Path, Conjunctive]
 
 EMPTY = Sequence(())
