@@ -30,13 +30,21 @@
 static Cache expansions = {DLIST_STATIC_INIT(expansions.entries),
 						   MAX_EXPANSIONS, MAX_EXPANSION_BYTES};
 
-/* Roles decide which policies apply; the rest, how expressions simplify. */
+/* Roles decide which policies apply; the rest, what is planned. */
 static void
 watch_catalogs(void)
 {
-	static const int catalogs[] = {AUTHOID,		 AUTHMEMROLEMEM,   DATABASEOID,
-								   NAMESPACEOID, TYPEOID,		   OPEROID,
-								   PROCOID,		 CASTSOURCETARGET, AMOPOPID};
+	static const int catalogs[] = {AUTHOID,
+								   AUTHMEMROLEMEM,
+								   DATABASEOID,
+								   NAMESPACEOID,
+								   TYPEOID,
+								   OPEROID,
+								   PROCOID,
+								   CASTSOURCETARGET,
+								   AMOPOPID,
+								   FOREIGNSERVEROID,
+								   FOREIGNDATAWRAPPEROID};
 	static bool watching = false;
 
 	if (!watching)

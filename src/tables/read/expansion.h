@@ -20,6 +20,7 @@ typedef struct Expansion
 
 	/* The rows depend on the snapshot alone: heap tables, and no filter. */
 	bool repeatable;
+	List *plans;		/* for statement.c */
 	double selectivity; /* of the parts' filters; negative until needed */
 } Expansion;
 

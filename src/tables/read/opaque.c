@@ -16,6 +16,7 @@
 
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "portability/instr_time.h"
 #include "utils/lsyscache.h"
 
@@ -33,10 +34,10 @@
 #define ROUND_TRIP_COST 4.0
 
 /* The planner prices each page of a lookup as a read from disk. */
-#define CACHED_DISCOUNT 0.25
+#define CACHED_DISCOUNT (0.2 / Max(random_page_cost, 1))
 
 /* One of the planner's units, in those of a Probe. */
-#define PLANNER_UNIT 2500.0
+#define PLANNER_UNIT 5000.0
 
 typedef struct OpaqueProbe
 {

@@ -4,7 +4,8 @@
  *
  * There is no SQL text, so no name is looked up again, and a plan is never
  * made again: like a statement, a call goes on with the definitions that it
- * began with.  Rows go straight from the executor to the sink.
+ * began with.  Plans are generic, and are kept with the expansion for later
+ * calls.  Rows go straight from the executor to the sink.
  */
 #include "postgres.h"
 
@@ -25,6 +26,14 @@
 
 /* What pg_stat_statements and error messages take for the statement's text. */
 #define STATEMENT_TEXT "rrdpq: reading a relation"
+
+#define MAX_KEPT_PLANS 32
+
+typedef struct KeptPlan
+{
+	Query *query;
+	PlannedStmt *plan;
+} KeptPlan;
 
 typedef struct Receiver
 {
@@ -92,6 +101,38 @@ plan_copy(const Query *query, Const *tables)
 	return pg_plan_query(copy, STATEMENT_TEXT, 0, NULL);
 }
 
+static PlannedStmt *
+find_plan(const Expansion *expansion, const Query *query)
+{
+	ListCell *cell;
+
+	foreach(cell, expansion->entry->stale ? NIL : expansion->plans)
+	{
+		const KeptPlan *kept = lfirst(cell);
+
+		if (equal(kept->query, query))
+			return kept->plan;
+	}
+	return NULL;
+}
+
+/* What would outdate a prepared statement makes the expansion stale. */
+static void
+keep_plan(Expansion *expansion, const Query *query, const PlannedStmt *plan)
+{
+	MemoryContext caller;
+	KeptPlan *kept;
+
+	if (plan->transientPlan || expansion->entry->stale ||
+		list_length(expansion->plans) == MAX_KEPT_PLANS)
+		return;
+	caller = MemoryContextSwitchTo(expansion->entry->context);
+	kept = palloc(sizeof(KeptPlan));
+	*kept = (KeptPlan){copyObjectImpl(query), copyObjectImpl(plan)};
+	expansion->plans = lappend(expansion->plans, kept);
+	MemoryContextSwitchTo(caller);
+}
+
 /*
  * The planner finds partitions afresh, and another session may attach one
  * between two plans of a call.  Then each parent is kept to the tables that the
@@ -101,14 +142,20 @@ plan_copy(const Query *query, Const *tables)
 PlannedStmt *
 statement_plan(Reader *reader, const Query *query)
 {
-	const Expansion *expansion = reader->expansion;
-	PlannedStmt *plan = plan_copy(query, NULL);
-	List *strangers =
-		list_difference_oid(plan->relationOids, expansion->watched.relations);
+	Expansion *expansion = reader->expansion;
+	PlannedStmt *plan = find_plan(expansion, query);
 	MemoryContext caller;
+	List *strangers;
 	ListCell *cell;
 
-	if (strangers != NIL && expansion->entry->stale)
+	if (plan)
+		return plan;
+	plan = plan_copy(query, NULL);
+	strangers =
+		list_difference_oid(plan->relationOids, expansion->watched.relations);
+	if (strangers == NIL)
+		keep_plan(expansion, query, plan);
+	else if (expansion->entry->stale)
 		plan = plan_copy(query, tables_of(expansion));
 	caller = MemoryContextSwitchTo(reader->context);
 	foreach(cell, plan->rtable)

@@ -104,12 +104,6 @@ type_equality(Oid type)
 }
 
 Datum
-value_from_string(Oid type, const char *text)
-{
-	return value_read(&(ValueType){.oid = type, .row_type = -1}, text);
-}
-
-Datum
 value_read(const ValueType *type, const char *text)
 {
 	Oid function;

@@ -49,7 +49,6 @@ extern bool type_is_exact(Oid type, Oid collation);
 extern Oid type_equality(Oid type);
 
 /* Calls the type's input function. */
-extern Datum value_from_string(Oid type, const char *text);
 extern Datum value_read(const ValueType *type, const char *text);
 
 /* The collation under which SQL would compare the two; an error if none. */
