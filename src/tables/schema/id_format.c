@@ -288,6 +288,20 @@ id_format_is_packable(const IdFormat *format)
 	return true;
 }
 
+/* As uuid_out() does, without its string buffer. */
+static char *
+write_uuid(char *at, const pg_uuid_t *uuid)
+{
+	for (int i = 0; i < UUID_LEN; i++)
+	{
+		if (i == 4 || i == 6 || i == 8 || i == 10)
+			*at++ = '-';
+		*at++ = "0123456789abcdef"[uuid->data[i] >> 4];
+		*at++ = "0123456789abcdef"[uuid->data[i] & 0xF];
+	}
+	return at;
+}
+
 text *
 id_format_print(const IdFormat *format, const NullableDatum *keys)
 {
@@ -307,8 +321,7 @@ id_format_print(const IdFormat *format, const NullableDatum *keys)
 		if (format->keys[k].kind == KEY_INTEGER)
 			at += pg_lltoa(DatumGetInt64(keys[k].value), at);
 		else
-			at = stpcpy(at, DatumGetCString(
-								DirectFunctionCall1(uuid_out, keys[k].value)));
+			at = write_uuid(at, DatumGetUUIDP(keys[k].value));
 	}
 	SET_VARSIZE(result, stpcpy(at, format->after) - (char *) result);
 	return result;
