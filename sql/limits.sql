@@ -79,7 +79,7 @@ COMMIT;
 
 -- Cancellation.  Each of these would run for a long time.
 SET statement_timeout = '100ms';
-SELECT rrdpq_count('edges', 'nodes', '@x a+ @y a+ [@x ~ @y and cur < @x and cur > @y]');
+SELECT rrdpq_count('edges', 'nodes', '@x a+ @y a+ [@x <> @y and cur <> @x and cur <> @y]');
 SELECT count(*) FROM rrdpq_eval('edges', 'nodes', 'a+');
 SELECT count(nodes) FROM rrdpq_paths('edges', 'nodes', 'a+');
 SELECT count(*) FROM rrdpq_match('edges', 'nodes', 'Ans(x, y, z) <- (x, a, u), (y, a, v), (z, a, w)')

@@ -14,6 +14,10 @@ from support import DatabaseTest, Layout
 MAX_WALKS = 600
 
 
+def within(pairs, sources, targets):
+    return [(s, t) for s, t in pairs if (sources is None or s in sources) and (targets is None or t in targets)]
+
+
 def with_text_ids(graph: Graph) -> Graph:
     def text(node: int | None) -> str | None:
         return None if node is None else f"n{node}"

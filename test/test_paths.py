@@ -1,13 +1,9 @@
 """Random path queries on small random tables, against the oracle."""
 from dataclasses import replace
 
-from against_oracle import OracleTest
+from against_oracle import OracleTest, within
 from oracle import random_path
 from support import rounds
-
-
-def within(pairs, sources, targets):
-    return [(s, t) for s, t in pairs if (sources is None or s in sources) and (targets is None or t in targets)]
 
 
 class PathQueries(OracleTest):

@@ -13,6 +13,8 @@ typedef struct ProgramAtom
 	 * if the atom has registers, or a test that could not be run that way.
 	 */
 	const Automaton *automata[2];
+
+	const struct AtomPlan *plan; /* the optimizer's; may be NULL */
 } ProgramAtom;
 
 typedef struct Program
@@ -27,6 +29,7 @@ typedef struct Program
 	const char *shape; /* equal for programs that differ only in literals */
 	const struct Program **branches; /* by field; NULL if there are none */
 	struct Template *template;
+	uint64 *last_work; /* of the template's latest call; zero before any */
 	List *literals;
 } Program;
 

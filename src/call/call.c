@@ -10,6 +10,7 @@
 #include "call/call.h"
 #include "call/programs.h"
 #include "call/settings.h"
+#include "optimize/rewrite.h"
 
 bool
 call_read_request(const Signature *signature, const NullableDatum *args,
@@ -72,8 +73,79 @@ open_loader(Call *call)
 						signature->name));
 }
 
+/* The keys of the bindings, if they are an object. */
+static List *
+bound_variables(const Signature *signature, const NullableDatum *args)
+{
+	List *names = NIL;
+	JsonbIterator *pairs;
+	JsonbIteratorToken token;
+	JsonbValue item;
+
+	if (signature->ids != IDS_DECLARED || args[ARG_BINDINGS].isnull)
+		return NIL;
+	pairs = JsonbIteratorInit(&DatumGetJsonbP(args[ARG_BINDINGS].value)->root);
+	while ((token = JsonbIteratorNext(&pairs, &item, true)) != WJB_DONE)
+	{
+		if (token == WJB_KEY)
+			names = lappend(names,
+							pnstrdup(item.val.string.val, item.val.string.len));
+	}
+	return names;
+}
+
+const char *
+call_rewrite(const Signature *signature, const NullableDatum *args,
+			 bool has_keys, Loader *loader)
+{
+	QueryUse use = {signature->goal, bound_variables(signature, args), has_keys,
+					rrdpq_strategies};
+
+	for (int arg = ARG_SOURCES; arg < signature_nargs(signature) - 1; arg++)
+		use.is_restricted |= !args[arg].isnull;
+	return rewrite_query(&loader->subgraph,
+						 TextDatumGetCString(args[ARG_QUERY].value), &use);
+}
+
+/* The query as given is opened first, for its errors and its privileges. */
+static void
+open_cheapest(Call *call, const NullableDatum *args, bool has_keys)
+{
+	const char *text;
+
+	open_loader(call);
+	call->given_text = call->request.text;
+	call->given_program = call->loader->subgraph.program;
+	if ((text = call_rewrite(call->signature, args, has_keys, call->loader)) ==
+		NULL)
+		return;
+	loader_close(call->loader);
+	call->bound = bound_variables(call->signature, args);
+	call->request.text = text;
+	call->request.program = program_get(text, call->budget);
+	open_loader(call);
+}
+
+static inline bool
+is_rewritten(const Call *call)
+{
+	return call->request.text != call->given_text;
+}
+
+/* Rewriting has kept only the variables that were bound at the time. */
+static bool
+binds_the_same(const Call *call, const NullableDatum *args)
+{
+	List *bound = bound_variables(call->signature, args);
+	bool same = list_length(bound) == list_length(call->bound);
+
+	for (int i = 0; same && i < list_length(bound); i++)
+		same = strcmp(list_nth(bound, i), list_nth(call->bound, i)) == 0;
+	return same;
+}
+
 Call *
-call_open(const Signature *signature, const NullableDatum *args,
+call_open(const Signature *signature, const NullableDatum *args, bool has_keys,
 		  MemoryContext parent)
 {
 	Budget *budget = settings_call_budget(parent);
@@ -91,7 +163,7 @@ call_open(const Signature *signature, const NullableDatum *args,
 	call->request.program = program_get(call->request.text, budget);
 	check_query(signature, call->request.program);
 	scope_begin(&call->scope, call->request.edges, call->request.nodes);
-	open_loader(call);
+	open_cheapest(call, args, has_keys);
 	evaluation_init(&call->evaluation, &call->loader->subgraph,
 					rrdpq_strategies);
 	answers_init(&call->answers, &call->evaluation, signature->goal);
@@ -137,7 +209,9 @@ call_serves(const Call *call, const NullableDatum *args)
 	if (!scope_is_intact(&call->scope) ||
 		!call_read_request(call->signature, args, &new) ||
 		new.edges != old->edges || new.nodes != old->nodes ||
-		strcmp(new.text, old->text) != 0 || call->scope.user != GetUserId())
+		strcmp(new.text, call->given_text) != 0 ||
+		call->scope.user != GetUserId() ||
+		(is_rewritten(call) && !binds_the_same(call, args)))
 		return false;
 	if (new.columns == NULL || old->columns == NULL)
 		return new.columns == old->columns;
@@ -148,6 +222,12 @@ call_serves(const Call *call, const NullableDatum *args)
 void
 call_close(Call *call)
 {
+	const Table *edges = &call->loader->edges;
+
+	if (!is_rewritten(call))
+		rewrite_note_work(call->given_program, call->evaluation.configurations +
+												   edges->rows_by_index +
+												   edges->rows_by_scan);
 	if (scope_is_intact(&call->scope))
 	{
 		ResourceOwner outer = CurrentResourceOwner;

@@ -100,8 +100,11 @@ typedef struct Call
 	const Signature *signature;
 	Budget *budget; /* its context has all of this */
 	Scope scope;
-	struct Lease *lease; /* for reuse.c */
-	GraphRequest request;
+	struct Lease *lease;  /* for reuse.c */
+	GraphRequest request; /* its query may have been rewritten */
+	const char *given_text;
+	const Program *given_program;
+	List *bound; /* the variables that were named in its first bindings */
 	Loader *loader;
 	Evaluation evaluation;
 	Answers answers;
@@ -136,9 +139,20 @@ extern bool call_read_request(const Signature *signature,
 extern void call_inspect(const Signature *signature, const NullableDatum *args,
 						 void (*inspect)(Loader *loader, void *arg), void *arg);
 
-/* Lives in a new child of "parent".  NULL if there can be no answer. */
+/*
+ * Lives in a new child of "parent".  NULL if there can be no answer.
+ * "has_keys" says that call_restrict() is to come.
+ */
 extern Call *call_open(const Signature *signature, const NullableDatum *args,
-					   MemoryContext parent);
+					   bool has_keys, MemoryContext parent);
+
+/*
+ * The query that such a call would search for in place of the loader's, which
+ * is that of the arguments; or NULL.
+ */
+extern const char *call_rewrite(const Signature *signature,
+								const NullableDatum *args, bool has_keys,
+								Loader *loader);
 
 /* Whether it can be restarted for the graph and query of these arguments. */
 extern bool call_serves(const Call *call, const NullableDatum *args);

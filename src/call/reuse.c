@@ -255,7 +255,7 @@ begin_lease(Call *call)
 
 Call *
 call_acquire(const Signature *signature, const NullableDatum *args,
-			 MemoryContext parent)
+			 bool has_keys, MemoryContext parent)
 {
 	dlist_iter iter;
 	Call *call;
@@ -272,7 +272,7 @@ call_acquire(const Signature *signature, const NullableDatum *args,
 		return lease->call;
 	}
 	close_idle_if(holds_graph_of, args[ARG_EDGES].value);
-	call = call_open(signature, args, parent);
+	call = call_open(signature, args, has_keys, parent);
 
 	/* Outside an executor, nothing would say when the statement has ended. */
 	if (call != NULL && GetActiveSnapshot()->regd_count > 0)

@@ -11,7 +11,7 @@ extern void reuse_install(void);
  * that it has read, if there is one for the same graph and query.
  */
 extern Call *call_acquire(const Signature *signature, const NullableDatum *args,
-						  MemoryContext parent);
+						  bool has_keys, MemoryContext parent);
 
 /* As call_close(), but may keep an acquired call until the statement ends. */
 extern void call_release(Call *call);

@@ -29,14 +29,19 @@ static const struct
 	const char *word;
 	Strategy strategy;
 } strategies[] = {
-	{"forward", STRATEGY_FORWARD},	 {"backward", STRATEGY_BACKWARD},
-	{"meet", STRATEGY_MEET},		 {"single", STRATEGY_SINGLE},
-	{"condense", STRATEGY_CONDENSE}, {"lanes", STRATEGY_LANES},
-	{"portable", STRATEGY_PORTABLE}, {"avx2", STRATEGY_AVX2},
-	{"push", STRATEGY_PUSH},		 {"pull", STRATEGY_PULL},
-	{"sparse", STRATEGY_SPARSE},	 {"noprune", STRATEGY_NO_PRUNING},
-	{"scan", STRATEGY_SCAN},		 {"index", STRATEGY_INDEX},
-	{"switch", STRATEGY_SWITCH},	 {"spi", STRATEGY_SPI}};
+	{"forward", STRATEGY_FORWARD},	  {"backward", STRATEGY_BACKWARD},
+	{"meet", STRATEGY_MEET},		  {"single", STRATEGY_SINGLE},
+	{"condense", STRATEGY_CONDENSE},  {"lanes", STRATEGY_LANES},
+	{"portable", STRATEGY_PORTABLE},  {"avx2", STRATEGY_AVX2},
+	{"push", STRATEGY_PUSH},		  {"pull", STRATEGY_PULL},
+	{"sparse", STRATEGY_SPARSE},	  {"noprune", STRATEGY_NO_PRUNING},
+	{"scan", STRATEGY_SCAN},		  {"index", STRATEGY_INDEX},
+	{"switch", STRATEGY_SWITCH},	  {"spi", STRATEGY_SPI},
+	{"noseeds", STRATEGY_NO_SEEDS},	  {"seeds", STRATEGY_SEEDS},
+	{"nocycles", STRATEGY_NO_CYCLES}, {"noreshape", STRATEGY_NO_RESHAPING},
+	{"relax", STRATEGY_RELAX},		  {"noranges", STRATEGY_NO_RANGES},
+	{"ranges", STRATEGY_RANGES},	  {"norewrite", STRATEGY_NO_REWRITING},
+	{"rewrite", STRATEGY_REWRITE}};
 
 /* Allocates nothing, so that the assign hook can use it too. */
 static bool

@@ -49,6 +49,11 @@ typedef struct LoaderMethods
 	/* Whether edges can be read that way without reading them all. */
 	bool (*can_probe)(Subgraph *subgraph, int port);
 
+	/* For subgraph_is_id() and subgraph_find_nodes(). */
+	bool (*is_id)(Subgraph *subgraph, int field);
+	bool (*find_nodes)(Subgraph *subgraph, int field, const int *literals,
+					   int count, NodeVector *nodes);
+
 	void (*report_duplicate)(Subgraph *subgraph, NodeId node);
 } LoaderMethods;
 
@@ -121,11 +126,34 @@ extern void subgraph_need_edges(Subgraph *subgraph, int port,
 extern bool subgraph_try_edges(Subgraph *subgraph, int port, NodeId node,
 							   uint32 limit);
 
-/* What statistics say; NULL for a graph that comes from no table. */
+/* What statistics say; may be NULL for a graph that comes from no table. */
 static inline const GraphShape *
 subgraph_shape(Subgraph *subgraph)
 {
-	return subgraph->methods ? subgraph->methods->shape(subgraph) : NULL;
+	return subgraph->methods ? subgraph->methods->shape(subgraph)
+							 : subgraph->shape;
+}
+
+/* Whether two nodes are one if they are equal in this field, as ids are. */
+static inline bool
+subgraph_is_id(Subgraph *subgraph, int field)
+{
+	return subgraph->methods && subgraph->methods->is_id &&
+		   subgraph->methods->is_id(subgraph, field);
+}
+
+/*
+ * Appends, in the call's budget, the nodes whose field equals one of these
+ * literal fields, none of which is NULL, and perhaps others.  False if that
+ * would take a scan.
+ */
+static inline bool
+subgraph_find_nodes(Subgraph *subgraph, int field, const int *literals,
+					int count, NodeVector *nodes)
+{
+	return subgraph->methods && subgraph->methods->find_nodes &&
+		   subgraph->methods->find_nodes(subgraph, field, literals, count,
+										 nodes);
 }
 
 /* Every node that could be in an answer. */

@@ -16,6 +16,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "optimize/optimize.h"
 #include "optimize/template.h"
 #include "query/expression.h"
 #include "query/literal.h"
@@ -24,6 +25,7 @@
 struct Template
 {
 	Program *program;
+	uint64 last_work;
 	Template **branches; /* by field; NULL if there are none */
 	List *variants;		 /* of Template: with splits, made as they are needed */
 };
@@ -102,6 +104,8 @@ compile(const PathQuery *skeleton, const char *text, const Bitmapset *splits,
 	check_stack_depth();
 	template->program = program_compile_split(skeleton, splits, budget);
 	template->program->shape = text;
+	template->program->last_work = &template->last_work;
+	optimize_program(template->program);
 	vocabulary = &template->program->vocabulary;
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{

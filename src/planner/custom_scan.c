@@ -76,7 +76,8 @@ open_call(PathScan *scan, const NullableDatum *args)
 	TupleDesc row = CreateTemplateTupleDesc(list_length(names));
 
 	scan->call = (scan->base.ss.ps.instrument ? call_open : call_acquire)(
-		scan->signature, args, scan->base.ss.ps.state->es_query_cxt);
+		scan->signature, args, scan->keys != NIL,
+		scan->base.ss.ps.state->es_query_cxt);
 	if (scan->call == NULL)
 		return;
 	for (int i = 0; i < row->natts; i++)

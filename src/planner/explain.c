@@ -8,8 +8,11 @@
 #include "utils/ruleutils.h"
 
 #include "base/compat.h"
+#include "call/settings.h"
+#include "optimize/describe.h"
 #include "planner/custom_scan.h"
 #include "tables/load/describe.h"
+#include "tables/load/fetch.h"
 
 static char *
 deparse(PathScan *scan, Node *expression, List *ancestors,
@@ -75,11 +78,26 @@ explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
 		ExplainPropertyText("Search Cond", conditions.data, explain);
 }
 
+/* A plan depends on which column is the id, on operators and on statistics. */
+static Subgraph *
+with_types(Loader *loader)
+{
+	loader->subgraph.methods = &fetch_methods;
+	typing_install(&loader->binding->typing, &loader->subgraph);
+	return &loader->subgraph;
+}
+
 static void
 explain_parts(Loader *loader, void *arg)
 {
 	ExplainState *explain = arg;
+	Subgraph *subgraph = with_types(loader);
+	List *plan = describe_plan(
+		subgraph, subgraph->label_cell == NO_CELL ? GOAL_ROWS : GOAL_WALKS,
+		rrdpq_strategies);
 
+	if (plan != NIL)
+		ExplainPropertyList("Search Plan", plan, explain);
 	for (int i = 0; i < (loader->nodes.reader ? 2 : 1); i++)
 	{
 		List *parts = describe_parts(
@@ -89,6 +107,47 @@ explain_parts(Loader *loader, void *arg)
 			ExplainPropertyList(i ? "Node Parts" : "Edge Parts", parts,
 								explain);
 	}
+}
+
+typedef struct Rewritten
+{
+	const PathScan *scan;
+	const NullableDatum *args;
+	MemoryContext context;
+	const char *text; /* NULL if the query is searched as it is written */
+} Rewritten;
+
+static void
+find_rewriting(Loader *loader, void *arg)
+{
+	Rewritten *rewritten = arg;
+	const char *text;
+
+	with_types(loader);
+	text = call_rewrite(rewritten->scan->signature, rewritten->args,
+						rewritten->scan->keys != NIL, loader);
+
+	rewritten->text =
+		text ? MemoryContextStrdup(rewritten->context, text) : NULL;
+}
+
+/* Puts the query that is searched for in place of the one in the arguments. */
+static void
+explain_rewriting(PathScan *scan, NullableDatum *args, ExplainState *explain)
+{
+	Rewritten rewritten = {scan, args, CurrentMemoryContext};
+	const Call *call = scan->call;
+
+	if (call && call->request.text != call->given_text)
+		rewritten.text = call->request.text;
+	else if (call == NULL &&
+			 (scan->signature->ids != IDS_DECLARED ||
+			  args[ARG_BINDINGS].isnull || args[ARG_BINDINGS].value != 0))
+		call_inspect(scan->signature, args, find_rewriting, &rewritten);
+	if (rewritten.text == NULL)
+		return;
+	ExplainPropertyText("Rewritten Query", rewritten.text, explain);
+	args[ARG_QUERY].value = CStringGetTextDatum(rewritten.text);
 }
 
 /* Only if the relations and the query are constants. */
@@ -108,6 +167,7 @@ explain_tables(PathScan *scan, ExplainState *explain)
 		else if (i <= ARG_QUERY || i == nargs - 1)
 			return;
 	}
+	explain_rewriting(scan, args, explain);
 	call_inspect(scan->signature, args, explain_parts, explain);
 }
 
@@ -145,6 +205,7 @@ explain_counters(const CallCounters *counters, ExplainState *explain)
 	static const FlagName methods[] = {
 		{STRATEGY_JOIN, "semijoins"},
 		{STRATEGY_PULL, "pull"},
+		{STRATEGY_RANGES, "sorted ranges"},
 		{STRATEGY_CONDENSE, "condensation"},
 		{STRATEGY_PORTABLE, "bit lanes (portable)"},
 		{STRATEGY_AVX2, "bit lanes (AVX2)"},

@@ -21,6 +21,7 @@ answers_init(Answers *answers, Evaluation *evaluation, Goal goal)
 	const Program *program = evaluation->subgraph->program;
 
 	*answers = (Answers){.nvariables = list_length(program->query->variables)};
+	answers->seeds = seeds_create(evaluation);
 	if (is_lone_path(program))
 		answers->pairs = pairs_create(evaluation, &program->atoms[0], goal);
 	else
@@ -31,8 +32,12 @@ void
 answers_start(Answers *answers, Domain *const *domains)
 {
 	answers->none = false;
+	if (answers->seeds)
+		domains = seeds_narrow(answers->seeds, domains);
 	for (int v = 0; v < answers->nvariables; v++)
 		answers->none |= domains[v] && domains[v]->nodes.count == 0;
+	if (answers->none)
+		return;
 	if (answers->pairs)
 		pairs_start(answers->pairs, domains);
 	else

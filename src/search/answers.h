@@ -4,11 +4,13 @@
 
 #include "search/join/join.h"
 #include "search/pairs/pairs.h"
+#include "search/path/seeds.h"
 
 typedef struct Answers
 {
 	Pairs *pairs; /* for a path query */
 	Join *join;	  /* for any other */
+	Seeds *seeds; /* NULL unless tests restrict some variable */
 	int nvariables;
 	bool none;
 } Answers;

@@ -13,6 +13,7 @@
 #include "postgres.h"
 
 #include "search/branch.h"
+#include "search/plan/plan.h"
 
 /* What starting a search costs, in configurations. */
 #define START_COST 10
@@ -26,7 +27,8 @@
 Branch *
 branch_create(Subgraph *subgraph, BranchMode mode)
 {
-	const Automaton *mirror = subgraph->program->atoms[0].automata[BACKWARD];
+	const Automaton *mirror =
+		plan_automaton(subgraph->program->atoms, BACKWARD);
 	Branch *branch = budget_array(subgraph->budget, Branch, 1);
 
 	evaluation_init(&branch->evaluation, subgraph, 0);
@@ -64,8 +66,8 @@ search_backward(Branch *branch)
 	Evaluation *evaluation = &branch->evaluation;
 	const Domain *all = evaluation_enumerate(evaluation, NULL);
 	Search *search = search_create(
-		evaluation, evaluation->subgraph->program->atoms[0].automata[BACKWARD],
-		false);
+		evaluation,
+		plan_automaton(evaluation->subgraph->program->atoms, BACKWARD), false);
 
 	search->seeds_together = true;
 	search_start(search, all->nodes.items, all->nodes.count);
@@ -88,7 +90,8 @@ branch_begins_at(Branch *branch, NodeId node, double backlog)
 	if (search == NULL)
 		search = branch->forward = search_create(
 			evaluation,
-			evaluation->subgraph->program->atoms[0].automata[FORWARD], false);
+			plan_automaton(evaluation->subgraph->program->atoms, FORWARD),
+			false);
 	search->backlog = backlog;
 	search_start(search, &node, 1);
 	while (search->found.count == 0 && search_advance(search))

@@ -131,8 +131,8 @@ begin_rows(const Signature *signature, FunctionCallInfo fcinfo)
 		wanted = lappend_int(wanted, i);
 	MemoryContextSwitchTo(caller);
 
-	state->user_fctx = call =
-		call_acquire(signature, fcinfo->args, state->multi_call_memory_ctx);
+	state->user_fctx = call = call_acquire(signature, fcinfo->args, false,
+										   state->multi_call_memory_ctx);
 	if (call == NULL)
 		return;
 	RegisterExprContextCallback(
@@ -196,8 +196,8 @@ run_function(PGFunction function, FunctionCallInfo fcinfo)
 
 	if (signature_returns_rows(signature))
 		return next_row(signature, fcinfo);
-	if ((call = call_acquire(signature, fcinfo->args, CurrentMemoryContext)) ==
-		NULL)
+	if ((call = call_acquire(signature, fcinfo->args, false,
+							 CurrentMemoryContext)) == NULL)
 	{
 		fcinfo->isnull =
 			signature->ids != IDS_ANY ||

@@ -29,7 +29,8 @@
 #include "miscadmin.h"
 
 #include "search/join/join.h"
-#include "search/join/semijoin.h"
+#include "search/pairs/cycles.h"
+#include "search/path/semijoin.h"
 #include "search/plan/estimate.h"
 
 #define NONE (-1)
@@ -127,7 +128,7 @@ join_create(Evaluation *evaluation, Goal goal)
 		searcher_init(&join->searchers[a], evaluation, &join->atoms[a], false);
 		for (int d = FORWARD; d <= BACKWARD; d++)
 		{
-			const Automaton *automaton = join->atoms[a].automata[d];
+			const Automaton *automaton = join->searchers[a].automata[d];
 
 			/* With no way to go there, every node must be tried as a source. */
 			join->fanout[ARC(a, d)] =
@@ -216,8 +217,9 @@ apply(Join *join, Level *level, int arc)
 
 	if (level->applied[arc])
 		return true;
-	kept = from == to
-			   ? semijoin_loop(searcher, level->domains[to], level->memory)
+	kept = from == to || searcher->is_cycle
+			   ? cycles_among(searcher, level->domains[from],
+							  level->domains[to], level->memory)
 			   : semijoin(searcher, arc % 2, level->domains[from],
 						  level->domains[to], level->memory);
 

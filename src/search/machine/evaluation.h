@@ -24,7 +24,20 @@ typedef enum Strategy
 	STRATEGY_SCAN = 1 << 14,
 	STRATEGY_INDEX = 1 << 15,
 	STRATEGY_SWITCH = 1 << 16,
-	STRATEGY_SPI = 1 << 17
+	STRATEGY_SPI = 1 << 17,
+	STRATEGY_SHARED = 1 << 18,
+
+	/* The optimizer's rewrites: each can be forbidden, and the costly forced.
+	 */
+	STRATEGY_NO_SEEDS = 1 << 22,
+	STRATEGY_SEEDS = 1 << 23,
+	STRATEGY_NO_CYCLES = 1 << 24,
+	STRATEGY_NO_RESHAPING = 1 << 25,
+	STRATEGY_NO_RANGES = 1 << 26,
+	STRATEGY_RANGES = 1 << 27,
+	STRATEGY_NO_REWRITING = 1 << 28,
+	STRATEGY_REWRITE = 1 << 29,
+	STRATEGY_RELAX = 1 << 30
 } Strategy;
 
 /* What the caller will do with the answers. */
@@ -43,10 +56,12 @@ typedef struct Evaluation
 	NodeSpace space;
 	uint32 forced; /* of Strategy */
 	Domain *all_nodes;
+	struct EdgeOrder *edge_orders; /* see sorted_edges.h */
 
 	uint32 used; /* of Strategy */
 	uint64 configurations;
 	uint64 join_steps;
+	uint64 edges_crossed; /* by searches from both ends */
 
 	/* Past "max_work", searches end early and answers mean nothing. */
 	uint64 max_work;

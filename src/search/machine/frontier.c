@@ -7,28 +7,50 @@
  */
 #include "postgres.h"
 
+#include "graph/adjacency.h"
 #include "search/machine/frontier.h"
 
 static inline uint32
-ports_of(const Machine *machine, Configuration configuration,
-		 const uint32 *ports)
+ports_of(const Machine *machine, Configuration configuration)
 {
-	const StateInfo *info =
-		machine_control(machine, configuration.control)->info;
+	return machine_control(machine, configuration.control)->info->ports;
+}
 
-	return ports ? ports[info->number] : info->ports;
+uint64
+frontier_count_edges(const Machine *machine, const Configuration *batch,
+					 uint32 count)
+{
+	const Subgraph *subgraph = machine->subgraph;
+	uint64 edges = 0;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		for (uint32 ports = ports_of(machine, batch[i]); ports != 0;
+			 ports &= ports - 1)
+		{
+			const Adjacency *adjacency =
+				subgraph_adjacency(subgraph, __builtin_ctz(ports));
+
+			/* An unread node has none. */
+			if (adjacency->size > 0)
+				edges +=
+					adjacency_edges(adjacency, subgraph->ncells, batch[i].node)
+						.count;
+		}
+	}
+	return edges;
 }
 
 uint32
 frontier_need_edges(Machine *machine, const Configuration *batch, uint32 count,
-					const uint32 *ports, double backlog)
+					double backlog)
 {
 	Subgraph *subgraph = machine->subgraph;
 	bool with_ends = machine->automaton->reads_nodes && !subgraph->nodes_ready;
 	uint32 all = 0;
 
 	for (uint32 i = 0; i < count; i++)
-		all |= ports_of(machine, batch[i], ports);
+		all |= ports_of(machine, batch[i]);
 	for (uint32 left = with_ends ? all : all & ~subgraph->ports_ready;
 		 left != 0; left &= left - 1)
 	{
@@ -37,7 +59,7 @@ frontier_need_edges(Machine *machine, const Configuration *batch, uint32 count,
 		machine->frontier.count = 0;
 		for (uint32 i = 0; i < count; i++)
 		{
-			if ((ports_of(machine, batch[i], ports) & (1 << port)) &&
+			if ((ports_of(machine, batch[i]) & (1 << port)) &&
 				!subgraph_lacks_node(subgraph, batch[i].node))
 				vector_push(machine->budget, machine->frontier, batch[i].node);
 		}

@@ -5,13 +5,15 @@
 #include "search/machine/machine.h"
 
 /*
- * Reads the edges by which configurations leave: through their states' ports,
- * or through ports[state] if that is given.  Absent nodes are skipped.
- * Returns all those ports.
+ * Reads the edges by which configurations leave, skipping absent nodes.
+ * Returns their ports.
  */
 extern uint32 frontier_need_edges(Machine *machine, const Configuration *batch,
-								  uint32 count, const uint32 *ports,
-								  double backlog);
+								  uint32 count, double backlog);
+
+/* How many edges they leave by, of those that have been read. */
+extern uint64 frontier_count_edges(const Machine *machine,
+								   const Configuration *batch, uint32 count);
 
 /* Reads their nodes, any of which may prove absent: subgraph_lacks_node(). */
 extern void frontier_need_nodes(Machine *machine, const Configuration *batch,

@@ -36,6 +36,7 @@ typedef struct Obligations
 } Obligations;
 
 static void enter(Machine *machine, int state);
+static void land_and_enter(Machine *machine, const Transition *store);
 
 /* A frame has the literals at negative indexes, as operands name them. */
 static Scalar *
@@ -387,7 +388,9 @@ follow_stays(Machine *machine, const State *state)
 							  ? judge(machine, stay->on)
 							  : VERDICT_TRUE;
 
-		if (stay->kind == TRANSITION_STORE)
+		if (stay->kind == TRANSITION_STORE && machine->automaton->looks_ahead)
+			land_and_enter(machine, stay);
+		else if (stay->kind == TRANSITION_STORE)
 			store_and_enter(machine, stay);
 		else if (verdict == VERDICT_TRUE)
 			enter(machine, stay->target);
@@ -456,7 +459,7 @@ machine_load(Machine *machine, Configuration configuration, Scalar extra)
 
 	machine->loaded = configuration.control;
 	machine->loaded_extra = extra;
-	machine->node = configuration.node;
+	machine->node = machine->loaded_node = configuration.node;
 	for (uint32 i = 0; i < info->carried.count; i++)
 		machine->before[info->carried.items[i]] =
 			loaded_word(machine, control, i);
@@ -569,6 +572,73 @@ inherit_promises(Machine *machine, SlotResolver resolve, uint64 slots)
 			machine->exclusion_store, (Exclusions) machine->loaded_extra, slots,
 			resolve, machine);
 	return machine->exclusions != EXCLUSIONS_BROKEN;
+}
+
+static Scalar
+resolve_at_store(void *arg, int number)
+{
+	Machine *machine = arg;
+	const Slot *slot = &machine->vocabulary->slots.items[number];
+
+	return slot->kind == SLOT_SUC &&
+				   slot->register_number == AWAITED_STORE(machine->storing)
+			   ? node_value(machine, slot->field, machine->node)
+			   : SCALAR_OPEN(number);
+}
+
+/* Brings the step's own promises up to date; false if that breaks one. */
+static bool
+review_at_store(Machine *machine)
+{
+	uint32 kept = 0;
+
+	for (uint32 i = 0; i < machine->promises.count; i++)
+	{
+		Promise promise = machine->promises.items[i];
+		const Formula *formula =
+			&machine->vocabulary->formulas.items[promise.formula];
+		Verdict verdict = VERDICT_OPEN;
+
+		if (formula_has_operands(formula))
+		{
+			for (int side = 0; side < 2; side++)
+				promise.operands[side] =
+					resolved(machine, promise.operands[side], resolve_at_store);
+			verdict =
+				operands_verdict(machine->subgraph, formula,
+								 promise.operands[0], promise.operands[1]);
+		}
+		if (verdict == VERDICT_OPEN)
+			machine->promises.items[kept++] = promise;
+		else if (verdict != (Verdict) promise.holds)
+			return false;
+	}
+	machine->promises.count = kept;
+	if (machine->exclusions != NO_EXCLUSIONS)
+		machine->exclusions =
+			exclusions_resolve(machine->exclusion_store, machine->exclusions,
+							   PG_UINT64_MAX, resolve_at_store, machine);
+	return machine->exclusions != EXCLUSIONS_BROKEN;
+}
+
+/* In a mirror image, a store is where its register's open slots land. */
+static void
+land_and_enter(Machine *machine, const Transition *store)
+{
+	Exclusions exclusions = machine->exclusions;
+	uint32 count = machine->promises.count;
+
+	for (uint32 i = 0; i < count; i++)
+		vector_push(machine->budget, machine->saved_promises,
+					machine->promises.items[i]);
+	machine->storing = store->on;
+	if (review_at_store(machine))
+		store_and_enter(machine, store);
+	machine->exclusions = exclusions;
+	machine->promises.count = count;
+	while (count > 0)
+		machine->promises.items[--count] =
+			machine->saved_promises.items[--machine->saved_promises.count];
 }
 
 void

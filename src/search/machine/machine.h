@@ -59,6 +59,7 @@ typedef struct Machine
 
 	/* The configuration that was last loaded. */
 	ControlId loaded;
+	NodeId loaded_node;
 	Scalar loaded_extra;
 	Scalar *before;
 
@@ -71,6 +72,8 @@ typedef struct Machine
 	MixedArguments mixed;
 	Exclusions exclusions;
 	VECTOR(Scalar) saved;
+	VECTOR(Promise) saved_promises;
+	int storing; /* the register of the store being followed */
 	VECTOR(Scalar) key;
 
 	VECTOR(Outcome) outcomes; /* of the last step */

@@ -6,6 +6,12 @@
 
 #define NO_STATE (-1)
 
+/*
+ * In a mirror image, a register is read before it is stored.  It is then a
+ * SLOT_SUC that no letter ends, with this as its register_number.
+ */
+#define AWAITED_STORE(register_number) ((register_number) + 1)
+
 /* The machine's number for a state with the values that it remembers. */
 typedef uint32 ControlId;
 
@@ -60,6 +66,10 @@ typedef struct Move
 	 */
 	const Formula *guard;
 	GuardOperand guard_operands[2];
+
+	/* Use ranges_of(). */
+	bool ranges_planned;
+	const struct RangeScans *ranges;
 } Move;
 
 typedef struct StateInfo

@@ -3,18 +3,9 @@
 #ifndef RRDPQ_CONDENSATION_H
 #define RRDPQ_CONDENSATION_H
 
-#include "search/machine/evaluation.h"
+#include "search/pairs/product.h"
 
 #define NO_COMPONENT PG_UINT32_MAX
-
-typedef VECTOR(uint32) Numbers;
-
-/* A list for each number i: items[starts[i]] up to items[starts[i + 1]]. */
-typedef struct Lists
-{
-	Numbers starts;
-	Numbers items;
-} Lists;
 
 /*
  * The strong components from which an answer can be reached.  A component's
@@ -28,9 +19,6 @@ typedef struct Condensation
 	uint32 *of_seed; /* by index in the seeds; may be NO_COMPONENT */
 } Condensation;
 
-/* Whether the automaton can do without pruning, as a shared product must. */
-extern bool condensation_applies(const Automaton *automaton);
-
 /*
  * Lives in "budget".  Only ends among "targets" count.  Returns NULL, having
  * wasted some of the budget, if it would take too much memory or save nothing.
@@ -39,5 +27,10 @@ extern Condensation *condensation_build(Evaluation *evaluation,
 										const Automaton *automaton,
 										const NodeId *seeds, uint32 nseeds,
 										Domain *targets, Budget *budget);
+
+/* The same, but for walks that end at their own seed; others may be lost. */
+extern Condensation *condensation_of_cycles(Evaluation *evaluation,
+											const Automaton *automaton,
+											Domain *seeds, Budget *budget);
 
 #endif

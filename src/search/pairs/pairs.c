@@ -2,34 +2,47 @@
  * pairs.c
  *	  Choosing among the strategies for one path, and streaming its pairs.
  *
- * One source and one target meet in the middle.  Otherwise each seed, at
- * whichever end is better, gets a search of its own.  When many seeds would
- * search the same loops, only the first few do, so that a LIMIT is served at
- * once, and the rest share a condensed product graph.
+ * One source and one target meet in the middle, and one against a few are a
+ * semijoin.  Otherwise each seed, at whichever end is better, gets a search of
+ * its own.  When many seeds would search the same part of the graph, only the
+ * first few do, so that a LIMIT is served at once, and the rest share a
+ * condensed product graph.  If the path is a cycle, each seed is its own
+ *target.
  */
 #include "postgres.h"
 
+#include "search/pairs/cycles.h"
 #include "search/pairs/pairs.h"
 #include "search/pairs/transitive_closure.h"
-#include "search/path/searcher.h"
+#include "search/path/semijoin.h"
 
 #define EARLY_SEEDS 8
 #define MIN_SHARED_SEEDS 16
 #define MAX_RUN 1024
 #define READ_AHEAD_SEEDS 1024
+#define MAX_SEMIJOINED 1024
+
+/* Without pruning, a configuration costs about this many times as much. */
+#define UNPRUNED_COST 8
+
+/* Work for each node and answer beyond which seeds must be repeating it. */
+#define REPEATED_WORK 32
 
 struct Pairs
 {
 	Searcher searcher;
 	Goal goal;
-	Budget *memory; /* for the closure */
+	Budget *memory; /* for what one start makes; NULL until needed */
 
 	Domain *ends[2];
 	bool done;
 	Direction direction;
 	Domain *seeds;
+	Domain *targets; /* the other end */
 	uint32 next_seed;
 	uint32 share_from; /* the seed at which to try a closure */
+	bool shares_if_repeating;
+	uint64 work; /* of the seeds before the latest */
 	Closure *closure;
 	uint32 read_to; /* the seeds below this have been read ahead for */
 	Search *prefetchers[2];
@@ -66,30 +79,85 @@ pairs_start(Pairs *pairs, Domain *const *domains)
 	pairs->seeds = NULL;
 	pairs->closure = NULL;
 	pairs->next_seed = pairs->read_to = 0;
-	pairs->emitted = 0;
+	pairs->emitted = pairs->work = 0;
+	if (pairs->memory)
+		budget_reset(pairs->memory);
+}
+
+static Budget *
+memory_of(Pairs *pairs)
+{
+	if (pairs->memory == NULL)
+		pairs->memory = budget_child(pairs->searcher.evaluation->budget);
+	return pairs->memory;
+}
+
+static void
+plan_sharing(Pairs *pairs, const Automaton *automaton)
+{
+	uint32 forced = pairs->searcher.evaluation->forced;
+	bool can_share = pairs->goal != GOAL_WALKS && !(forced & STRATEGY_SINGLE);
+	bool is_forced = (forced & (STRATEGY_CONDENSE | STRATEGY_LANES)) != 0;
+
+	pairs->share_from = PG_UINT32_MAX;
+	pairs->shares_if_repeating = false;
+	if (!can_share ||
+		(pairs->seeds->nodes.count <
+			 MIN_SHARED_SEEDS * (automaton->has_bounds ? UNPRUNED_COST : 1) &&
+		 !is_forced) ||
+		!product_is_shared(automaton))
+		return;
+	if (is_forced)
+		pairs->share_from = 0;
+	else if (automaton->has_loops && !automaton->has_bounds)
+		pairs->share_from = pairs->goal == GOAL_COUNT ? 0 : EARLY_SEEDS;
+	else
+		pairs->shares_if_repeating = true;
 }
 
 static void
 choose_seeds(Pairs *pairs)
 {
-	Evaluation *evaluation = pairs->searcher.evaluation;
-	const Automaton *automaton;
+	Searcher *searcher = &pairs->searcher;
+	Direction direction = searcher_direction(searcher, pairs->ends);
+	Domain *seeds = pairs->ends[direction];
 
-	pairs->direction = searcher_direction(&pairs->searcher, pairs->ends);
-	pairs->seeds =
-		evaluation_enumerate(evaluation, pairs->ends[pairs->direction]);
-	pairs->search = searcher_search(&pairs->searcher, pairs->direction);
+	if (pairs->goal == GOAL_WALKS ||
+		!product_is_shared(searcher->automata[direction]))
+	{
+		direction = searcher_sample_direction(searcher, pairs->ends, direction);
+		seeds = pairs->ends[direction];
+	}
+	pairs->direction = direction;
+	pairs->targets = pairs->ends[!direction];
+	pairs->search = searcher_search(searcher, direction);
 
-	automaton = pairs->searcher.atom->automata[pairs->direction];
-	pairs->share_from = PG_UINT32_MAX;
-	if (pairs->goal == GOAL_WALKS || !condensation_applies(automaton) ||
-		(evaluation->forced & STRATEGY_SINGLE))
-		return;
-	if (evaluation->forced & (STRATEGY_CONDENSE | STRATEGY_LANES))
-		pairs->share_from = 0;
-	else if (automaton->has_loops &&
-			 pairs->seeds->nodes.count >= MIN_SHARED_SEEDS)
-		pairs->share_from = pairs->goal == GOAL_COUNT ? 0 : EARLY_SEEDS;
+	if (!searcher_can_go(searcher, BACKWARD) && pairs->targets)
+	{
+		Domain *sources = seeds;
+
+		seeds = searcher_narrow_sources(searcher, sources, pairs->targets,
+										memory_of(pairs));
+		if (seeds != sources)
+			pairs->search->within = searcher_region(searcher, memory_of(pairs));
+	}
+	pairs->seeds = evaluation_enumerate(searcher->evaluation, seeds);
+	plan_sharing(pairs, pairs->search->automaton);
+}
+
+static bool
+is_time_to_share(const Pairs *pairs)
+{
+	const Graph *graph = pairs->searcher.evaluation->subgraph->graph;
+	double cost = (double) REPEATED_WORK * graph->nnodes;
+
+	/* Lanes give answers far faster than a search that keeps bounds. */
+	if (pairs->shares_if_repeating && !pairs->search->automaton->has_bounds)
+		cost += (double) REPEATED_WORK * (double) pairs->emitted;
+	if (pairs->shares_if_repeating)
+		return (double) pairs->work > cost;
+	return pairs->next_seed == pairs->share_from ||
+		   (pairs->share_from != PG_UINT32_MAX && pairs->emitted > MAX_RUN);
 }
 
 static void
@@ -98,15 +166,12 @@ try_closure(Pairs *pairs)
 	Evaluation *evaluation = pairs->searcher.evaluation;
 	const NodeId *seeds = pairs->seeds->nodes.items + pairs->next_seed;
 	uint32 nseeds = pairs->seeds->nodes.count - pairs->next_seed;
-	Condensation *graph;
-
-	if (pairs->memory == NULL)
-		pairs->memory = budget_child(evaluation->budget);
-	budget_reset(pairs->memory);
-	pairs->share_from = PG_UINT32_MAX;
-	graph =
+	Condensation *graph =
 		condensation_build(evaluation, pairs->search->automaton, seeds, nseeds,
-						   pairs->ends[!pairs->direction], pairs->memory);
+						   pairs->targets, memory_of(pairs));
+
+	pairs->share_from = PG_UINT32_MAX;
+	pairs->shares_if_repeating = false;
 	if (graph)
 		pairs->closure = closure_create(evaluation, graph, seeds, nseeds,
 										pairs->goal, pairs->memory);
@@ -128,7 +193,7 @@ read_ahead(Pairs *pairs)
 	int64 reserve = evaluation->budget->root->limit / 4 * 3;
 
 	pairs->read_to = pairs->next_seed + count;
-	if (count < 2 || (pairs->ends[!pairs->direction] && automaton->has_loops))
+	if (count < 2 || (pairs->targets && automaton->has_loops))
 		return;
 	if (*prefetcher == NULL)
 		*prefetcher = search_create(evaluation, automaton, false);
@@ -159,7 +224,7 @@ continue_search(Pairs *pairs)
 {
 	Search *search = pairs->search;
 	Budget *budget = pairs->searcher.evaluation->budget;
-	Domain *targets = pairs->ends[!pairs->direction];
+	Domain *targets = pairs->targets;
 	PairGroup group = {.shared =
 						   pairs->seeds->nodes.items[pairs->next_seed - 1]};
 	uint32 wanted = Min(pairs->emitted + 1, MAX_RUN);
@@ -185,6 +250,8 @@ continue_search(Pairs *pairs)
 		vector_push(budget, pairs->run_indexes, first);
 	group.nodes = targets ? pairs->run.items : search->found.items + first;
 	pairs->emitted += group.count;
+	if (!pairs->searching)
+		pairs->work += search->work;
 	return group;
 }
 
@@ -203,9 +270,7 @@ next_group(Pairs *pairs, PairGroup *group)
 		}
 		else if (pairs->next_seed == pairs->seeds->nodes.count)
 			return false;
-		else if (pairs->next_seed == pairs->share_from ||
-				 (pairs->share_from != PG_UINT32_MAX &&
-				  pairs->emitted > MAX_RUN))
+		else if (is_time_to_share(pairs))
 			try_closure(pairs);
 		else if (pairs->searcher.evaluation->subgraph->remote &&
 				 pairs->next_seed >= pairs->read_to)
@@ -215,11 +280,110 @@ next_group(Pairs *pairs, PairGroup *group)
 	}
 }
 
-static bool
-is_one_pair(const Pairs *pairs)
+static void
+choose_cycle_seeds(Pairs *pairs)
 {
-	return pairs->ends[FORWARD] && pairs->ends[FORWARD]->nodes.count == 1 &&
-		   pairs->ends[BACKWARD] && pairs->ends[BACKWARD]->nodes.count == 1;
+	Searcher *searcher = &pairs->searcher;
+
+	pairs->direction = searcher_direction(searcher, (Domain *[]){NULL, NULL});
+	pairs->seeds = cycles_candidates(searcher, pairs->ends[FORWARD],
+									 pairs->ends[BACKWARD], memory_of(pairs));
+	pairs->targets = domain_create(&searcher->evaluation->space, pairs->memory);
+	domain_append(pairs->targets, NO_NODE);
+	pairs->share_from = pairs->goal == GOAL_COUNT ? 0 : EARLY_SEEDS;
+	if (pairs->goal == GOAL_WALKS)
+		pairs->search = searcher_search(searcher, pairs->direction);
+}
+
+/* The next seed that is on a cycle; for a walk, a search stops at its return.
+ */
+static bool
+next_cycle(Pairs *pairs, PairGroup *group)
+{
+	const NodeVector *seeds = &pairs->seeds->nodes;
+
+	while (pairs->next_seed < seeds->count)
+	{
+		const NodeId *seed = &seeds->items[pairs->next_seed];
+
+		if (pairs->next_seed == pairs->share_from)
+			cycles_decide_together(&pairs->searcher, pairs->seeds);
+		if (!cycles_pass_through(&pairs->searcher, *seed))
+		{
+			pairs->next_seed++;
+			continue;
+		}
+		if (pairs->goal == GOAL_WALKS)
+		{
+			pairs->targets->nodes.items[0] = *seed;
+			search_next_seed(pairs);
+			*group = continue_search(pairs);
+			return true;
+		}
+		pairs->next_seed++;
+		*group = (PairGroup){*seed, false, seed, 1};
+		return true;
+	}
+	return false;
+}
+
+/* The end with a single node, if the other has few; else -1. */
+static int
+single_end(const Pairs *pairs)
+{
+	for (int d = FORWARD;
+		 pairs->ends[FORWARD] && pairs->ends[BACKWARD] && d <= BACKWARD; d++)
+	{
+		if (pairs->ends[d]->nodes.count == 1 &&
+			pairs->ends[!d]->nodes.count <= MAX_SEMIJOINED)
+			return d;
+	}
+	return -1;
+}
+
+/* All the answers at once. */
+static bool
+join_to_single_end(Pairs *pairs, Direction direction, PairGroup *group)
+{
+	Domain *others = pairs->ends[!direction];
+
+	pairs->direction = direction;
+	pairs->done = true;
+	if (others->nodes.count > 1)
+		others = semijoin(&pairs->searcher, direction, pairs->ends[direction],
+						  others, memory_of(pairs));
+	else if (!searcher_connects(&pairs->searcher, pairs->ends))
+		return false;
+	*group = (PairGroup){pairs->ends[direction]->nodes.items[0], false,
+						 others->nodes.items, others->nodes.count};
+	return group->count > 0;
+}
+
+static bool
+next_of_any_kind(Pairs *pairs, PairGroup *group)
+{
+	if (pairs->searcher.is_cycle)
+	{
+		if (pairs->seeds == NULL)
+			choose_cycle_seeds(pairs);
+		pairs->done = pairs->goal == GOAL_EXISTS;
+		return next_cycle(pairs, group);
+	}
+	if (pairs->goal == GOAL_EXISTS)
+	{
+		pairs->done = true;
+		*group = (PairGroup){.count = 1};
+		return searcher_connects(&pairs->searcher, pairs->ends);
+	}
+	if (pairs->seeds == NULL)
+	{
+		int end = pairs->goal == GOAL_WALKS ? -1 : single_end(pairs);
+
+		if (end >= 0)
+			return join_to_single_end(pairs, end, group);
+		choose_seeds(pairs);
+	}
+	return next_group(pairs, group);
 }
 
 bool
@@ -228,21 +392,7 @@ pairs_next(Pairs *pairs, Run *run)
 	const int *variables = pairs->searcher.atom->variables;
 	PairGroup group;
 
-	if (pairs->done)
-		return false;
-	if (pairs->goal == GOAL_EXISTS ||
-		(pairs->goal != GOAL_WALKS && is_one_pair(pairs)))
-	{
-		for (int d = FORWARD; d <= BACKWARD && is_one_pair(pairs); d++)
-			pairs->fixed[variables[d]] = pairs->ends[d]->nodes.items[0];
-		*run = (Run){pairs->fixed, -1, NULL, 1};
-		pairs->done = true;
-		return searcher_connects(&pairs->searcher, pairs->ends);
-	}
-
-	if (pairs->seeds == NULL)
-		choose_seeds(pairs);
-	if (!next_group(pairs, &group))
+	if (pairs->done || !next_of_any_kind(pairs, &group))
 		return false;
 	pairs->fixed[variables[pairs->direction != group.shared_is_end]] =
 		group.shared;
@@ -259,9 +409,7 @@ pairs_walk(Pairs *pairs, uint32 index)
 	const uint32 *indexes = pairs->run_indexes.items;
 
 	search_trace(pairs->search,
-				 pairs->ends[!pairs->direction] ? indexes[index]
-												: indexes[0] + index,
-				 walk);
+				 pairs->targets ? indexes[index] : indexes[0] + index, walk);
 
 	/* A trace runs against its search, so a backward search's is in order. */
 	for (uint32 i = 0; pairs->direction == BACKWARD && i < walk->count; i++)

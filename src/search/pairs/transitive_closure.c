@@ -158,11 +158,10 @@ index_ends(Closure *closure)
 }
 
 static void
-start_lanes(Closure *closure)
+make_lanes(Closure *closure)
 {
 	Size size = (closure->graph->ncomponents + (Size) 1) * sizeof(Lanes);
 
-	index_ends(closure);
 	closure->lanes =
 		(Lanes *) TYPEALIGN(sizeof(Lanes), budget_alloc(closure->budget, size));
 	closure->next_end = closure->ends.count;
@@ -244,7 +243,10 @@ closure_next(Closure *closure, PairGroup *group)
 		else if (closure->lanes)
 			run_batch(closure);
 		else if (lanes_pay(closure))
-			start_lanes(closure);
+		{
+			index_ends(closure);
+			make_lanes(closure);
+		}
 		else if (closure->next_seed++,
 				 (component = closure->graph->of_seed[seed]) != NO_COMPONENT)
 		{
@@ -259,11 +261,14 @@ closure_next(Closure *closure, PairGroup *group)
 
 /* Whether a seed's component leads to one of those listed, highest first. */
 static bool
-reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals)
+reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals,
+			uint32 *goal_stamps)
 {
 	const Lists *successors = &closure->graph->successors;
 	uint32 top = 0;
 
+	for (uint32 i = 0; i < ngoals; i++)
+		goal_stamps[goals[i]] = seed + 1;
 	for (closure->stack[top++] = closure->graph->of_seed[seed]; top > 0;)
 	{
 		uint32 c = closure->stack[--top];
@@ -273,11 +278,8 @@ reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals)
 		/* Numbers only fall along edges, so below the goals all is lost. */
 		if (c == NO_COMPONENT || c < goals[ngoals - 1])
 			continue;
-		for (uint32 i = 0; i < ngoals; i++)
-		{
-			if (goals[i] == c)
-				return true;
-		}
+		if (goal_stamps[c] == seed + 1)
+			return true;
 		for (uint32 i = successors->starts.items[c];
 			 i < successors->starts.items[c + 1]; i++)
 		{
@@ -286,16 +288,32 @@ reaches_any(Closure *closure, uint32 seed, const uint32 *goals, uint32 ngoals)
 			if (closure->component_stamps[next] != seed + 1)
 				closure->stack[top++] = next;
 			closure->component_stamps[next] = seed + 1;
+			closure->work++;
 		}
 	}
 	return false;
 }
 
+/* The same for a seed of the batch that has just been run. */
+static bool
+lane_reaches_any(const Closure *closure, uint32 seed, const uint32 *goals,
+				 uint32 ngoals)
+{
+	for (uint32 i = 0; i < ngoals; i++)
+	{
+		if (bits_have(closure->lanes[goals[i]].words, seed - closure->batch))
+			return true;
+	}
+	return false;
+}
+
 void
-closure_find_loops(Closure *closure, Domain *found)
+closure_find_cycles(Closure *closure, bool *on_cycle)
 {
 	const Lists *components = &closure->components;
 	uint32 *end_of_node = closure->node_stamps; /* its index plus one */
+	uint32 *goal_stamps =
+		budget_array(closure->budget, uint32, closure->graph->ncomponents);
 
 	index_ends(closure);
 	memset(end_of_node, 0,
@@ -305,12 +323,24 @@ closure_find_loops(Closure *closure, Domain *found)
 	for (uint32 seed = 0; seed < closure->nseeds; seed++)
 	{
 		uint32 end = end_of_node[closure->seeds[seed]];
-		const uint32 *starts = components->starts.items + end;
+		const uint32 *goals;
+		uint32 ngoals;
 
 		CHECK_FOR_INTERRUPTS();
-		if (end > 0 &&
-			reaches_any(closure, seed, components->items.items + starts[-1],
-						starts[0] - starts[-1]))
-			domain_append(found, closure->seeds[seed]);
+		if (closure->lanes == NULL && lanes_pay(closure))
+			make_lanes(closure);
+		if (closure->lanes == NULL)
+			closure->next_seed++;
+		else if (seed == closure->next_seed)
+			run_batch(closure);
+		if (end == 0)
+			continue;
+		goals = components->items.items + components->starts.items[end - 1];
+		ngoals =
+			components->starts.items[end] - components->starts.items[end - 1];
+		on_cycle[seed] =
+			closure->lanes
+				? lane_reaches_any(closure, seed, goals, ngoals)
+				: reaches_any(closure, seed, goals, ngoals, goal_stamps);
 	}
 }

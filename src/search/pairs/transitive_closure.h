@@ -23,7 +23,7 @@ extern Closure *closure_create(Evaluation *evaluation,
 /* Gives each pair once; the group is good until the next call. */
 extern bool closure_next(Closure *closure, PairGroup *group);
 
-/* In place of that: appends the seeds that reach themselves. */
-extern void closure_find_loops(Closure *closure, Domain *found);
+/* In place of that: sets the flag of each seed that reaches itself. */
+extern void closure_find_cycles(Closure *closure, bool *on_cycle);
 
 #endif

@@ -7,12 +7,12 @@
 
 typedef struct Bidirectional Bidirectional;
 
-/* Lives in the evaluation's budget.  NULL if the atom does not lend itself. */
+/* Lives in the evaluation's budget.  NULL if neither automaton is fit. */
 extern Bidirectional *bidirectional_create(Evaluation *evaluation,
-										   const ProgramAtom *atom);
+										   const Automaton *const *automata);
 
-extern bool bidirectional_connects(Bidirectional *meeting,
-								   const NodeId *sources, uint32 nsources,
-								   const NodeId *targets, uint32 ntargets);
+extern bool bidirectional_connects(Bidirectional *search, const NodeId *sources,
+								   uint32 nsources, const NodeId *targets,
+								   uint32 ntargets);
 
 #endif

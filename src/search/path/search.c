@@ -31,7 +31,9 @@
 #define PREFETCH_DISTANCE 8
 #define MIN_ORDERED_LEVEL 8192
 #define RADIX_BITS 10
-#define MAX_FORESEEN_GROWTH 8
+
+/* With fewer edges, trying them all costs about what finding a range does. */
+#define MIN_RANGED_EDGES 12
 
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
@@ -74,6 +76,12 @@ forget_entries(Search *search)
 {
 	Machine *machine = search->machine;
 
+	search_forget_improved(search);
+	if (search->taken.lists.count > 0)
+	{
+		budget_reset(search->taken.budget);
+		range_marks_init(&search->taken, search->taken.budget, 1);
+	}
 	if (!search->automaton->plain &&
 		(int64) search->memory->context->mem_allocated >
 			Min(MAX_KEPT_BYTES, search->memory->root->limit / 8))
@@ -95,7 +103,7 @@ forget_entries(Search *search)
 	search->entries.count = search->extras.count = 0;
 	search->predecessors.count = search->crossed_cells.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
-	search->next_level = 0;
+
 	search->level_closed = false;
 }
 
@@ -118,14 +126,18 @@ extra_of(const Search *search, uint32 entry)
 	return search->keeps_extras ? search->extras.items[entry] : 0;
 }
 
-/* NULL and undefined pass no order test, so any value is better. */
+/*
+ * NULL and undefined pass no order test, so any value is better.  An error in
+ * place of a value must not be lost before a test has seen it.
+ */
 static inline bool
 improves(const Preference *preference, Scalar new, Scalar old)
 {
 	int order;
 
 	if (!scalar_is_proper(Min(new, old)))
-		return scalar_is_proper(new);
+		return !scalar_is_failure(old) &&
+			   (scalar_is_proper(new) || scalar_is_failure(new));
 	order =
 		comparator_order(preference->comparator, preference->side, new, old);
 	return preference->wants_high ? order > 0 : order < 0;
@@ -152,6 +164,8 @@ visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
 	Control *control = machine_control(machine, outcome.control);
 	uint32 merged = NO_ENTRY;
 
+	if (unlikely(search->within) && !domain_has(search->within, node))
+		return;
 	if (control->extra_kind == EXTRA_NONE)
 	{
 		if (!nodeset_add(&control->visited, node, &machine->space))
@@ -173,7 +187,8 @@ visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
 			}
 			if (control->extra_kind == EXTRA_EXCLUSIONS
 					? outcome.extra == old
-					: !improves(&control->preference, outcome.extra, old))
+					: !improves(&control->preference, outcome.extra, old) ||
+						  search_improve_entry(search, best, outcome.extra))
 				return;
 		}
 		*nodemap_slot(&control->visited, node, &machine->space) =
@@ -222,8 +237,7 @@ batch_end(const Search *search, uint32 begin, uint32 limit)
 static inline double
 backlog_after(const Search *search, uint32 entry)
 {
-	return search->backlog + search->next_level +
-		   (search->entries.count - entry) +
+	return search->backlog + (search->entries.count - entry) +
 		   (search->seeded > EARLY_SEEDS ? search->nseeds - search->seeded : 0);
 }
 
@@ -278,6 +292,8 @@ arrive(Search *search)
 		Configuration entry = search->entries.items[i];
 		Control *control;
 
+		search->arrived = i + 1;
+
 		CHECK_FOR_INTERRUPTS();
 		if (!search->automaton->plain && i + 2 * PREFETCH_DISTANCE < end)
 			subgraph_prefetch_node(
@@ -301,7 +317,6 @@ arrive(Search *search)
 		if (search->keeps_walks)
 			vector_push(evaluation->budget, search->found_at, i);
 	}
-	search->arrived = end;
 	search->work += end - begin;
 	evaluation->configurations += end - begin;
 }
@@ -318,7 +333,7 @@ visit_span(Search *search, Outcome outcome, Edges edges, uint32 parent,
 	uint64 *bits = visited->dense;
 
 	CHECK_FOR_INTERRUPTS();
-	if (search->keeps_extras || search->keeps_walks ||
+	if (search->keeps_extras || search->keeps_walks || search->within ||
 		visited->span < subgraph->graph->nnodes)
 	{
 		for (Size edge = 0; edge < edges.count; edge++)
@@ -370,6 +385,55 @@ cross_each(Search *search, StateInfo *info, Edges edges, uint32 parent,
 	}
 }
 
+/* The first edge from "edge" on that is not taken, by path halving. */
+static inline uint32
+skip_taken(uint32 *taken, uint32 edge)
+{
+	while (taken && taken[edge] != 0)
+	{
+		if (taken[taken[edge]] != 0)
+			taken[edge] = taken[taken[edge]];
+		edge = taken[edge];
+	}
+	return edge;
+}
+
+/*
+ * Crosses the edges in the loaded configuration's range, but for those that an
+ * earlier one took, which was no farther from the seeds.
+ */
+static void
+cross_range(Search *search, const RangeScan *scan, Edges edges, uint32 parent,
+			int port)
+{
+	Machine *machine = search->machine;
+	EdgeRange range = {edges, 0, edges.count};
+	uint32 *taken = NULL;
+
+	if (ranges_find(machine, scan, search->evaluation->forced & STRATEGY_RANGES,
+					&range) &&
+		range.begin < range.end)
+	{
+		if (search->taken.budget == NULL)
+			range_marks_init(&search->taken,
+							 budget_child(search->evaluation->budget), 1);
+		taken = range_marks_get(&search->taken, machine, scan, &range, false);
+	}
+	for (uint32 edge = skip_taken(taken, range.begin); edge < range.end;
+		 edge = skip_taken(taken, edge + 1))
+	{
+		const Scalar *cells =
+			range.edges.cells + (Size) edge * machine->subgraph->ncells;
+
+		CHECK_FOR_INTERRUPTS();
+		machine_cross(machine, &scan->move, cells, range.edges.ends[edge]);
+		if (taken && (range.exact || machine->outcomes.count > 0))
+			taken[edge] = edge + 1;
+		visit_outcomes(search, range.edges.ends[edge], parent, port, cells);
+		search->work++;
+	}
+}
+
 /* Each of these loads needs the one before, so they are staggered. */
 static inline void
 prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
@@ -402,12 +466,15 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 	Machine *machine = search->machine;
 	const Adjacency *adjacency = subgraph_adjacency(machine->subgraph, port);
 	bool by_port = machine->subgraph->class_cell == NO_CELL;
+	uint32 min_ranged =
+		(search->evaluation->forced & STRATEGY_RANGES) ? 0 : MIN_RANGED_EDGES;
 
 	for (uint32 i = begin; i < end; i++)
 	{
 		const Configuration *entry = &search->entries.items[i];
 		const Control *control;
 		const Move *move;
+		const RangeScans *ranges;
 		StateInfo *info;
 		Edges edges;
 
@@ -423,9 +490,16 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 			subgraph_lacks_node(machine->subgraph, entry->node) ||
 			is_superseded(search, control, i, search->level_end))
 			continue;
-		search->work += edges.count;
-
 		move = by_port ? machine_move(machine, info, port, NULL) : NULL;
+		if (move && edges.count >= min_ranged &&
+			(ranges = ranges_of(machine, info, port)) != NULL)
+		{
+			machine_load(machine, *entry, extra_of(search, i));
+			for (int s = 0; s < ranges->count; s++)
+				cross_range(search, &ranges->scans[s], edges, i, port);
+			continue;
+		}
+		search->work += edges.count;
 		if (move && move->certain)
 		{
 			visit_span(search, (Outcome){move->sole}, edges, i, port);
@@ -452,7 +526,7 @@ expand(Search *search)
 
 	for (uint32 ports =
 			 frontier_need_edges(search->machine, search->entries.items + begin,
-								 end - begin, NULL, backlog_after(search, end));
+								 end - begin, backlog_after(search, end));
 		 ports != 0; ports &= ports - 1)
 		expand_port(search, __builtin_ctz(ports), begin, end);
 	search->expanded = end;
@@ -491,17 +565,16 @@ add_seeds(Search *search)
 	search->work += count;
 }
 
-/* Under a loop, a frontier that has just grown is likely to grow again. */
-static void
-foresee_level(Search *search)
+uint64
+search_next_work(const Search *search)
 {
-	double width = search->entries.count - search->expanded;
-	double growth = width / search->last_width;
+	uint32 begin = search->expanded;
 
-	search->next_level = search->automaton->has_loops &&
-								 search->last_width > MIN_BATCH && growth > 2
-							 ? width * Min(growth, MAX_FORESEEN_GROWTH)
-							 : 0;
+	if (!search->level_closed && search->arrived < search->entries.count)
+		return 0;
+	return frontier_count_edges(search->machine, search->entries.items + begin,
+								batch_end(search, begin, search->arrived) -
+									begin);
 }
 
 bool
@@ -515,9 +588,10 @@ search_advance(Search *search)
 		search->arrived == search->entries.count)
 	{
 		search->level_end = search->arrived;
-		search->last_width = search->level_end - search->expanded;
+
 		search->level_closed = true;
-		if (search->automaton->plain && search_bottom_up(search))
+		if (search->automaton->plain && search->within == NULL &&
+			search_bottom_up(search))
 			search->expanded = search->level_end;
 	}
 	if (search->level_closed)
@@ -527,11 +601,12 @@ search_advance(Search *search)
 		if (search->expanded < search->level_end)
 			return true;
 		search->level_closed = false;
-		foresee_level(search);
+
 		if (search->entries.count - search->expanded >= MIN_ORDERED_LEVEL)
 			order_level(search);
 	}
-	if (search->arrived == search->entries.count)
+	if (search->arrived == search->entries.count &&
+		!search_requeue_best(search))
 	{
 		if (search->seeded == search->nseeds)
 			return false;

@@ -2,7 +2,9 @@
 #ifndef RRDPQ_SEARCH_H
 #define RRDPQ_SEARCH_H
 
-#include "search/machine/machine.h"
+#include "lib/pairingheap.h"
+
+#include "search/machine/ranges.h"
 
 #define NO_ENTRY PG_UINT32_MAX
 #define NO_PORT (-1)
@@ -23,7 +25,10 @@ typedef struct Search
 	double backlog;		 /* seeds that the caller has still to come */
 	bool seeds_together; /* begin from all seeds at once, whatever that takes */
 
-	/* For search.c, bottom_up.c and walk.c. */
+	/* If not NULL, no walk leaves these nodes. */
+	Domain *within;
+
+	/* For search.c, best_first.c, bottom_up.c and walk.c. */
 	Evaluation *evaluation;
 	const Automaton *automaton;
 	Budget *memory; /* has the machine and the entries */
@@ -37,14 +42,18 @@ typedef struct Search
 	VECTOR(Scalar) crossed_cells; /* by entry: the cells of the edge crossed */
 	VECTOR(uint32) found_at;	  /* by found node: its entry */
 	NodeSet found_set;
+	RangeMarks taken; /* the sorted edges crossed; no budget until needed */
+
+	/* Entries whose bounds have improved since they arrived. */
+	pairingheap improved;
+	Preference improved_by;
+	uint32 nimproved;
 
 	/* Entries below these have been expanded; checked; are of this level. */
 	uint32 expanded;
 	uint32 arrived;
 	uint32 level_end;
 	bool level_closed;
-	uint32 last_width; /* of the level last closed */
-	double next_level; /* a guess at the width of the one after the newest */
 
 	const NodeId *seeds;
 	uint32 nseeds;
@@ -60,6 +69,20 @@ extern void search_start(Search *search, const NodeId *seeds, uint32 count);
 
 /* Does a bounded piece of work, adding to "found"; false if none was left. */
 extern bool search_advance(Search *search);
+
+/* Roughly the work that the next search_advance() will do in memory. */
+extern uint64 search_next_work(const Search *search);
+
+/*
+ * best_first.c: gives an entry a better bound, to be followed up later.  False
+ * if it cannot; the caller must then make a new entry.
+ */
+extern bool search_improve_entry(Search *search, uint32 entry, Scalar bound);
+
+/* best_first.c: queues the best of those entries again; false if none is left.
+ */
+extern bool search_requeue_best(Search *search);
+extern void search_forget_improved(Search *search);
 
 /* bottom_up.c: expands the whole level backwards, if that is possible and pays.
  */

@@ -10,10 +10,18 @@ typedef struct Searcher
 	Evaluation *evaluation;
 	const ProgramAtom *atom;
 	bool keeps_walks;
+
+	/* What the atom's plan comes to on this graph. */
+	const Automaton *automata[2]; /* by Direction; the second may be NULL */
+	const Automaton *relaxed;	  /* may stand in for that */
+	bool is_cycle; /* only walks that end where they began are answers */
+
 	Search *searches[2]; /* by Direction */
+	Search *relaxed_search;
 	uint32 ports[2];
 	Bidirectional *bidirectional;
 	bool bidirectional_tried;
+	NodeMap cycles; /* for cycles.c */
 } Searcher;
 
 extern void searcher_init(Searcher *searcher, Evaluation *evaluation,
@@ -33,7 +41,23 @@ extern Bidirectional *searcher_bidirectional(Searcher *searcher);
 /* The way to go, given the atom's sources and targets. */
 extern Direction searcher_direction(Searcher *searcher, Domain *const *ends);
 
-/* Whether any source is joined to any target. */
+/* That way or, if a search from each seed proves dearer there, the other. */
+extern Direction searcher_sample_direction(Searcher *searcher,
+										   Domain *const *ends,
+										   Direction usual);
+
+/*
+ * For an atom that cannot be searched backwards: those of the sources that
+ * could reach a target if there were no tests.  The result is in "budget", or
+ * is "sources" itself, where finding them would not pay.
+ */
+extern Domain *searcher_narrow_sources(Searcher *searcher, Domain *sources,
+									   Domain *targets, Budget *budget);
+
+/* After that has paid: every node on a walk from those sources to a target. */
+extern Domain *searcher_region(Searcher *searcher, Budget *budget);
+
+/* Whether any source is joined to any target, "is_cycle" aside. */
 extern bool searcher_connects(Searcher *searcher, Domain *const *ends);
 
 #endif

@@ -2,10 +2,15 @@
  * fetch.c
  *	  Choosing, for each frontier, between index lookups and a scan.
  *
- * This is the ski rental problem.  Lookups go on until what they have cost,
- * plus what the nodes already waiting would, is a good part of a scan of the
- * same parts.  So a small search never scans, whatever the tables' size, and a
- * large one wastes only a fraction of the scan that it ends up with.
+ * This is the ski rental problem.  Say that lookups have cost S, that those of
+ * the nodes already waiting would cost W, and a scan of the same parts C.  The
+ * scan is taken once S + C <= 2 (S + W).  So even if the search ends with those
+ * nodes, it costs at most twice what the better choice would have; a small
+ * search never scans, whatever the tables' size; and a large one, whose W soon
+ * dwarfs its S, wastes only a fraction of the scan that it ends up with.
+ *
+ * Nothing is assumed of the nodes beyond those.  And where W is large only
+ * because earlier nodes had many edges, a few of the waiting ones are tried.
  *
  * Nodes are decided apart from edges, and so is each edge set.  Over a view of
  * members, grants and folders, "member* grant child*" may look up the first two
@@ -20,10 +25,11 @@
 #include "tables/load/fetch.h"
 #include "tables/load/lookup.h"
 #include "tables/load/rows.h"
+#include "tables/load/seeds.h"
 #include "tables/load/statistics.h"
 
-/* The share of a scan that lookups may cost. */
-#define LOOKUP_ALLOWANCE 0.5
+/* So many nodes are looked up to see if they are as wide as those before. */
+#define SAMPLED_NODES 16
 
 /* The share of a relation that may lack an index, for it to count as having
  * one. */
@@ -160,9 +166,19 @@ scan_fits(Loader *loader, const Table *table)
 }
 
 static bool
+is_within_regret(const Lookup *lookup, double waiting)
+{
+	double spent = 0;
+
+	for (int p = 0; p < lookup->nparts; p++)
+		spent += lookup->parts[p].part->spent;
+	return spent + waiting == 0 ||
+		   spent + 2 * waiting < lookup_scan_cost(lookup, false);
+}
+
+static bool
 prefers_lookup(Loader *loader, const Lookup *lookup, double count)
 {
-	double cost;
 	int nprobes = 0;
 
 	for (int p = 0; p < lookup->nparts; p++)
@@ -172,15 +188,9 @@ prefers_lookup(Loader *loader, const Lookup *lookup, double count)
 	if (loader->mode != READ_CHEAPEST)
 		return loader->mode == READ_BY_INDEX ||
 			   lookup->table->rows_by_index < 3;
-
-	cost = lookup_cost(lookup, count);
-	for (int p = 0; p < lookup->nparts; p++)
-		cost += lookup->parts[p].part->spent;
-	if (enable_indexscan &&
-		(cost == 0 ||
-		 cost < LOOKUP_ALLOWANCE * lookup_scan_cost(lookup, false)))
-		return true;
-	return !scan_fits(loader, lookup->table);
+	return (enable_indexscan &&
+			is_within_regret(lookup, lookup_cost(lookup, count))) ||
+		   !scan_fits(loader, lookup->table);
 }
 
 static bool
@@ -267,6 +277,41 @@ can_probe(Subgraph *subgraph, int port)
 	return unindexed <= UNINDEXED_ALLOWANCE * all;
 }
 
+/* Whether lookups would go on if the waiting nodes had no edges at all. */
+static bool
+is_worth_sampling(const Loader *loader, const Lookup *lookup, double waiting)
+{
+	for (int p = 0; p < lookup->nparts; p++)
+	{
+		if (lookup->parts[p].probe == NULL ||
+			!OidIsValid(lookup->parts[p].probe->index))
+			return false;
+	}
+	return loader->mode == READ_CHEAPEST && enable_indexscan &&
+		   waiting > SAMPLED_NODES &&
+		   is_within_regret(lookup, waiting * DESCENT_COST);
+}
+
+/* Looks up the nodes, if the first few show that this pays; else false. */
+static bool
+look_up_if_narrow(Loader *loader, int port, EdgeBuffer *buffer,
+				  const NodeId *nodes, uint32 count, double waiting)
+{
+	Lookup *lookup = loader->edge_lookups[port];
+	uint32 sampled = Min(count, SAMPLED_NODES);
+	double cost;
+
+	loader->buffers[PORT_SET(port)] = buffer;
+	look_up(loader, lookup, nodes, sampled, NO_LIMIT);
+	cost = DESCENT_COST + ROW_FETCH_COST * (double) buffer->count / sampled;
+	if (sampled == count)
+		return true;
+	if (!is_within_regret(lookup, cost * (waiting - sampled)))
+		return false;
+	loader->buffers[PORT_SET(port)] = buffer;
+	return look_up(loader, lookup, nodes + sampled, count - sampled, NO_LIMIT);
+}
+
 static bool
 load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 		   double backlog, uint32 limit)
@@ -274,20 +319,28 @@ load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 	Loader *loader = (Loader *) subgraph;
 	Lookup *lookup = edge_lookup(loader, port);
 	EdgeBuffer buffer = {0};
-	bool whole;
+	bool whole = true;
+	bool scans = false;
 
-	if (!prefers_lookup(loader, lookup, count + backlog))
+	if (prefers_lookup(loader, lookup, count + backlog))
 	{
-		if (limit != NO_LIMIT &&
-			lookup_scan_cost(lookup, false) > limit * ROW_FETCH_COST)
-			return false;
-		scan_edges(loader, 1 << PORT_SET(port));
-		return true;
+		loader->buffers[PORT_SET(port)] = &buffer;
+		whole = look_up(loader, lookup, nodes, count, limit);
 	}
-	loader->buffers[PORT_SET(port)] = &buffer;
-	whole = look_up(loader, lookup, nodes, count, limit);
-	adjacency_fill(subgraph->graph, subgraph->sets[PORT_SET(port)],
-				   PORT_DIRECTION(port), &buffer, nodes, count);
+	else if (limit != NO_LIMIT &&
+			 lookup_scan_cost(lookup, false) > limit * ROW_FETCH_COST)
+		return false;
+	else if (!is_worth_sampling(loader, lookup, count + backlog) ||
+			 !look_up_if_narrow(loader, port, &buffer, nodes, count,
+								count + backlog))
+		scans = true;
+
+	/* A scan takes the place of a sample, whose memory must still be freed. */
+	if (!scans || buffer.count > 0)
+		adjacency_fill(subgraph->graph, subgraph->sets[PORT_SET(port)],
+					   PORT_DIRECTION(port), &buffer, nodes, count);
+	if (scans)
+		scan_edges(loader, 1 << PORT_SET(port));
 	return whole;
 }
 
@@ -331,4 +384,6 @@ const LoaderMethods fetch_methods = {.load_nodes = load_nodes,
 									 .shape = estimate,
 									 .load_all_nodes = load_all_nodes,
 									 .can_probe = can_probe,
+									 .is_id = loader_is_id,
+									 .find_nodes = loader_find_nodes,
 									 .report_duplicate = report_duplicate};

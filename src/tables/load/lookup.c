@@ -4,8 +4,8 @@
  *
  * Each id is turned into a key for each part, by that part's inverse of its id
  * expression.  So film:7 is looked up as 7 in the parts whose sources are
- *films, and costs the others nothing.  A part with no index for it is scanned,
- *which suits a small table among large ones; fetch.c weighs that.
+ * films, and costs the others nothing.  A part with no index for it is scanned,
+ * which suits a small table among large ones; fetch.c weighs that.
  *
  * Invariant: each row of an asked node reaches the graph once.  rows.c drops
  * those of other nodes, and where two keys could find the same row, they are
@@ -143,6 +143,23 @@ add_key(Loader *loader, const PartLookup *lookup, Scalar id)
 	return HAS_KEY;
 }
 
+static bool
+run_probe(Loader *loader, const PartLookup *lookup, uint32 nkeys, uint32 limit)
+{
+	Probe *probe = lookup->probe;
+
+	if (!probe->partial && !id_source_may_collide(lookup->id, lookup->inverted))
+		return probe->run(probe, loader->keys.items, (int) nkeys, limit);
+	for (uint32 k = 0; k < nkeys; k++)
+	{
+		loader->asked_id = loader->keyed.items[k];
+		if (!probe->run(probe, loader->keys.items + (Size) k * lookup->nfields,
+						1, limit))
+			return false;
+	}
+	return true;
+}
+
 /* Reads the part for loader->sought. */
 static bool
 run_part(Loader *loader, PartLookup *lookup, uint32 limit)
@@ -154,6 +171,7 @@ run_part(Loader *loader, PartLookup *lookup, uint32 limit)
 	bool must_scan = lookup->nfields == 0;
 	MemoryContext caller = MemoryContextSwitchTo(loader->key_memory);
 	uint32 nkeys;
+	bool whole;
 
 	loader->keys.count = 0;
 	loader->keyed.count = 0;
@@ -178,17 +196,17 @@ run_part(Loader *loader, PartLookup *lookup, uint32 limit)
 	if (nkeys == 0 || probe == NULL)
 		return true;
 
-	lookup->part->spent += probe->cost(probe, nkeys);
-	if (!probe->partial && !id_source_may_collide(lookup->id, lookup->inverted))
-		return probe->run(probe, loader->keys.items, (int) nkeys, limit);
-	for (uint32 k = 0; k < nkeys; k++)
+	if (!OidIsValid(probe->index))
 	{
-		loader->asked_id = loader->keyed.items[k];
-		if (!probe->run(probe, loader->keys.items + (Size) k * lookup->nfields,
-						1, limit))
-			return false;
+		lookup->part->spent += probe->cost(probe, nkeys);
+		return run_probe(loader, lookup, nkeys, limit);
 	}
-	return true;
+
+	/* An index knows what all its keys have cost, which may be far less. */
+	lookup->part->spent -= probe->cost(probe, lookup->taken - nkeys);
+	whole = run_probe(loader, lookup, nkeys, limit);
+	lookup->part->spent += probe->cost(probe, lookup->taken);
+	return whole;
 }
 
 bool

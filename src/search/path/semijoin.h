@@ -6,12 +6,10 @@
 
 /*
  * Those nodes of "to" that the atom, taken in that direction, joins to some
- * node of "from".  The result is in "budget", or is "to" itself.
+ * node of "from".  The result is in "budget", or is "to" itself.  The atom must
+ * not be a cycle: see cycles.h.
  */
 extern Domain *semijoin(Searcher *searcher, Direction direction, Domain *from,
 						Domain *to, Budget *budget);
-
-/* Those of the nodes that the atom joins to themselves. */
-extern Domain *semijoin_loop(Searcher *searcher, Domain *nodes, Budget *budget);
 
 #endif

@@ -1,6 +1,7 @@
 /*
  * semijoin.c
- *	  A path atom as a filter, without making its pairs.
+ *	  Semijoins by a path atom, without making its pairs, and by dovetailing two
+ *	  algorithms.
  *
  * There are two ways to find the candidates that some node of a set reaches.  A
  * sweep searches once from the whole set.  Probes search back from each
@@ -11,8 +12,7 @@
  */
 #include "postgres.h"
 
-#include "search/join/semijoin.h"
-#include "search/pairs/transitive_closure.h"
+#include "search/path/semijoin.h"
 
 /* What a probe costs at the least, in a search's units of work. */
 #define PROBE_COST 8
@@ -23,15 +23,13 @@
 /* Up to this many nodes, a set is worth meeting each candidate half way. */
 #define MAX_MEETING_SET 64
 
-/* From this many on, nodes are tested for loops together. */
-#define MIN_SHARED_LOOPS 256
-
 typedef struct Runner
 {
 	Direction direction;
-	Search *search; /* NULL until its first turn */
-	double spent;	/* besides the work of the present search */
-	uint32 checked; /* of the nodes that it found */
+	Search *search;	  /* NULL until its first turn */
+	double spent;	  /* besides the work of the present search */
+	uint64 next_work; /* of that search */
+	uint32 checked;	  /* of the nodes that it found */
 	Domain *kept;
 } Runner;
 
@@ -46,10 +44,13 @@ typedef struct Race
 	bool meets; /* a probe searches from both ends */
 } Race;
 
+/* What it will have cost after its next step, which at a hub is a long one. */
 static double
-cost_so_far(const Runner *runner)
+cost_after_step(const Runner *runner)
 {
-	return runner->spent + (runner->search ? (double) runner->search->work : 0);
+	if (runner->search == NULL)
+		return runner->spent;
+	return runner->spent + (double) (runner->search->work + runner->next_work);
 }
 
 /* The steps return whether their runner has finished. */
@@ -68,6 +69,8 @@ step_sweep(Race *race)
 		search_start(sweep->search, seeds->nodes.items, seeds->nodes.count);
 	}
 	more = search_advance(sweep->search);
+	sweep->next_work =
+		race->probes.kept != sweep->kept ? search_next_work(sweep->search) : 0;
 	for (; sweep->checked < sweep->search->found.count; sweep->checked++)
 	{
 		NodeId node = sweep->search->found.items[sweep->checked];
@@ -84,7 +87,8 @@ static bool
 step_meeting(Race *race)
 {
 	Evaluation *evaluation = race->searcher->evaluation;
-	uint64 before = evaluation->configurations;
+	uint64 before =
+		MEETING_COST * evaluation->configurations + evaluation->edges_crossed;
 	NodeVector ends[2];
 
 	ends[race->sweep.direction] = race->from->nodes;
@@ -95,8 +99,8 @@ step_meeting(Race *race)
 							   ends[BACKWARD].items, ends[BACKWARD].count))
 		domain_append(race->probes.kept,
 					  race->to->nodes.items[race->candidate]);
-	race->probes.spent +=
-		MEETING_COST * (double) (evaluation->configurations - before);
+	race->probes.spent += (double) (MEETING_COST * evaluation->configurations +
+									evaluation->edges_crossed - before);
 	return ++race->candidate == race->to->nodes.count;
 }
 
@@ -118,6 +122,7 @@ step_probes(Race *race)
 		probes->checked = 0;
 	}
 	more = search_advance(search);
+	probes->next_work = search_next_work(search);
 	while (probes->checked < search->found.count)
 	{
 		if (domain_has(race->from, search->found.items[probes->checked++]))
@@ -139,10 +144,13 @@ static double
 handicap(Searcher *searcher, Direction direction, const Domain *seeds,
 		 int per_seed)
 {
-	const GraphShape *shape = searcher->evaluation->subgraph->shape;
-	double cost = per_seed * (seeds ? seeds->nodes.count : shape->nodes);
+	Subgraph *subgraph = searcher->evaluation->subgraph;
+	double cost = per_seed * (seeds ? seeds->nodes.count
+									: subgraph_shape(subgraph)->nodes);
 
-	return cost + (searcher_is_local(searcher, direction) ? 0 : shape->edges);
+	return cost + (searcher_is_local(searcher, direction)
+					   ? 0
+					   : subgraph_shape(subgraph)->edges);
 }
 
 Domain *
@@ -155,6 +163,12 @@ semijoin(Searcher *searcher, Direction direction, Domain *from, Domain *to,
 		searcher_can_go(searcher, !direction) && (to || !can_sweep);
 	Race race = {searcher, from, to, {direction}, {!direction}};
 
+	/* Whichever of them goes forwards need not try every source. */
+	if (direction == FORWARD && !searcher_can_go(searcher, BACKWARD))
+		race.from = from = searcher_narrow_sources(searcher, from, to, budget);
+	else if (!searcher_can_go(searcher, BACKWARD))
+		to = searcher_narrow_sources(searcher, to, from, budget);
+	race.to = to;
 	race.sweep.kept = race.probes.kept =
 		domain_create(&evaluation->space, budget);
 	if (can_probe &&
@@ -170,61 +184,12 @@ semijoin(Searcher *searcher, Direction direction, Domain *from, Domain *to,
 	}
 	for (;;)
 	{
-		bool sweeps = !can_probe ||
-					  (can_sweep &&
-					   cost_so_far(&race.sweep) <= cost_so_far(&race.probes));
+		bool sweeps =
+			!can_probe || (can_sweep && cost_after_step(&race.sweep) <=
+											cost_after_step(&race.probes));
 		Domain *kept = sweeps ? race.sweep.kept : race.probes.kept;
 
 		if (sweeps ? step_sweep(&race) : step_probes(&race))
 			return to && kept->nodes.count == to->nodes.count ? to : kept;
 	}
-}
-
-/* Returns false if the condensation does not apply, or would not fit. */
-static bool
-find_loops_together(Searcher *searcher, Domain *nodes, Domain *kept)
-{
-	Evaluation *evaluation = searcher->evaluation;
-	Direction direction =
-		searcher_direction(searcher, (Domain *[]){NULL, NULL});
-	const Automaton *automaton = searcher->atom->automata[direction];
-	Condensation *graph;
-	Budget *memory;
-
-	if (!condensation_applies(automaton) ||
-		(evaluation->forced & STRATEGY_SINGLE) ||
-		!((automaton->has_loops && nodes->nodes.count >= MIN_SHARED_LOOPS) ||
-		  (evaluation->forced & STRATEGY_CONDENSE)))
-		return false;
-	memory = budget_child(evaluation->budget);
-	graph = condensation_build(evaluation, automaton, nodes->nodes.items,
-							   nodes->nodes.count, nodes, memory);
-	if (graph)
-		closure_find_loops(closure_create(evaluation, graph, nodes->nodes.items,
-										  nodes->nodes.count, GOAL_ROWS,
-										  memory),
-						   kept);
-	budget_delete(memory);
-	return graph != NULL;
-}
-
-Domain *
-semijoin_loop(Searcher *searcher, Domain *nodes, Budget *budget)
-{
-	Evaluation *evaluation = searcher->evaluation;
-	Domain *kept = domain_create(&evaluation->space, budget);
-	Domain *one = domain_create(&evaluation->space, budget);
-	Domain *ends[2] = {one, one};
-
-	nodes = evaluation_enumerate(evaluation, nodes);
-	if (find_loops_together(searcher, nodes, kept))
-		return kept;
-	for (uint32 i = 0; i < nodes->nodes.count; i++)
-	{
-		one->nodes.count = 0;
-		domain_append(one, nodes->nodes.items[i]);
-		if (searcher_connects(searcher, ends))
-			domain_append(kept, nodes->nodes.items[i]);
-	}
-	return kept;
 }

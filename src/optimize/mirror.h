@@ -1,0 +1,16 @@
+/* mirror.h: automata for the reversed walks. */
+#ifndef RRDPQ_MIRROR_H
+#define RRDPQ_MIRROR_H
+
+#include "optimize/draft.h"
+
+/*
+ * Matches exactly the reversed walks; NULL if some test has no mirror image.
+ * Sets *loses_walks as in AtomVariant.
+ */
+extern const Automaton *mirror_exactly(const Draft *draft, bool *loses_walks);
+
+/* Matches those and perhaps others, having no tests. */
+extern const Automaton *mirror_without_tests(const Draft *draft);
+
+#endif

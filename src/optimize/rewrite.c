@@ -1,0 +1,189 @@
+/*
+ * rewrite.c
+ *	  Semantic query optimization: searching for an equivalent query first.
+ *
+ * "(a | a [cur.k = first.k])+" remembers a value for each source, and has the
+ * answers of "a+".  Proving that takes longer than a small search does, so the
+ * simplifier gets steps in proportion to what the search is expected to cost.
+ * Statistics say that, but they expect any loop to spread over the whole graph.
+ * So with an end bound, the last call of the same shape is believed instead.
+ *
+ * Invariant: the result is proved to have the same answers for the head and the
+ * bound variables and, where walks are returned, the same walks.  Unlike a plan
+ * it depends on the literals, so it is cached by the whole text.
+ */
+#include "postgres.h"
+
+#include "base/cache.h"
+#include "optimize/concatenate.h"
+#include "optimize/rewrite.h"
+#include "query/printer.h"
+#include "search/plan/estimate.h"
+#include "search/plan/plan.h"
+#include "simplify/bounded.h"
+
+/* A row or a configuration takes about ten times as long as a step. */
+#define MIN_STEPS 20000
+#define MAX_STEPS 20000000
+#define FORCED_STEPS 1000000
+
+/* A longer query is searched as it is written. */
+#define MAX_REWRITTEN_BYTES 16384
+
+/* A cached result stands until this many times the steps can be afforded. */
+#define RETRY_FACTOR 4
+
+/* One atom without tests and with so few states is as cheap as it gets. */
+#define FEW_STATES 4
+
+typedef struct Rewriting
+{
+	int64 steps;
+	const char *text; /* NULL if nothing was gained */
+} Rewriting;
+
+static Cache rewritings = {DLIST_STATIC_INIT(rewritings.entries), 64,
+						   INT64CONST(8) * 1024 * 1024};
+
+static double
+expected_work(Subgraph *subgraph, const QueryUse *use)
+{
+	const Program *program = subgraph->program;
+	const GraphShape *shape;
+	double work;
+
+	if (use->is_restricted && *program->last_work > 0)
+		return (double) *program->last_work;
+	shape = subgraph_shape(subgraph);
+	work = estimate_program(program, shape).work;
+	return use->is_restricted ? work / shape->nodes : work + shape->edges;
+}
+
+static int
+variable_named(const PathQuery *query, const char *name)
+{
+	ListCell *cell;
+
+	foreach(cell, query->variables)
+	{
+		if (strcmp(lfirst(cell), name) == 0)
+			return foreach_current_index(cell);
+	}
+	return -1;
+}
+
+/*
+ * A variable that a test narrows may be the best place to start, and stays.
+ * "query" is the program's or a simplified one, with numbers of its own.
+ */
+static Bitmapset *
+tested_variables(const Program *program, const PathQuery *query)
+{
+	Bitmapset *variables = NULL;
+
+	for (const ProgramAtom *atom = program->atoms;
+		 atom < program->atoms + program->natoms; atom++)
+	{
+		for (int d = FORWARD; d <= BACKWARD && atom->plan; d++)
+		{
+			int variable = variable_named(
+				query, list_nth(program->query->variables, atom->variables[d]));
+
+			if (variable >= 0 &&
+				(atom->plan->ends[d].check || atom->plan->ncycles > 0))
+				variables = bms_add_member(variables, variable);
+		}
+	}
+	return variables;
+}
+
+/* The bound variables are in the head meanwhile.  NULL if nothing is gained. */
+static const PathQuery *
+improve(const Program *program, const QueryUse *use, int64 steps)
+{
+	const PathQuery *given = program->query;
+	PathQuery *query =
+		memcpy(palloc(sizeof(PathQuery)), given, sizeof(PathQuery));
+	const PathQuery *result;
+	ListCell *cell;
+
+	query->head = list_copy(given->head);
+	foreach(cell, use->bound)
+	{
+		if (variable_named(given, lfirst(cell)) < 0)
+			return NULL;
+		query->head = list_append_unique_int(
+			query->head, variable_named(given, lfirst(cell)));
+	}
+	result = bounded_simplify(query, use->goal == GOAL_WALKS, NULL, steps);
+	if (result->conjunctive)
+		result = concatenate_atoms(result, tested_variables(program, result));
+	if (result == query)
+		return NULL;
+
+	*query = *result;
+	query->conjunctive = given->conjunctive;
+	query->head =
+		list_truncate(list_copy(result->head), list_length(given->head));
+	return query;
+}
+
+static Rewriting *
+make_rewriting(const Program *program, const QueryUse *use, int64 steps,
+			   MemoryContext keeper)
+{
+	MemoryContext scratch = AllocSetContextCreate(
+		CurrentMemoryContext, "rrdpq rewriting", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	const PathQuery *query = improve(program, use, steps);
+	Rewriting *rewriting = MemoryContextAllocZero(keeper, sizeof(Rewriting));
+
+	rewriting->steps = steps;
+	if (query)
+		rewriting->text = MemoryContextStrdup(keeper, print_query(query));
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
+	return rewriting;
+}
+
+const char *
+rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
+{
+	const Program *program = subgraph->program;
+	MemoryContext holder = subgraph->budget->context;
+	StringInfoData key;
+	CacheEntry *entry;
+	ListCell *cell;
+	double steps;
+
+	if ((use->forced & STRATEGY_NO_REWRITING) ||
+		strlen(text) > MAX_REWRITTEN_BYTES ||
+		(program->natoms == 1 && program->vocabulary.formulas.count == 0 &&
+		 program->atoms[0].automata[FORWARD]->nstates <= FEW_STATES))
+		return NULL;
+	steps = (use->forced & STRATEGY_REWRITE)
+				? FORCED_STEPS
+				: Min(expected_work(subgraph, use), MAX_STEPS);
+	if (steps < MIN_STEPS)
+		return NULL;
+
+	initStringInfo(&key);
+	appendStringInfoChar(&key, use->goal == GOAL_WALKS ? 'w' : 'p');
+	appendBinaryStringInfo(&key, text, (int) strlen(text) + 1);
+	foreach(cell, use->bound)
+		appendBinaryStringInfo(&key, lfirst(cell),
+							   (int) strlen(lfirst(cell)) + 1);
+	entry = cache_find(&rewritings, key.data, key.len, holder);
+	if (entry &&
+		steps >= RETRY_FACTOR * (double) ((Rewriting *) entry->value)->steps)
+		entry->stale = true;
+	if (entry == NULL || entry->stale)
+	{
+		entry = cache_create(&rewritings, key.data, key.len, holder);
+		entry->value =
+			make_rewriting(program, use, (int64) steps, entry->context);
+		entry->ready = true;
+	}
+	pfree(key.data);
+	return ((Rewriting *) entry->value)->text;
+}

@@ -1,0 +1,39 @@
+/* product.h: the product graph, as far as some seeds reach in it. */
+#ifndef RRDPQ_PRODUCT_H
+#define RRDPQ_PRODUCT_H
+
+#include "search/machine/machine.h"
+
+#define NO_VERTEX PG_UINT32_MAX
+
+typedef VECTOR(uint32) Numbers;
+
+/* A list for each number i: items[starts[i]] up to items[starts[i + 1]]. */
+typedef struct Lists
+{
+	Numbers starts;
+	Numbers items;
+} Lists;
+
+typedef struct Product
+{
+	Machine *machine;
+	uint32 *of_seed; /* a vertex, by index in the seeds */
+
+	/* One with NO_CONTROL is no configuration, and only leads to others. */
+	VECTOR(Configuration) vertices;
+	Lists edges;
+} Product;
+
+/* Whether the automaton can do without pruning, as a shared product must. */
+extern bool product_is_shared(const Automaton *automaton);
+
+/*
+ * Lives in "budget".  Returns false, having wasted some of that, if it and its
+ * condensation would take too much memory, or save nothing.
+ */
+extern bool product_explore(Product *product, Evaluation *evaluation,
+							const Automaton *automaton, const NodeId *seeds,
+							uint32 nseeds, Budget *budget);
+
+#endif
