@@ -115,7 +115,8 @@ class AgainstSql(DatabaseTest):
                       f"[{test.format('last', 'suc.edge')}] a b", f"@x a b [{test.format('edge', '@x')}]"):
             for strategy in "forward", "backward":
                 self.cursor.execute("SET rrdpq.debug_strategy = %s", [strategy])
-                self.assert_rows(expected, strategy, "SELECT * FROM rrdpq_eval('edges', 'nodes', %(q)s::rrdpq)", q=query)
+                self.assert_rows(expected, strategy, "SELECT * FROM rrdpq_eval('edges', 'nodes', %(q)s::rrdpq)",
+                                 q=query)
 
     def test_operators_and_functions(self):
         rows = ", ".join(f"({', '.join(row)})" for row in zip(*COLUMNS.values()))
@@ -172,9 +173,11 @@ class MediumBranches(DatabaseTest):
                       FROM generate_series(1, 12000) g) e JOIN nodes s ON s.i = x JOIN nodes t ON t.i = y;
                 DELETE FROM nodes WHERE i % 101 = 0;
                 CREATE INDEX ON edges (source); CREATE INDEX ON nodes (id); ANALYZE nodes, edges""")
-            source = self.value("SELECT id::text FROM nodes JOIN edges ON id = source AND label = 'pays' ORDER BY i LIMIT 1")
+            source = self.value("""SELECT id::text FROM nodes JOIN edges ON id = source AND label = 'pays'
+                                   ORDER BY i LIMIT 1""")
             expected = self.rows("""
-                WITH RECURSIVE e AS (SELECT edges.* FROM edges JOIN nodes s ON s.id = source JOIN nodes t ON t.id = target),
+                WITH RECURSIVE
+                e AS (SELECT edges.* FROM edges JOIN nodes s ON s.id = source JOIN nodes t ON t.id = target),
                 tainted AS (SELECT id FROM nodes WHERE bad
                             UNION SELECT source FROM tainted JOIN e ON target = id AND label = 'owns'),
                 r AS (SELECT id FROM nodes WHERE id::text = %(source)s

@@ -1,11 +1,13 @@
 /*
  * alphabet.c
- *	  Label classes.
+ *	  Label classes, by partition refinement.
  *
- * Two labels are in one class if every edge form of the query has both or
- * neither, so (a|b|c)+ has a single class to follow.  These are the "colors"
- * of the server's regex engine.  The classes come from refining one partition
- * by each set in turn, in time linear in the sizes of the sets.
+ * "(a|b|c)+ !c" tells three classes apart: {a, b}, {c} and all others.  These
+ * are the "colors" of the server's regex engine.  They come from refining one
+ * partition by each set in turn, in time linear in the sizes of the sets.
+ *
+ * Invariant: two labels are in one class just if every edge form of the query
+ * has both or neither.
  */
 #include "postgres.h"
 

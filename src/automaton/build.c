@@ -1,12 +1,18 @@
 /*
  * build.c
- *	  From a pattern to states and transitions.
+ *	  From a pattern to an automaton, by Thompson's construction.
  *
- * Three passes: Thompson's construction; removal of empty transitions; and
- * merging of states that have the same way out.  a+ ends up as two states and
- * (a|b)* as one.  Removing every empty transition can square their number, as
- * in (a?){50000}, so a state keeps them if its closure is large.  All three
- * passes are then linear, but for sorting.
+ * "a+" is first drafted as four states, with one transition on a and three
+ *empty ones.  Epsilon elimination then gives each state the ways out of its
+ *closure, and states with the same ways out are merged.  Two are left: the
+ *initial one, and a final one that loops.  "(a|b)*" ends up as one.
+ *
+ * Removing every empty transition can square their number, as in (a?){50000},
+ * so a state keeps them if its closure is large.  All three passes are then
+ * linear, but for sorting.
+ *
+ * Invariant: each pass keeps the sequences of edges, tests and stores that lead
+ * from the initial state to a final one.
  */
 #include "postgres.h"
 

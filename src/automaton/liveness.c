@@ -2,11 +2,14 @@
  * liveness.c
  *	  Which slots each state must remember, and where a search pauses.
  *
- * A slot is live where a later test can still read its value, directly or
- * after it has moved into another slot.  Forgetting the others is what makes
- * (a [cur !~ pred])+ cost no more than a+.  This is the usual backward
- * dataflow analysis, except that it also notes whether low or high values are
- * wanted, which lets the search keep only the best one.
+ * This is backward liveness analysis, as in a compiler, with slots for
+ * variables.  In "a b* [cur ~ pred_a] c*", the slot pred_a is live from the "a"
+ * edge to the test, so the "c" loop remembers nothing.  It also notes whether
+ * low or high values are wanted: "edge.ts > pred.edge.ts" wants the earlier ts
+ * low, which lets a search keep only the lowest at each node.
+ *
+ * Invariant: a slot is live in a state if some run from there reads its value,
+ * directly or after it has moved into another slot, before it is overwritten.
  */
 #include "postgres.h"
 

@@ -1,10 +1,12 @@
 /*
  * liveset.c
- *	  Bitmaps without their empty words.
+ *	  Sparse bitmaps: a sorted array of the words that are not zero.
  *
- * A Bitmapset is as long as its highest member.  A long query has many slots,
- * and each of its many states remembers a few, so a Bitmapset for each would
- * take memory that is quadratic in the query's length.
+ * {3, 64000} takes two words here, and a thousand as a Bitmapset.  A long query
+ * has many slots, and each of its many states remembers a few, so a Bitmapset
+ * for each would take memory that is quadratic in the query's length.
+ *
+ * Invariant: the words ascend, and none is zero.
  */
 #include "postgres.h"
 

@@ -1,10 +1,13 @@
 /*
  * interner.c
- *	  Dense numbers for byte strings.
+ *	  String interning, in a hash table with open addressing.
  *
- * Labels, values, slots and frames are all compared by number.  simplehash.h
- * would keep the keys in the table and move them; here a string is copied
- * once, stays put, and can be found again from its number.
+ * Adding "b", "a" and "b" again gives 0, 1 and 0.  So labels, values, slots and
+ * frames can all be compared by number.  simplehash.h would keep the keys in
+ *the table and move them.
+ *
+ * Invariant: a string is copied once, stays put, and can be found again from
+ * its number.
  */
 #include "postgres.h"
 

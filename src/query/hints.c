@@ -106,6 +106,18 @@ static const Guess words_after_test[] = {
 	 "An interval is written interval '7 days'."},
 	{NULL}};
 
+static const Guess label_words[] = {
+	{"or union", "Either of two paths is written a | b."},
+	{"and then", "One edge after another is written a b. For two edges from "
+				 "one node, write [exists(a)] b."},
+	{"not except", "An edge with any other label is written !a."},
+	{"any all", "Any edge is written _."},
+	{"exists defined cur pred suc edge",
+	 "Tests and their terms go in brackets, as in a [exists(b)]."},
+	{"select from where match return",
+	 "The query is a path, such as a+ [cur.x > 1], and no statement."},
+	{NULL}};
+
 static const char *
 guess(const Guess *guesses, const char *word, int length)
 {
@@ -235,6 +247,20 @@ hint_for_path(Lexer lexer)
 		return NULL;
 	return "Double-quote a label that has other characters than letters, "
 		   "digits, _, : and inner hyphens.";
+}
+
+const char *
+hint_for_label(const char *label)
+{
+	int length = (int) strlen(label);
+
+	if (length > 0 && count_digits(label) == length)
+		return "A count is written a{2} or a{1,3}.";
+	if (*label == ':')
+		return "Write a label without Cypher's colon.";
+	if (*label == '-')
+		return HINT_ARROW; /* "a <- b -> c" has the label "- b -" */
+	return guess(label_words, label, length);
 }
 
 const char *

@@ -1,4 +1,5 @@
-/* hints.h: guesses at what was meant, where the next token is an error. */
+/* hints.h: guesses at what was meant, mostly where the next token is an error.
+ */
 #ifndef RRDPQ_HINTS_H
 #define RRDPQ_HINTS_H
 
@@ -11,6 +12,9 @@ extern const char *hint_for_slip(Lexer lexer);
 
 extern const char *hint_for_path(Lexer lexer);
 extern const char *hint_after_test(Lexer lexer);
+
+/* For a label that no edge has. */
+extern const char *hint_for_label(const char *label);
 
 /* Raises an error of its own for an unknown function. */
 extern const char *hint_for_operand(Lexer lexer);

@@ -15,28 +15,38 @@
 #include "query/slips.h"
 
 /* Past this many keys the connection forgets them all, to stay small. */
-#define MAX_REMEMBERED 10000
+#define MAX_REMEMBERED 4096
 
-bool
-first_in_connection(const void *key, Size size)
+typedef struct Tally
 {
-	static HTAB *seen = NULL;
+	uint64 hash; /* of the key */
+	int count;
+} Tally;
+
+int *
+connection_tally(const void *key, Size size)
+{
+	static HTAB *tallies = NULL;
 	uint64 hash = hash_bytes_extended(key, (int) size, 0);
+	Tally *tally;
 	bool found;
 
-	if (seen != NULL && hash_get_num_entries(seen) >= MAX_REMEMBERED)
+	if (tallies != NULL && hash_get_num_entries(tallies) >= MAX_REMEMBERED)
 	{
-		hash_destroy(seen);
-		seen = NULL;
+		hash_destroy(tallies);
+		tallies = NULL;
 	}
-	if (seen == NULL)
+	if (tallies == NULL)
 	{
-		HASHCTL info = {.keysize = sizeof(hash), .entrysize = sizeof(hash)};
+		HASHCTL info = {.keysize = sizeof(hash), .entrysize = sizeof(Tally)};
 
-		seen = hash_create("rrdpq notices", 16, &info, HASH_ELEM | HASH_BLOBS);
+		tallies =
+			hash_create("rrdpq tallies", 16, &info, HASH_ELEM | HASH_BLOBS);
 	}
-	hash_search(seen, &hash, HASH_ENTER, &found);
-	return !found && !IsParallelWorker();
+	tally = hash_search(tallies, &hash, HASH_ENTER, &found);
+	if (!found)
+		tally->count = 0;
+	return &tally->count;
 }
 
 static List *
@@ -135,11 +145,12 @@ slips_report(const Lexer *lexer, List *slips, const PathQuery *query)
 								 ? lexer->text
 								 : print_query(query));
 
-		if (first_in_connection(key, strlen(key)))
+		if (!IsParallelWorker() && *connection_tally(key, strlen(key)) == 0)
 			ereport(NOTICE, errmsg("%s", slip->message),
 					errdetail("At character %d.",
 							  lexer_position(lexer, slip->offset)),
 					errhint("%s", slip->hint));
+		*connection_tally(key, strlen(key)) = 1;
 		pfree(key);
 	}
 }

@@ -19,7 +19,10 @@ extern List *slips_check_member(List *slips, Lexer *lexer);
 extern void slips_report(const Lexer *lexer, List *slips,
 						 const PathQuery *query);
 
-/* True only the first time that this connection asks with the key. */
-extern bool first_in_connection(const void *key, Size size);
+/*
+ * A number that the connection keeps under a key, so as to say a thing once. It
+ * begins at zero.  The pointer is good until the next call.
+ */
+extern int *connection_tally(const void *key, Size size);
 
 #endif

@@ -2,8 +2,13 @@
  * tree.c
  *	  Building, mirroring and measuring syntax trees.
  *
- * Mirroring serves both ^(e) and the search from a query's far end.  It swaps
- * suc with pred and first with last, and inverts every letter.
+ * Mirroring is the reversal of a regular expression.  "a [cur > pred] b"
+ *becomes
+ * "^b [cur > suc] ^a": it swaps suc with pred and first with last, and inverts
+ * every letter.  That serves both ^(e) and the search from a query's far end.
+ *
+ * Invariant: the mirror image matches a walk just if the pattern matches that
+ * walk reversed.
  */
 #include "postgres.h"
 

@@ -13,7 +13,7 @@ from typing import Any, Callable
 
 import psycopg2
 
-from oracle import random_conjunctive, random_path
+from oracle import Features, random_conjunctive, random_path
 from oracle.pairs import FAMILIES
 from support import SEED
 
@@ -27,7 +27,14 @@ REPEATABLE = ["-use_cmp=0", "-use_memmem=0", "-reload=0"]
 
 
 def query(rng: Random) -> str:
-    return random_conjunctive(rng, depth=1, head_size=2) if rng.random() < 0.2 else random_path(rng, depth=2)
+    features = Features(expressions=rng.random() < 0.3, branches=rng.random() < 0.3)
+    return random_conjunctive(rng, features, 1, head_size=2) if rng.random() < 0.2 else random_path(rng, features, 2)
+
+
+def template(rng: Random) -> str:
+    """A query with parameters, and on a second line a value for them."""
+    text = rng.choice(["$1{{1,$3}} {}", "[cur.name = $1 or cur in ($2)] {}", "!$2 [defined(pred_$1)] {}"])
+    return f"{text.format(random_path(rng, Features(expressions=True), 1))}\n{rng.choice(['a', 'x', '1'])}"
 
 
 def pair(rng: Random) -> str:
@@ -74,6 +81,7 @@ class Target:
 # The lexer decodes each of these encodings in its own way.
 TARGETS = {
     "query": Target("fuzz_query", query),
+    "bind": Target("fuzz_bind", template),
     "binary": Target("fuzz_binary", lambda rng: "\1" + query(rng), "SQL_ASCII"),
     "binary_euc": Target("fuzz_binary", lambda rng: "\1" + query(rng), "EUC_JP"),
     "automaton": Target("fuzz_automaton", automaton),

@@ -138,3 +138,19 @@ BEGIN
         WHEN 6 THEN PERFORM rrdpq_explain(q1); PERFORM rrdpq_dot(q1);
     END CASE;
 END $$;
+
+-- Whatever a value holds, binding it gives a query that prints as itself.  The added choice uses every parameter.
+CREATE FUNCTION fuzz_bind(input bytea) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    value text := line(input, 2);
+    bound text := rrdpq_bind(format('(%s%s) | $1 $2{$3}', line(input, 1), E'\n'), value, ARRAY[value, NULL, '2'], length(value) % 3);
+    again text;
+BEGIN
+    BEGIN
+        again := bound::rrdpq;
+    EXCEPTION WHEN OTHERS THEN
+        ASSERT false, 'the bound query is refused: ' || SQLERRM;
+    END;
+    ASSERT again = bound, 'printing again changes it';
+    PERFORM rrdpq_count('edges', 'nodes', bound);
+END $$;

@@ -178,6 +178,32 @@ count_classes(GraphShape *shape, const PartLoader *part, double rows)
 	pfree(listed);
 }
 
+List *
+statistics_labels(const PartLoader *part, bool *all)
+{
+	HeapTuple statistics =
+		visible_statistics(part, ROLE_LABEL, part->request.label);
+	List *labels = NIL;
+	AttStatsSlot common;
+
+	*all = false;
+	if (statistics == NULL)
+		return NIL;
+	if (get_attstatsslot(&common, statistics, STATISTIC_KIND_MCV, InvalidOid,
+						 ATTSTATSSLOT_VALUES))
+	{
+		for (int i = 0; i < common.nvalues; i++)
+			labels = lappend(labels,
+							 TextDatumGetCString(cast_apply(
+								 &part->loader->label_cast, common.values[i])));
+		*all = distinct_values(statistics, part_estimate(part->reader)->rows,
+							   0) <= common.nvalues + 0.5;
+		free_attstatsslot(&common);
+	}
+	ReleaseSysCache(statistics);
+	return labels;
+}
+
 static GraphShape *
 estimate_shape(Loader *loader)
 {
