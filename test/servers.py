@@ -52,12 +52,15 @@ class Server:
         # A server finds extensions relative to its own binary.
         test.cursor.execute("SELECT setting || '/postgres' FROM pg_config WHERE name = 'BINDIR'")
         [binary] = test.cursor.fetchone()
-        settings += ("listen_addresses=", f"unix_socket_directories={self.host}", f"port={PORT}", "fsync=off",
-                     "autovacuum=off", "jit=off")
-        with self.log.open("w") as log:
-            self.process = subprocess.Popen([binary, "-D", "data", *(f"--{setting}" for setting in settings)],
-                                            cwd=self.host, stderr=log, **OWNER)
+        settings = ("listen_addresses=", f"unix_socket_directories={self.host}", f"port={PORT}", "fsync=off",
+                    "autovacuum=off", "jit=off", *settings)
+        self.command = [binary, "-D", "data", *(f"--{setting}" for setting in settings)]
         test.addClassCleanup(self.stop)
+        self.start()
+
+    def start(self) -> None:
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(self.command, cwd=self.host, stderr=log, **OWNER)
         wait_until("a server to start", self.try_to_connect)
 
     def try_to_connect(self) -> bool:

@@ -39,7 +39,7 @@ pin(CacheEntry *entry, MemoryContextCallback *callback, MemoryContext holder)
 }
 
 CacheEntry *
-cache_find(Cache *cache, const void *key, Size key_size, MemoryContext holder)
+cache_peek(Cache *cache, const void *key, Size key_size)
 {
 	dlist_iter iter;
 
@@ -49,15 +49,21 @@ cache_find(Cache *cache, const void *key, Size key_size, MemoryContext holder)
 
 		if (entry->ready && !entry->stale && entry->key_size == key_size &&
 			memcmp(entry->key, key, key_size) == 0)
-		{
-			dlist_move_head(&cache->entries, &entry->link);
-			return pin(
-				entry,
-				MemoryContextAlloc(holder, sizeof(MemoryContextCallback)),
-				holder);
-		}
+			return entry;
 	}
 	return NULL;
+}
+
+CacheEntry *
+cache_find(Cache *cache, const void *key, Size key_size, MemoryContext holder)
+{
+	CacheEntry *entry = cache_peek(cache, key, key_size);
+
+	if (entry == NULL)
+		return NULL;
+	dlist_move_head(&cache->entries, &entry->link);
+	return pin(entry, MemoryContextAlloc(holder, sizeof(MemoryContextCallback)),
+			   holder);
 }
 
 CacheEntry *

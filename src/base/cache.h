@@ -35,6 +35,9 @@ extern CacheEntry *cache_find(Cache *cache, const void *key, Size key_size,
 extern CacheEntry *cache_create(Cache *cache, const void *key, Size key_size,
 								MemoryContext holder);
 
+/* What cache_find() would give, unpinned: good until the cache is next used. */
+extern CacheEntry *cache_peek(Cache *cache, const void *key, Size key_size);
+
 /*
  * Marks as stale the entries whose value, which may still be NULL, satisfies
  * "matches"; all of them if that is NULL.

@@ -15,9 +15,6 @@
 #define MAX_CHUNK_EDGES (256 * 1024)
 #define PREFETCH_DISTANCE 16
 
-/* Edge 0 is never used, so that a span which begins there can mean "unread". */
-#define FIRST_EDGE 1
-
 void
 edge_buffer_grow(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
 {
@@ -35,21 +32,33 @@ edge_buffer_grow(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
 	buffer->last = chunk;
 }
 
+void
+edge_buffer_free(EdgeBuffer *buffer)
+{
+	for (EdgeChunk *chunk = buffer->first, *next; chunk; chunk = next)
+	{
+		next = chunk->next;
+		pfree(chunk);
+	}
+	*buffer = (EdgeBuffer){0};
+}
+
 uint32
 adjacency_claim(Graph *graph, Adjacency *adjacency, NodeId *nodes, uint32 count)
 {
 	uint32 kept = 0;
 
-	if (adjacency->spans == NULL)
+	if (adjacency->all_spans == NULL)
 	{
-		adjacency->spans = budget_array(&graph->budget, Span, graph->capacity);
+		adjacency->all_spans =
+			budget_array(&graph->budget, Span, graph->capacity);
 		adjacency->size = FIRST_EDGE;
 	}
 	for (uint32 i = 0; i < count; i++)
 	{
-		if (adjacency->spans[nodes[i]].begin != 0)
+		if (adjacency->all_spans[nodes[i]].begin != 0)
 			continue;
-		adjacency->spans[nodes[i]] = (Span){FIRST_EDGE, FIRST_EDGE};
+		adjacency->all_spans[nodes[i]] = (Span){FIRST_EDGE, FIRST_EDGE};
 		nodes[kept++] = nodes[i];
 	}
 	return kept;
@@ -59,14 +68,14 @@ adjacency_claim(Graph *graph, Adjacency *adjacency, NodeId *nodes, uint32 count)
 static void
 restart(Graph *graph, Adjacency *adjacency)
 {
-	if (adjacency->spans)
-		pfree(adjacency->spans);
-	if (adjacency->ends)
-		pfree(adjacency->ends);
-	if (adjacency->cells)
-		pfree(adjacency->cells);
+	if (adjacency->all_spans)
+		pfree(adjacency->all_spans);
+	if (adjacency->all_ends)
+		pfree(adjacency->all_ends);
+	if (adjacency->all_cells)
+		pfree(adjacency->all_cells);
 	*adjacency = (Adjacency){.complete = true, .size = FIRST_EDGE};
-	adjacency->spans = budget_array(&graph->budget, Span, graph->capacity);
+	adjacency->all_spans = budget_array(&graph->budget, Span, graph->capacity);
 }
 
 /* Turns each span, so far as long as its edges, into an empty one with room. */
@@ -82,16 +91,16 @@ lay_out(Graph *graph, EdgeSet *set, Direction direction, uint64 nedges,
 		Size to = budget_next_capacity(from, adjacency->size + nedges);
 		Size width = set->ncells * sizeof(Scalar);
 
-		adjacency->ends =
-			budget_realloc(&graph->budget, adjacency->ends,
+		adjacency->all_ends =
+			budget_realloc(&graph->budget, adjacency->all_ends,
 						   from * sizeof(NodeId), to * sizeof(NodeId));
-		adjacency->cells = budget_realloc(&graph->budget, adjacency->cells,
-										  from * width, to * width);
+		adjacency->all_cells = budget_realloc(
+			&graph->budget, adjacency->all_cells, from * width, to * width);
 		adjacency->capacity = to;
 	}
 	for (uint32 i = 0; i < count; i++)
 	{
-		Span *span = &adjacency->spans[nodes ? nodes[i] : i];
+		Span *span = &adjacency->all_spans[nodes ? nodes[i] : i];
 		uint32 degree = span->end - span->begin;
 
 		span->begin = span->end = adjacency->size;
@@ -103,11 +112,11 @@ static inline void
 place(Adjacency *adjacency, int ncells, NodeId from, NodeId to,
 	  const Scalar *cells)
 {
-	Size edge = adjacency->spans[from].end++;
+	Size edge = adjacency->all_spans[from].end++;
 
-	adjacency->ends[edge] = to;
+	adjacency->all_ends[edge] = to;
 	for (int c = 0; c < ncells; c++)
-		adjacency->cells[edge * ncells + c] = cells[c];
+		adjacency->all_cells[edge * ncells + c] = cells[c];
 }
 
 void
@@ -128,7 +137,7 @@ adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (char *at = (char *) chunk->edges; at < chunk->end; at += size)
-			adjacency->spans[((BufferedEdge *) at)->ends[direction]].end++;
+			adjacency->all_spans[((BufferedEdge *) at)->ends[direction]].end++;
 	}
 	lay_out(graph, set, direction, buffer->count, nodes, count);
 	for (EdgeChunk *chunk = buffer->first; chunk; chunk = next)
@@ -144,9 +153,9 @@ adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
 				NodeId later =
 					((BufferedEdge *) (at + 2 * ahead))->ends[direction];
 
-				__builtin_prefetch(&adjacency->spans[later], 1);
-				__builtin_prefetch(&adjacency->ends[adjacency->spans[soon].end],
-								   1);
+				__builtin_prefetch(&adjacency->all_spans[later], 1);
+				__builtin_prefetch(
+					&adjacency->all_ends[adjacency->all_spans[soon].end], 1);
 			}
 			place(adjacency, set->ncells, edge->ends[direction],
 				  edge->ends[!direction], edge->cells);
@@ -168,19 +177,19 @@ adjacency_transpose(Graph *graph, EdgeSet *set, Direction direction)
 	for (uint32 edge = FIRST_EDGE; edge < opposite->size; edge++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		adjacency->spans[opposite->ends[edge]].end++;
+		adjacency->all_spans[opposite->all_ends[edge]].end++;
 	}
 	lay_out(graph, set, direction, opposite->size - FIRST_EDGE, NULL,
 			graph->nnodes);
 	for (NodeId node = 0; node < graph->nnodes; node++)
 	{
-		Span span = opposite->spans[node];
+		Span span = opposite->all_spans[node];
 
 		for (Size edge = span.begin; edge < span.end; edge++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			place(adjacency, set->ncells, opposite->ends[edge], node,
-				  opposite->cells + edge * set->ncells);
+			place(adjacency, set->ncells, opposite->all_ends[edge], node,
+				  opposite->all_cells + edge * set->ncells);
 		}
 	}
 }

@@ -2,7 +2,7 @@
 #ifndef RRDPQ_ADJACENCY_H
 #define RRDPQ_ADJACENCY_H
 
-#include "graph/graph.h"
+#include "graph/nodeset.h"
 
 /* A node's edges in one direction.  Good until more edges are read. */
 typedef struct Edges
@@ -12,14 +12,19 @@ typedef struct Edges
 	uint32 count;
 } Edges;
 
+extern Edges overlay_edges(const Adjacency *adjacency, NodeId node);
+
 /* The one way to a node's edges: the arrays may lie in shared memory. */
 static inline Edges
 adjacency_edges(const Adjacency *adjacency, int ncells, NodeId node)
 {
-	Span span = adjacency->spans[node];
+	Span span;
 
-	return (Edges){adjacency->ends + span.begin,
-				   adjacency->cells + (Size) span.begin * ncells,
+	if (adjacency->overlaid && unlikely(bits_have(adjacency->overlaid, node)))
+		return overlay_edges(adjacency, node);
+	span = adjacency->all_spans[node];
+	return (Edges){adjacency->all_ends + span.begin,
+				   adjacency->all_cells + (Size) span.begin * ncells,
 				   span.end - span.begin};
 }
 
@@ -27,7 +32,7 @@ adjacency_edges(const Adjacency *adjacency, int ncells, NodeId node)
 static inline void
 adjacency_prefetch(const Adjacency *adjacency, NodeId node)
 {
-	__builtin_prefetch(&adjacency->spans[node]);
+	__builtin_prefetch(&adjacency->all_spans[node]);
 }
 
 typedef struct BufferedEdge
@@ -49,6 +54,8 @@ typedef struct EdgeChunk
 
 extern void edge_buffer_grow(EdgeBuffer *buffer, Graph *graph,
 							 const EdgeSet *set);
+
+extern void edge_buffer_free(EdgeBuffer *buffer);
 
 /* Room for one more edge, for the caller to fill. */
 static inline BufferedEdge *

@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
-#include "graph/graph.h"
+#include "graph/overlay.h"
 
 /* The array is chosen while ids are at most this far apart, on average. */
 #define MAX_ID_SPREAD 4
@@ -24,16 +24,26 @@ graph_create(MemoryContext context)
 
 	budget_init(&graph->budget, context, BUDGET_UNLIMITED);
 	interner_init(&graph->pool, &graph->budget);
+	interner_init(&graph->id_classes, &graph->budget);
 	interner_init(&graph->set_keys, &graph->budget);
 	graph->ids.complete = true;
 	return graph;
 }
 
+/* The array, or a private copy of a borrowed one, with room for "to" bytes. */
+static void *
+resize(Graph *graph, void *array, Size from, Size to)
+{
+	if (graph_borrows(graph, array))
+		return memcpy(budget_alloc(&graph->budget, to), array, from);
+	return from == to ? array : budget_realloc(&graph->budget, array, from, to);
+}
+
 static void
 grow_column(Graph *graph, NodeColumn *column, uint32 from, uint32 to)
 {
-	column->values = budget_realloc(&graph->budget, column->values,
-									from * sizeof(Scalar), to * sizeof(Scalar));
+	column->values = resize(graph, column->values, from * sizeof(Scalar),
+							to * sizeof(Scalar));
 	for (uint32 node = from; node < to; node++)
 		column->values[node] = SCALAR_UNDEFINED;
 }
@@ -71,26 +81,50 @@ graph_edge_set(Graph *graph, const void *key, Size key_size, int ncells)
 }
 
 static void
+grow_presence(Graph *graph, Size from, Size to)
+{
+	graph->presence = resize(graph, graph->presence, from, to);
+	if (!graph->keeps_tallies || to == 0)
+		return;
+	graph->tallies = resize(graph, graph->tallies, from * sizeof(uint32),
+							to * sizeof(uint32));
+	memset(graph->tallies + from, 0, (to - from) * sizeof(uint32));
+}
+
+void
+graph_own_presence(Graph *graph, bool columns)
+{
+	grow_presence(graph, graph->capacity, graph->capacity);
+	for (uint32 i = 0; columns && i < graph->columns.count; i++)
+		grow_column(graph, graph->columns.items[i], graph->capacity,
+					graph->capacity);
+}
+
+/* A graph that borrows an image has no spare room, so a new node comes here. */
+static void
 grow_nodes(Graph *graph)
 {
-	Budget *budget = &graph->budget;
 	Size from = graph->capacity;
 	Size to = budget_next_capacity(graph->capacity, Max(from + 1, 32));
 
-	graph->ids.values = budget_realloc(
-		budget, graph->ids.values, from * sizeof(Scalar), to * sizeof(Scalar));
-	graph->presence = budget_realloc(budget, graph->presence, from, to);
+	graph->ids.values = resize(graph, graph->ids.values, from * sizeof(Scalar),
+							   to * sizeof(Scalar));
+	grow_presence(graph, from, to);
 	for (uint32 i = 0; i < graph->columns.count; i++)
 		grow_column(graph, graph->columns.items[i], from, to);
 	for (uint32 i = 0; i < 2 * graph->sets.count; i++)
 	{
 		Adjacency *adjacency = &graph->sets.items[i / 2]->adjacency[i % 2];
 
-		if (adjacency->spans == NULL)
-			continue;
-		adjacency->spans = budget_realloc(
-			budget, adjacency->spans, from * sizeof(Span), to * sizeof(Span));
-		memset(adjacency->spans + from, 0, (to - from) * sizeof(Span));
+		if (adjacency->overlay || graph_borrows(graph, adjacency->all_spans))
+			overlay_grow(graph, adjacency, to);
+		else if (adjacency->all_spans)
+		{
+			adjacency->all_spans =
+				resize(graph, adjacency->all_spans, from * sizeof(Span),
+					   to * sizeof(Span));
+			memset(adjacency->all_spans + from, 0, (to - from) * sizeof(Span));
+		}
 	}
 	graph->capacity = to;
 }
@@ -160,6 +194,9 @@ graph_add_node(Graph *graph, Scalar id)
 
 	if (node == graph->capacity)
 		grow_nodes(graph);
+	if (unlikely(graph_borrows(graph, map->numbers)))
+		map->numbers = resize(graph, map->numbers, map->size * sizeof(uint32),
+							  map->size * sizeof(uint32));
 	graph->ids.values[node] = id;
 	graph->presence[node] = graph->nodes_complete ? NODE_ABSENT : NODE_UNREAD;
 	graph->nnodes++;

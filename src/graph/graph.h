@@ -28,21 +28,28 @@ typedef struct NodeColumn
 	Scalar *values; /* SCALAR_UNDEFINED where it is not read */
 } NodeColumn;
 
-/* A node's edges; "begin" is zero until they are read. */
+/* Edge 0 is never used, so that a span which begins there can mean "unread". */
+#define FIRST_EDGE 1
+
 typedef struct Span
 {
 	uint32 begin;
 	uint32 end;
 } Span;
 
+/* Outside this folder, read it through adjacency_edges() alone. */
 typedef struct Adjacency
 {
-	bool complete; /* read for every node */
-	Span *spans;   /* by node; NULL before the first read */
-	NodeId *ends;  /* by edge: its other end, which may be an absent node */
-	Scalar *cells; /* by edge, "ncells" each */
-	uint32 size;
+	bool complete;	   /* read for every node */
+	Span *all_spans;   /* by node; NULL before the first read */
+	NodeId *all_ends;  /* by edge: its other end, which may be an absent node */
+	Scalar *all_cells; /* by edge, "ncells" each */
+	uint32 size;	   /* the number of edges, plus FIRST_EDGE */
 	uint32 capacity;
+
+	/* NULL, or a bit for each node whose edges are in the overlay instead. */
+	uint64 *overlaid;
+	struct Overlay *overlay;
 } Adjacency;
 
 /* Edges on their way into an adjacency.  All zeroes is empty. */
@@ -95,12 +102,13 @@ typedef struct IdMap
 
 /*
  * Node numbers never change, but every array indexed by them moves when a node
- * is added.  Everything lives in the budget's context.
+ * is added.  Everything lives in the budget's context, or in a borrowed image.
  */
 typedef struct Graph
 {
 	Budget budget;
-	Interner pool; /* the bytes of pooled scalars */
+	Interner pool;		 /* the bytes of pooled scalars */
+	Interner id_classes; /* of inexact ids, each by the first one met */
 
 	uint32 nnodes;
 	uint32 capacity;
@@ -109,6 +117,11 @@ typedef struct Graph
 	bool nodes_complete; /* any id that is still to come is absent */
 	bool has_duplicates;
 
+	/* Where rows also go: how many make each node present. */
+	bool keeps_tallies;
+	uint32 *tallies;
+	struct Duplicates *duplicates; /* see tally.c */
+
 	IdMap map; /* for all ids that are in no space of their own */
 	IdMap *spaces;
 	uint32 nspaces; /* from space 1 on */
@@ -116,6 +129,9 @@ typedef struct Graph
 	VECTOR(NodeColumn *) columns;
 	Interner set_keys;
 	VECTOR(EdgeSet *) sets;
+
+	const char *image; /* NULL unless it borrows one: see image.h */
+	Size image_size;
 } Graph;
 
 extern Graph *graph_create(MemoryContext context);
@@ -126,6 +142,17 @@ extern EdgeSet *graph_edge_set(Graph *graph, const void *key, Size key_size,
 							   int ncells);
 
 extern NodeId graph_add_node(Graph *graph, Scalar id);
+
+/* Whether an array lies in the image, where nothing may write to it. */
+static inline bool
+graph_borrows(const Graph *graph, const void *array)
+{
+	return (uintptr_t) array - (uintptr_t) graph->image < graph->image_size;
+}
+
+/* Makes these private, so that they can be changed; with "columns", those too.
+ */
+extern void graph_own_presence(Graph *graph, bool columns);
 
 /* Only before any node with an id in a new space is added. */
 extern void graph_set_id_spaces(Graph *graph, uint32 count);

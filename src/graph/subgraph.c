@@ -198,12 +198,12 @@ subgraph_need_edges(Subgraph *subgraph, int port, const NodeId *nodes,
 	subgraph->neighbors.count = 0;
 	for (uint32 i = 0; i < count; i++)
 	{
-		Span span = adjacency->spans[nodes[i]];
+		Edges edges = adjacency_edges(adjacency, subgraph->ncells, nodes[i]);
 
 		CHECK_FOR_INTERRUPTS();
-		for (uint32 edge = span.begin; edge < span.end; edge++)
+		for (uint32 edge = 0; edge < edges.count; edge++)
 			vector_push(subgraph->budget, subgraph->neighbors,
-						adjacency->ends[edge]);
+						edges.ends[edge]);
 	}
 	subgraph_need_nodes(subgraph, subgraph->neighbors.items,
 						subgraph->neighbors.count,
@@ -220,7 +220,7 @@ subgraph_try_edges(Subgraph *subgraph, int port, NodeId node, uint32 limit)
 		return true;
 	if (!subgraph->methods->load_edges(subgraph, port, &node, 1, 0, limit))
 	{
-		adjacency->spans[node] = (Span){0};
+		adjacency->all_spans[node] = (Span){0};
 		return false;
 	}
 	derive_values(subgraph, NULL, 0, 0);

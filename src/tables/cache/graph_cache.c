@@ -1,21 +1,25 @@
 /*
  * graph_cache.c
- *	  When a graph that was read before may be used again.
+ *	  The session's graphs, and when one may be used again as it is.
  *
- * Only when reading again would give the same rows.  These are the ways in
- * which it might not, and what guards against each:
+ * A graph is stamped with what was visible when it was last used.  Under
+ *another stamp, a tracked graph is brought up to date from its tables' shared
+ *copies. Any other is dropped: it has the rows that small searches looked up,
+ *or those of a table that can have no copy.
  *
- * Another transaction committed.  Then the snapshot differs, which is in the
- * key.  So any commit that wrote, anywhere in the cluster, is a miss.
+ * Invariant: under an equal stamp, reading again would give the same rows.
+ * These are the ways in which it might not, and what guards against each:
  *
- * This transaction wrote.  A snapshot omits its own transaction, so the key has
- * its id and, once it has one, the command counter.
+ * Another transaction committed.  Then the snapshot differs.
+ *
+ * This transaction wrote.  A snapshot omits its own transaction, so the stamp
+ *has its id and, once it has one, the command counter.
  *
  * A command of this transaction is still writing.  Its triggers and volatile
  * functions see more of its rows each time, under one command counter.  So no
  * graph is kept or reused while a command may be writing one of the relations.
  *
- * A savepoint was rolled back.  That changes rows under an equal key, so it
+ * A savepoint was rolled back.  That changes rows under an equal stamp, so it
  * drops every graph.
  *
  * TRUNCATE, a rewrite, or ATTACH, which ignore snapshots.  The relations and
@@ -27,13 +31,12 @@
  * That drops every graph.
  *
  * SERIALIZABLE needs each transaction to take its own predicate locks, so there
- * the key has a number for the transaction.
+ * the stamp has a number for the transaction.
  *
  * Row security, views and foreign tables may depend on settings, time or remote
- * data.  They are never kept.
+ * data.  They are kept only if tracked, under a definition with those values.
  *
- * Privileges are checked on every call, hit or miss.  The user is in the key as
- * well, so that one role learns nothing from the speed of another's graph.
+ * Privileges are checked on every call, hit or miss.
  *
  * A graph has one holder at a time, who may add to it.  After an error it could
  * be half updated, and is dropped.
@@ -190,7 +193,7 @@ may_be_changing(const Reader *reader, const Reader *other)
 	bool changing = false;
 	ListCell *cell;
 
-	/* The first write brings a transaction id, and so another key. */
+	/* The first write brings a transaction id, and so another stamp. */
 	if (reader == NULL || !TransactionIdIsValid(GetTopTransactionIdIfAny()))
 		return false;
 	foreach(cell, reader->held)
@@ -221,17 +224,31 @@ may_be_changing(const Reader *reader, const Reader *other)
 }
 
 static bool
-has_other_stamp(const void *value, Datum arg)
+same_stamp(const StringInfoData *a, const StringInfoData *b)
+{
+	return a->len == b->len && memcmp(a->data, b->data, a->len) == 0;
+}
+
+static bool
+is_outdated(const void *value, Datum stamp)
 {
 	const KeptGraph *kept = value;
-	const StringInfoData *stamp = (StringInfo) DatumGetPointer(arg);
 
-	return kept == NULL || kept->stamp_size != (Size) stamp->len ||
-		   memcmp(kept->entry->key, stamp->data, stamp->len) != 0;
+	return kept == NULL ||
+		   (!kept->tracked &&
+			!same_stamp(&kept->stamp, (StringInfo) DatumGetPointer(stamp)));
+}
+
+/* An empty stamp equals none that is made later. */
+static void
+set_stamp(KeptGraph *kept, const StringInfoData *stamp)
+{
+	resetStringInfo(&kept->stamp);
+	appendBinaryStringInfo(&kept->stamp, stamp->data, stamp->len);
 }
 
 static KeptGraph *
-create_graph(StringInfo key, Size stamp_size, List *relations, CacheUse use)
+create_graph(const StringInfoData *key, List *relations, CacheUse use)
 {
 	CacheEntry *entry =
 		cache_create(&graphs, key->data, key->len, CurrentMemoryContext);
@@ -241,53 +258,91 @@ create_graph(StringInfo key, Size stamp_size, List *relations, CacheUse use)
 	*kept = (KeptGraph){.watched = {list_copy(relations)},
 						.graph = graph_create(entry->context),
 						.use = use,
-						.entry = entry,
-						.stamp_size = stamp_size};
-	interner_init(&kept->id_classes, &kept->graph->budget);
+						.entry = entry};
+	if (use == CACHE_MISS)
+		initStringInfo(&kept->stamp);
 	entry->value = kept;
 	entry->stale = use != CACHE_MISS;
 	MemoryContextSwitchTo(caller);
 	return kept;
 }
 
-KeptGraph *
-graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
+static KeptGraph *
+take_graph(const StringInfoData *key, List *relations)
 {
-	StringInfoData key = {.data = ""};
-	Snapshot snapshot = GetActiveSnapshot();
-	List *relations;
-	CacheEntry *entry;
-	StringInfoData stamp;
+	CacheEntry *entry =
+		cache_find(&graphs, key->data, key->len, CurrentMemoryContext);
 	KeptGraph *kept;
 
-	if (graphs.max_bytes == 0)
-		return create_graph(&key, 0, NIL, CACHE_OFF);
-	if (!binding->stable || !edges->expansion->repeatable ||
-		(nodes && !nodes->expansion->repeatable) ||
-		snapshot->snapshot_type != SNAPSHOT_MVCC ||
-		may_be_changing(edges, nodes) || may_be_changing(nodes, edges))
-		return create_graph(&key, 0, NIL, CACHE_UNSAFE);
-
-	watch_changes();
-	relations = append_relations(append_relations(NIL, edges), nodes);
-	initStringInfo(&key);
-	append_stamp(&key, snapshot);
-	stamp.len = key.len;
-	append_tables(&key, binding, relations);
-	append_new_sizes(&key, edges);
-	append_new_sizes(&key, nodes);
-	entry = cache_find(&graphs, key.data, key.len, CurrentMemoryContext);
 	if (entry == NULL)
-	{
-		/* Graphs of other snapshots will hardly serve again; make room. */
-		stamp.data = key.data;
-		cache_invalidate(&graphs, has_other_stamp, PointerGetDatum(&stamp));
-		return create_graph(&key, stamp.len, relations, CACHE_MISS);
-	}
+		return create_graph(key, relations, CACHE_MISS);
 	entry->ready = false;
 	kept = entry->value;
 	kept->use = CACHE_HIT;
 	return kept;
+}
+
+/* It is empty if even the same snapshot may have other rows next time. */
+static StringInfoData
+current_stamp(const Reader *edges, const Reader *nodes)
+{
+	Snapshot snapshot = GetActiveSnapshot();
+	StringInfoData stamp;
+
+	watch_changes();
+	initStringInfo(&stamp);
+	if (snapshot->snapshot_type == SNAPSHOT_MVCC &&
+		!may_be_changing(edges, nodes) && !may_be_changing(nodes, edges))
+		append_stamp(&stamp, snapshot);
+	return stamp;
+}
+
+KeptGraph *
+graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
+{
+	StringInfoData key = {.data = ""};
+	StringInfoData stamp;
+	List *relations;
+	KeptGraph *kept;
+
+	if (graphs.max_bytes == 0)
+		return create_graph(&key, NIL, CACHE_OFF);
+	if (!binding->stable || !edges->expansion->repeatable ||
+		(nodes && !nodes->expansion->repeatable) ||
+		(stamp = current_stamp(edges, nodes)).len == 0)
+		return create_graph(&key, NIL, CACHE_UNSAFE);
+
+	cache_invalidate(&graphs, is_outdated, PointerGetDatum(&stamp));
+	relations = append_relations(append_relations(NIL, edges), nodes);
+	initStringInfo(&key);
+	append_tables(&key, binding, relations);
+	append_new_sizes(&key, edges);
+	append_new_sizes(&key, nodes);
+	kept = take_graph(&key, relations);
+	set_stamp(kept, &stamp);
+	return kept;
+}
+
+KeptGraph *
+graph_cache_take_tracked(const StringInfoData *definition, Reader *edges,
+						 Reader *nodes, bool *current)
+{
+	StringInfoData stamp = current_stamp(edges, nodes);
+	KeptGraph *kept = take_graph(
+		definition, append_relations(append_relations(NIL, edges), nodes));
+
+	*current = stamp.len > 0 && same_stamp(&kept->stamp, &stamp);
+	set_stamp(kept, &stamp);
+	kept->tracked = true;
+	return kept;
+}
+
+const KeptGraph *
+graph_cache_peek(const StringInfoData *definition)
+{
+	CacheEntry *entry = cache_peek(&graphs, definition->data, definition->len);
+
+	return entry ? entry->value : NULL;
 }
 
 void

@@ -2,6 +2,8 @@
 #ifndef RRDPQ_GRAPH_CACHE_H
 #define RRDPQ_GRAPH_CACHE_H
 
+#include "lib/stringinfo.h"
+
 #include "tables/read/reader.h"
 #include "tables/schema/binding.h"
 
@@ -17,11 +19,15 @@ typedef struct KeptGraph
 {
 	Watched watched; /* all that it was read from */
 	Graph *graph;
-	Interner id_classes; /* see Ids */
-	CacheUse use;		 /* how its present holder came by it */
-
+	CacheUse use; /* how its present holder came by it */
 	CacheEntry *entry;
-	Size stamp_size; /* of the start of its key, which says what was visible */
+
+	/* Says which rows were visible when it was last used. */
+	StringInfoData stamp;
+
+	bool
+		tracked; /* it follows copies of its tables from snapshot to snapshot */
+	struct Tracking *tracking;
 } KeptGraph;
 
 /*
@@ -31,6 +37,24 @@ typedef struct KeptGraph
  */
 extern KeptGraph *graph_cache_take(const Binding *binding, Reader *edges,
 								   Reader *nodes);
+
+/*
+ * The same for a whole graph, by its definition.  It is found under any
+ * snapshot: "current" says whether that has the same rows as the last.
+ */
+extern KeptGraph *graph_cache_take_tracked(const StringInfoData *definition,
+										   Reader *edges, Reader *nodes,
+										   bool *current);
+
+/* That graph if the session has it, without taking it; or NULL. */
+extern const KeptGraph *graph_cache_peek(const StringInfoData *definition);
+
+/* Keeps the graph from serving again. */
+static inline void
+graph_cache_discard(KeptGraph *kept)
+{
+	kept->entry->stale = true;
+}
 
 /* Says that the graph is whole, and may serve again. */
 extern void graph_cache_return(KeptGraph *kept);

@@ -11,6 +11,7 @@
 
 #include "search/branch.h"
 #include "tables/load/derive.h"
+#include "tables/load/handover.h"
 
 /* Any proper scalar would do; a node without a walk has NULL. */
 #define HAS_WALK ((Scalar) true)
@@ -19,8 +20,13 @@ typedef struct BranchColumn
 {
 	DerivedColumn base;
 	const Loader *outer;
-	Loader *inner;
+	int place; /* of its loader, among the outer one's branches */
 	Branch *branch;
+
+	/* The question at hand. */
+	Scalar id; /* in the outer graph */
+	double backlog;
+	bool holds;
 } BranchColumn;
 
 typedef struct IdColumn
@@ -30,46 +36,72 @@ typedef struct IdColumn
 	Computer *computer;
 } IdColumn;
 
+static void
+begin_branch(BranchColumn *column)
+{
+	Loader *inner = list_nth(column->outer->branches, column->place);
+
+	column->branch = branch_create(
+		&inner->subgraph, inner->mode == READ_BY_SCAN	 ? BRANCH_AT_ONCE
+						  : inner->mode == READ_BY_INDEX ? BRANCH_ON_DEMAND
+														 : BRANCH_CHEAPEST);
+}
+
+static void
+search_branch(void *arg)
+{
+	BranchColumn *column = arg;
+	Loader *inner = list_nth(column->outer->branches, column->place);
+	Scalar id = ids_translate(&column->outer->ids, column->id, &inner->ids);
+	Branch *branch = column->branch;
+	NodeId node;
+
+	if (column->base.cheap)
+	{
+		node = graph_find_node(inner->subgraph.graph, id);
+		column->holds = node != NO_NODE && nodeset_has(branch->starts, node);
+		return;
+	}
+	node = loader_node_of(inner, id);
+	column->holds =
+		node != NO_NODE && branch_begins_at(branch, node, column->backlog);
+	column->base.cheap = branch->starts != NULL;
+}
+
 static Scalar
 compute_branch(DerivedColumn *self, NodeId node, double backlog)
 {
 	BranchColumn *column = (BranchColumn *) self;
 	const Subgraph *outer = &column->outer->subgraph;
-	Branch *branch = column->branch;
-	Scalar id;
-	bool holds;
+	ListCell *inner = list_nth_cell(column->outer->branches, column->place);
+	Loader *successor;
 
 	if (subgraph_lacks_node(outer, node))
 		return SCALAR_NULL;
-	id = ids_translate(&column->outer->ids, outer->graph->ids.values[node],
-					   &column->inner->ids);
+	column->id = outer->graph->ids.values[node];
+	column->backlog = backlog;
 	if (self->cheap)
+		search_branch(column);
+	else if ((successor =
+				  loader_search(lfirst(inner), search_branch, column)) != NULL)
 	{
-		node = graph_find_node(column->inner->subgraph.graph, id);
-		holds = node != NO_NODE && nodeset_has(branch->starts, node);
+		lfirst(inner) = successor;
+		begin_branch(column);
+		search_branch(column);
 	}
-	else
-	{
-		node = loader_node_of(column->inner, id);
-		holds = node != NO_NODE && branch_begins_at(branch, node, backlog);
-		self->cheap = branch->starts != NULL;
-	}
-	return holds ? HAS_WALK : SCALAR_NULL;
+	return column->holds ? HAS_WALK : SCALAR_NULL;
 }
 
 DerivedColumn *
-derive_branch(const Loader *outer, Loader *inner)
+derive_branch(const Loader *outer, int place)
 {
 	BranchColumn *column =
 		budget_array(outer->subgraph.budget, BranchColumn, 1);
 
 	column->base.compute = compute_branch;
 	column->outer = outer;
-	column->inner = inner;
-	column->branch = branch_create(
-		&inner->subgraph, inner->mode == READ_BY_SCAN	 ? BRANCH_AT_ONCE
-						  : inner->mode == READ_BY_INDEX ? BRANCH_ON_DEMAND
-														 : BRANCH_CHEAPEST);
+	column->place = place;
+	begin_branch(column);
 	return &column->base;
 }
 

@@ -6,9 +6,8 @@
 
 /* These live in the subgraph's budget. */
 
-/* A side branch.  "inner" is a loader of the same relations, for its program.
- */
-extern DerivedColumn *derive_branch(const Loader *outer, Loader *inner);
+/* The side branch whose loader has that place in outer->branches. */
+extern DerivedColumn *derive_branch(const Loader *outer, int place);
 
 /* An expression of the id, where there is no node relation. */
 extern DerivedColumn *derive_from_id(const Loader *loader, int field);

@@ -13,6 +13,7 @@
 #include "tables/load/cells.h"
 #include "tables/load/derive.h"
 #include "tables/load/fetch.h"
+#include "tables/load/handover.h"
 #include "tables/load/requests.h"
 #include "tables/load/rows.h"
 #include "tables/load/statistics.h"
@@ -96,39 +97,57 @@ append_class(StringInfo key, const Loader *loader, int class)
 							   (int) strlen(lfirst(cell)) + 1);
 }
 
+/* Returns whether any is computed. */
+static bool
+append_cells(StringInfo key, const Table *table)
+{
+	bool computes = false;
+
+	appendBinaryStringInfo(key, (const char *) &table->ncells, sizeof(int));
+	for (const Cell *cell = table->cells; cell < table->cells + table->ncells;
+		 cell++)
+	{
+		int head[] = {cell->column ? cell->column->number : InvalidAttrNumber,
+					  cell->column ? 0 : cell->key->len};
+
+		appendBinaryStringInfo(key, (char *) head, sizeof(head));
+		if (cell->column == NULL)
+			appendBinaryStringInfo(key, cell->key->data, cell->key->len);
+		computes |= cell->column == NULL;
+	}
+	return computes;
+}
+
+static void
+append_set(StringInfo key, const Loader *loader, int set)
+{
+	const Subgraph *subgraph = &loader->subgraph;
+	int layout[] = {subgraph->ncells, subgraph->class_cell,
+					subgraph->label_cell};
+
+	appendBinaryStringInfo(key, (char *) layout, sizeof(layout));
+	for (int c = 0; c < subgraph->program->vocabulary.alphabet.nclasses; c++)
+	{
+		if (subgraph->class_cell != NO_CELL || subgraph->set_of_class[c] == set)
+			append_class(key, loader, c);
+	}
+}
+
 /* A set's key says what is in it, so queries that need the same share it. */
 static void
 find_edge_sets(Loader *loader)
 {
 	Subgraph *subgraph = &loader->subgraph;
-	int layout[] = {subgraph->ncells, subgraph->class_cell,
-					subgraph->label_cell};
 	StringInfoData key;
-	int shared;
+	int cells_end;
 
 	initStringInfo(&key);
-	appendBinaryStringInfo(&key, (char *) layout, sizeof(layout));
-	for (int c = 0; c < loader->edges.ncells; c++)
-	{
-		const Cell *cell = &loader->edges.cells[c];
-		int head[] = {cell->column ? cell->column->number : InvalidAttrNumber,
-					  cell->column ? 0 : cell->key->len};
-
-		appendBinaryStringInfo(&key, (char *) head, sizeof(head));
-		if (cell->column == NULL)
-			appendBinaryStringInfo(&key, cell->key->data, cell->key->len);
-	}
-	shared = key.len;
+	append_cells(&key, &loader->edges);
+	cells_end = key.len;
 	for (int s = 0; s < subgraph->nsets; s++)
 	{
-		key.len = shared;
-		for (int c = 0; c < subgraph->program->vocabulary.alphabet.nclasses;
-			 c++)
-		{
-			if (subgraph->class_cell != NO_CELL ||
-				subgraph->set_of_class[c] == s)
-				append_class(&key, loader, c);
-		}
+		key.len = cells_end;
+		append_set(&key, loader, s);
 		subgraph->sets[s] = graph_edge_set(subgraph->graph, key.data, key.len,
 										   subgraph->ncells);
 	}
@@ -173,14 +192,13 @@ open_tables(const GraphRequest *request, Budget *budget, bool reads_labels,
 }
 
 static void
-attach_graph(Loader *loader, Graph *graph, Interner *id_classes, Budget *budget,
-			 bool with_labels)
+attach_graph(Loader *loader, Graph *graph, Budget *budget, bool with_labels)
 {
 	const Binding *binding = loader->binding;
 
 	subgraph_init(&loader->subgraph, graph, loader->subgraph.program, budget,
 				  with_labels);
-	ids_init(&loader->ids, &binding->ids, binding->roles, graph, id_classes);
+	ids_init(&loader->ids, &binding->ids, binding->roles, graph);
 	loader->label_cast = cast_prepare(binding->label_cast);
 	interner_init(&loader->label_images, budget);
 	interner_init(&loader->label_keys, budget);
@@ -207,30 +225,57 @@ limit_clutter(Loader *loader)
 }
 
 static void
-derive_columns(Loader *loader, GraphRequest request, bool all_opaque)
+open_branches(Loader *loader, GraphRequest request, Budget *budget,
+			  bool all_opaque)
 {
-	Subgraph *subgraph = &loader->subgraph;
-	const Program *program = subgraph->program;
+	const Program *program = loader->subgraph.program;
 
 	check_stack_depth();
-	for (int f = 0; f < (int) program->vocabulary.fields.count; f++)
+	for (uint32 f = 0; f < program->vocabulary.fields.count; f++)
 	{
-		const Field *field = &program->vocabulary.fields.items[f];
+		if (program->vocabulary.fields.items[f].branch == NULL)
+			continue;
+		request.program = program->branches[f];
+		loader->branches =
+			lappend(loader->branches, loader_open(&request, budget, false,
+												  loader->mode, all_opaque));
+	}
+}
+
+static void
+derive_columns(Loader *loader)
+{
+	Subgraph *subgraph = &loader->subgraph;
+	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
+	int nbranches = 0;
+
+	for (int f = 0; f < (int) vocabulary->fields.count; f++)
+	{
+		const Field *field = &vocabulary->fields.items[f];
 
 		if (field->branch)
-		{
-			Loader *inner;
-
-			request.program = program->branches[f];
-			inner = loader_open(&request, subgraph->budget, false, loader->mode,
-								all_opaque);
-			loader->branches = lappend(loader->branches, inner);
-			subgraph_derive(subgraph, f, derive_branch(loader, inner));
-		}
+			subgraph_derive(subgraph, f, derive_branch(loader, nbranches++));
 		else if (field->kind == FIELD_NODE && field->expression &&
 				 loader->nodes.reader == NULL)
 			subgraph_derive(subgraph, f, derive_from_id(loader, f));
 	}
+}
+
+/* Makes the subgraph that searches see, from the loader's kept graph. */
+static void
+use_graph(Loader *loader, Budget *budget, bool with_labels)
+{
+	Subgraph *subgraph = &loader->subgraph;
+
+	attach_graph(loader, loader->kept->graph, budget, with_labels);
+	subgraph->methods = &fetch_methods;
+	subgraph->reused = loader->kept->use == CACHE_HIT;
+	cells_prepare(loader);
+	find_node_columns(loader);
+	find_edge_sets(loader);
+	typing_install(&loader->binding->typing, subgraph);
+	subgraph->nodes_ready = loader->nodes.reader == NULL && !loader->needs_ends;
+	derive_columns(loader);
 }
 
 Loader *
@@ -239,33 +284,61 @@ loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
 {
 	Loader *loader =
 		open_tables(request, budget, with_labels, false, all_opaque);
-	Subgraph *subgraph = &loader->subgraph;
-	const Program *program = subgraph->program;
+	const Program *program = loader->subgraph.program;
 	const Binding *binding = loader->binding;
 
 	loader->mode = mode;
-	loader->kept =
-		graph_cache_take(binding, loader->edges.reader, loader->nodes.reader);
-	budget_host(budget, &loader->kept->graph->budget);
-	attach_graph(loader, loader->kept->graph, &loader->kept->id_classes, budget,
-				 with_labels);
-	subgraph->methods = &fetch_methods;
-	subgraph->reused = loader->kept->use == CACHE_HIT;
-	cells_prepare(loader);
-	find_node_columns(loader);
-	find_edge_sets(loader);
-	typing_install(&binding->typing, subgraph);
-	limit_clutter(loader);
+	loader->sharing = palloc0(sizeof(Sharing));
+	registry_sweep(false);
 
 	/* A walk with an edge shows by itself that its nodes are ends of edges. */
 	for (int a = 0; a < program->natoms; a++)
 		loader->needs_ends |= program->atoms[a].automata[FORWARD]->may_be_empty;
 	loader->needs_ends |= !binding->ids.exact;
-	subgraph->nodes_ready = loader->nodes.reader == NULL && !loader->needs_ends;
-	derive_columns(loader, *request, all_opaque);
+
+	loader->kept =
+		graph_cache_take(binding, loader->edges.reader, loader->nodes.reader);
+	budget_host(budget, &loader->kept->graph->budget);
+	open_branches(loader, *request, budget, all_opaque);
+	use_graph(loader, budget, with_labels);
+	limit_clutter(loader);
 	if (program->query->conjunctive)
 		statistics_shape(loader);
 	return loader;
+}
+
+Loader *
+loader_open_again(const Loader *first, KeptGraph *kept)
+{
+	Loader *loader = palloc(sizeof(Loader));
+
+	*loader = (Loader){.subgraph.program = first->subgraph.program,
+					   .binding = first->binding,
+					   .kept = kept,
+					   .sharing = first->sharing,
+					   .mode = first->mode,
+					   .branches = first->branches,
+					   .needs_ends = first->needs_ends};
+	requests_copy(loader, &loader->edges, &first->edges);
+	requests_copy(loader, &loader->nodes, &first->nodes);
+	use_graph(loader, first->subgraph.budget,
+			  first->subgraph.label_cell != NO_CELL);
+	loader->subgraph.shape = first->subgraph.shape;
+	return loader;
+}
+
+bool
+loader_append_layout(const Loader *loader, StringInfo key)
+{
+	const Subgraph *subgraph = &loader->subgraph;
+	bool computes = append_cells(key, &loader->nodes);
+	int head[] = {subgraph->nsets, loader->unpacked_ids != NULL};
+
+	computes |= append_cells(key, &loader->edges);
+	appendBinaryStringInfo(key, (char *) head, sizeof(head));
+	for (int s = 0; s < subgraph->nsets; s++)
+		append_set(key, loader, s);
+	return computes;
 }
 
 Loader *
@@ -274,8 +347,7 @@ loader_open_for_planning(const GraphRequest *request, Budget *budget,
 {
 	Loader *loader = open_tables(request, budget, with_labels, true, false);
 
-	attach_graph(loader, graph_create(budget->context), NULL, budget,
-				 with_labels);
+	attach_graph(loader, graph_create(budget->context), budget, with_labels);
 	return loader;
 }
 
@@ -289,8 +361,10 @@ loader_close(Loader *loader)
 	reader_close(loader->edges.reader);
 	if (loader->nodes.reader)
 		reader_close(loader->nodes.reader);
-	if (loader->kept)
-		graph_cache_return(loader->kept);
+	if (loader->kept == NULL)
+		return;
+	graph_cache_return(loader->kept);
+	handover_report(loader);
 }
 
 NodeId
@@ -365,6 +439,6 @@ loader_retire(Loader *loader)
 {
 	if (loader->key_bytes < loader->subgraph.budget->root->limit / 4)
 		return false;
-	loader->kept->entry->stale = true;
+	graph_cache_discard(loader->kept);
 	return true;
 }

@@ -4,6 +4,7 @@
 
 #include "graph/adjacency.h"
 #include "tables/cache/graph_cache.h"
+#include "tables/cache/table_copy.h"
 #include "tables/schema/id_source.h"
 
 /* How to read; anything but the first is for testing. */
@@ -12,7 +13,9 @@ typedef enum ReadMode
 	READ_CHEAPEST,
 	READ_BY_SCAN,
 	READ_BY_INDEX,
-	READ_SWITCH_EARLY
+	READ_SWITCH_EARLY,
+	READ_SHARED,
+	READ_SHARED_LATE /* after a few lookups */
 } ReadMode;
 
 typedef struct Label
@@ -77,11 +80,29 @@ typedef struct LabelMemo
 	Label label;
 } LabelMemo;
 
+/* A call's dealings with a shared graph, which both its loaders point to. */
+typedef struct Sharing
+{
+	struct Loader *successor; /* the loader that has it, or NULL */
+	bool built;				  /* by this call */
+	const char *objection;	  /* why it is not used or not shared, or NULL */
+	CopyWork work;
+
+	/* For handover.c.  Costs are in the units of a Probe. */
+	struct GraphDefinition *definition; /* NULL until it is worth making */
+	double price;
+	double least_price; /* once the session has the graph */
+	bool wanted;		/* what this call spends counts towards the price */
+	double scanned;		/* the cost of its scans */
+	sigjmp_buf *escape; /* NULL unless the search can be started again */
+} Sharing;
+
 typedef struct Loader
 {
 	Subgraph subgraph; /* first, so that the loader can cast */
 	const Binding *binding;
 	KeptGraph *kept;
+	Sharing *sharing;
 	Ids ids;
 	ReadMode mode;
 	Table edges;
@@ -120,6 +141,7 @@ typedef struct Loader
 	NodeSet asked_set;
 	EdgeBuffer *buffers[MAX_EDGE_SETS]; /* NULL unless being read */
 	bool marks_all_ends;
+	bool removing; /* the rows are leaving a graph that keeps tallies */
 	uint64 rows;
 	VECTOR(PendingEdge) pending;
 } Loader;
@@ -137,6 +159,18 @@ extern Loader *loader_open(const GraphRequest *request, Budget *budget,
  */
 extern Loader *loader_open_for_planning(const GraphRequest *request,
 										Budget *budget, bool with_labels);
+
+/*
+ * A second loader on the first one's relations, for another graph.  Only one of
+ * the two is to be closed.
+ */
+extern Loader *loader_open_again(const Loader *first, KeptGraph *kept);
+
+/*
+ * Appends what says which edge sets and node columns it has.  Returns whether
+ * any is computed, and so depends on the query's literals.
+ */
+extern bool loader_append_layout(const Loader *loader, StringInfo key);
 
 /* Call before resetting that context, except after an error. */
 extern void loader_close(Loader *loader);

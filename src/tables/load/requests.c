@@ -47,6 +47,15 @@ add_columns(PartLoader *part, List *columns)
 	return at;
 }
 
+static void
+begin_part(Loader *loader, Table *table, int p)
+{
+	table->parts[p] = (PartLoader){.loader = loader,
+								   .reader = &table->reader->parts[p],
+								   .request.arg = &table->parts[p],
+								   .label_at = -1};
+}
+
 /* The edges have two ids, and perhaps a label; the nodes have one. */
 static void
 expand_table(Loader *loader, Table *table, const Column *label,
@@ -66,16 +75,29 @@ expand_table(Loader *loader, Table *table, const Column *label,
 	reader_expand(table->reader, numbers, only_planning, all_opaque);
 
 	table->nparts = table->reader->nparts;
-	table->parts = palloc0(table->nparts * sizeof(PartLoader));
+	table->parts = palloc(table->nparts * sizeof(PartLoader));
 	for (int p = 0; p < table->nparts; p++)
 	{
-		PartLoader *part = &table->parts[p];
+		begin_part(loader, table, p);
+		table->parts[p].request.label =
+			label ? expression_in(&table->parts[p], label) : NULL;
+	}
+}
 
-		part->loader = loader;
-		part->reader = &table->reader->parts[p];
-		part->request.arg = part;
-		part->request.label = label ? expression_in(part, label) : NULL;
-		part->label_at = -1;
+void
+requests_copy(Loader *loader, Table *table, const Table *from)
+{
+	*table = *from;
+	table->remote = false;
+	if (table->reader == NULL)
+		return;
+	table->cells = memcpy(palloc(from->ncells * sizeof(Cell)), from->cells,
+						  from->ncells * sizeof(Cell));
+	table->parts = palloc(table->nparts * sizeof(PartLoader));
+	for (int p = 0; p < table->nparts; p++)
+	{
+		begin_part(loader, table, p);
+		table->parts[p].request.label = from->parts[p].request.label;
 	}
 }
 

@@ -11,6 +11,9 @@
 extern void requests_expand(Loader *loader, bool reads_labels,
 							bool only_planning, bool all_opaque);
 
+/* Gives another loader the same parts and cells, as they were then. */
+extern void requests_copy(Loader *loader, Table *table, const Table *from);
+
 /* Makes their requests, once the loader has a graph. */
 extern void requests_plan(Loader *loader);
 

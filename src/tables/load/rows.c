@@ -11,6 +11,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "graph/tally.h"
 #include "tables/load/cells.h"
 #include "tables/load/rows.h"
 
@@ -149,8 +150,11 @@ void
 rows_flush(Loader *loader)
 {
 	Graph *graph = loader->subgraph.graph;
+	bool tallies_ends = loader->nodes.reader == NULL && graph->keeps_tallies;
 
 	CHECK_FOR_INTERRUPTS();
+	if (tallies_ends && loader->pending.count > 0)
+		graph_own_presence(graph, false);
 	for (uint32 i = 0; i < loader->pending.count; i++)
 	{
 		const PendingEdge *pending = &loader->pending.items[i];
@@ -163,12 +167,26 @@ rows_flush(Loader *loader)
 				graph_prefetch_id(graph, pending[PREFETCH_DISTANCE].ids[end]);
 			if (pending->edge)
 				pending->edge->ends[end] = node;
-			if (loader->nodes.reader == NULL)
+			if (tallies_ends)
+				tally_end(graph, node, loader->removing);
+			else if (loader->nodes.reader == NULL)
 				graph->presence[node] = NODE_PRESENT;
 		}
 	}
 	loader->rows += loader->pending.count;
 	loader->pending.count = 0;
+}
+
+void
+rows_end(Loader *loader, uint64 *tally)
+{
+	rows_flush(loader);
+	rows_unpack_ids(loader);
+	*tally += loader->rows;
+	loader->subgraph.remote = loader->edges.remote || loader->nodes.remote;
+	loader->rows = 0;
+	loader->marks_all_ends = false;
+	memset(loader->buffers, 0, sizeof(loader->buffers));
 }
 
 void
@@ -229,7 +247,9 @@ rows_take_node(void *arg, const Datum *values, const bool *nulls)
 		return;
 	node = graph_node(graph, id);
 	loader->rows++;
-	if (graph->presence[node] >= NODE_PRESENT)
+	if (graph->keeps_tallies)
+		tally_before_row(graph, node, loader->removing);
+	else if (graph->presence[node] >= NODE_PRESENT)
 	{
 		graph->presence[node] = NODE_DUPLICATE;
 		graph->has_duplicates = true;
@@ -240,4 +260,6 @@ rows_take_node(void *arg, const Datum *values, const bool *nulls)
 		subgraph->columns.items[c]->values[node] = cell_value(
 			graph, &loader->nodes.cells[c], values + part->first_cell_at,
 			nulls + part->first_cell_at);
+	if (graph->keeps_tallies)
+		tally_after_row(graph, node, loader->removing);
 }

@@ -36,10 +36,9 @@ typedef struct PackedKeys
 } PackedKeys;
 
 void
-ids_init(Ids *ids, const IdPlan *plan, const Column *roles, Graph *graph,
-		 Interner *classes)
+ids_init(Ids *ids, const IdPlan *plan, const Column *roles, Graph *graph)
 {
-	*ids = (Ids){plan, roles, graph, classes};
+	*ids = (Ids){plan, roles, graph};
 	for (Role role = ROLE_SOURCE; role < NROLES; role++)
 		ids->casts[role] = cast_prepare(plan->casts[role]);
 	if (!plan->exact && OidIsValid(plan->hash))
@@ -250,8 +249,9 @@ encode_inexact(Ids *ids, Datum datum)
 			FunctionCall1Coll(&ids->hash, type->collation, datum));
 	CHECK_FOR_INTERRUPTS();
 	return *(const Scalar *) interner_get(
-		ids->classes,
-		interner_add_by(ids->classes, &id, sizeof(id), hash, ids_equal, ids));
+		&ids->graph->id_classes,
+		interner_add_by(&ids->graph->id_classes, &id, sizeof(id), hash,
+						ids_equal, ids));
 }
 
 static Scalar

@@ -13,7 +13,6 @@ typedef struct Ids
 	const IdPlan *plan;
 	const Column *roles;
 	Graph *graph;
-	Interner *classes; /* of inexact ids, each by the first one met */
 	Cast casts[NROLES];
 	FmgrInfo hash; /* of inexact ids, if the plan has one */
 	MemoryContext scratch;
@@ -21,9 +20,9 @@ typedef struct Ids
 	bool packs;	   /* an id's scalar is not that of its value */
 } Ids;
 
-/* Lives in CurrentMemoryContext; "classes" must live as long as the graph. */
+/* Lives in CurrentMemoryContext. */
 extern void ids_init(Ids *ids, const IdPlan *plan, const Column *roles,
-					 Graph *graph, Interner *classes);
+					 Graph *graph);
 
 /*
  * Has text of this format packed, if it can be.  Returns a number by which

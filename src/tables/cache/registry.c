@@ -1,0 +1,756 @@
+/*
+ * registry.c
+ *	  Copies in shared memory, as immutable versions with reference counts.
+ *
+ * This is read-copy-update.  To change a copy, a backend fills a new segment
+ * and makes it current.  Calls that hold the old one go on undisturbed, and the
+ * last of them frees it.  So the lock is held only to look at the arrays here,
+ * and a backend that is cancelled or killed while filling leaves nothing but an
+ * unpinned segment, which goes with its mapping.
+ *
+ * Invariant: a segment is mapped only while a call holds it.  An idle session
+ * therefore keeps no memory from being freed.
+ */
+#include "postgres.h"
+
+#include <sys/stat.h>
+
+#include "access/xact.h"
+#include "lib/ilist.h"
+#include "miscadmin.h"
+#include "storage/latch.h"
+#include "storage/lock.h"
+#include "utils/memutils.h"
+#include "utils/timestamp.h"
+#include "utils/wait_event.h"
+
+#include "base/compat.h"
+#include "base/shared_area.h"
+#include "tables/cache/registry.h"
+
+#define MAX_VERSIONS (2 * MAX_COPIES)
+#define NDEMANDS 256
+#define NO_PLACE (-1)
+
+#define SWEEP_INTERVAL_MS 5000
+#define POLL_INTERVAL_MS 5
+
+/* After the system has refused a size, no larger one is tried for this long. */
+#define REFUSAL_MS (5 * 60 * 1000)
+
+/* The advisory locks of SQL have 1 and 2 here. */
+#define LOCK_SPACE 0x7264
+
+int rrdpq_shared_cache_size = 0;
+
+static const char over_limit[] = "rrdpq.shared_cache_size is too small";
+static const char refused[] = "the system has too little shared memory";
+static const char too_many[] = "too many copies are in use";
+
+typedef struct Version
+{
+	uint64 serial; /* zero if the entry is free */
+	Size size;
+	dsm_handle handle;
+	int users;
+	bool pinned;
+	bool current;
+} Version;
+
+typedef struct Copy
+{
+	uint64 lineage; /* zero if the entry is free */
+	Oid database;
+	CopyKey key;
+	int version;
+	uint64 last_used;
+
+	/* Of a table. */
+	CompatFile file;
+	bool has_pages;
+	double arrears; /* in all, since this version came */
+	double last_arrears;
+	CopyStatistics counts;
+
+	/* Of a graph: the places of its tables. */
+	int owner;
+	uint64 tables[MAX_COPIES / 64];
+} Copy;
+
+typedef struct Demand
+{
+	uint64 graph;
+	double cost;
+} Demand;
+
+typedef struct Registry
+{
+	uint64 clock; /* gives serial numbers, and times of use */
+	TimestampTz swept;
+	TimestampTz refused_at;
+	Size refused_size;
+	Copy copies[MAX_COPIES];
+	Version versions[MAX_VERSIONS];
+	Demand demands[NDEMANDS];
+} Registry;
+
+/* A backend can map a segment only once, however many of its calls hold it. */
+typedef struct Mapping
+{
+	dlist_node link;
+	dsm_segment *segment; /* NULL once it is detached */
+	uint64 serial;
+	int version; /* NO_PLACE unless this backend counts among its users */
+	int holds;
+} Mapping;
+
+static SharedArea area = {"rrdpq graphs", sizeof(Registry)};
+static dlist_head mappings = DLIST_STATIC_INIT(mappings);
+
+/* Only shared_area_attach() tells whether there is one. */
+static Registry *
+lock_registry(void)
+{
+	LWLockAcquire(area.lock, LW_EXCLUSIVE);
+	return area.data;
+}
+
+/*
+ * Unlocks, and frees the versions that are neither current nor used.  That can
+ * take a while, so it is done outside the lock.
+ */
+static void
+unlock_and_free(Registry *registry)
+{
+	dsm_handle handles[MAX_VERSIONS];
+	int count = 0;
+
+	for (int v = 0; v < MAX_VERSIONS; v++)
+	{
+		Version *version = &registry->versions[v];
+
+		if (version->serial == 0 || version->current || version->users > 0)
+			continue;
+		if (version->pinned)
+			handles[count++] = version->handle;
+		version->serial = 0;
+	}
+	HOLD_INTERRUPTS();
+	LWLockRelease(area.lock);
+	while (count > 0)
+		dsm_unpin_segment(handles[--count]);
+	RESUME_INTERRUPTS();
+}
+
+static Copy *
+find_copy(Registry *registry, CopyKey key)
+{
+	for (Copy *copy = registry->copies; copy < registry->copies + MAX_COPIES;
+		 copy++)
+	{
+		if (copy->lineage != 0 && copy->key.table == key.table &&
+			copy->key.graph == key.graph && copy->database == MyDatabaseId)
+			return copy;
+	}
+	return NULL;
+}
+
+static Copy *
+copy_of(Registry *registry, const Hold *hold)
+{
+	return hold->place != NO_PLACE &&
+				   registry->copies[hold->place].lineage == hold->lineage
+			   ? &registry->copies[hold->place]
+			   : NULL;
+}
+
+static void
+retire(Registry *registry, Copy *copy)
+{
+	int place = (int) (copy - registry->copies);
+
+	registry->versions[copy->version].current = false;
+	copy->lineage = 0;
+	for (int c = 0; OidIsValid(copy->key.table) && c < MAX_COPIES; c++)
+	{
+		Copy *graph = &registry->copies[c];
+
+		if (graph->lineage != 0 &&
+			graph->tables[place / 64] >> (place % 64) & 1)
+			retire(registry, graph);
+	}
+}
+
+/* The least recently used copy that nobody holds; graphs are used last. */
+static Copy *
+find_victim(Registry *registry)
+{
+	Copy *victim = NULL;
+
+	for (Copy *copy = registry->copies; copy < registry->copies + MAX_COPIES;
+		 copy++)
+	{
+		if (copy->lineage != 0 &&
+			registry->versions[copy->version].users == 0 &&
+			(victim == NULL || copy->last_used < victim->last_used))
+			victim = copy;
+	}
+	return victim;
+}
+
+/* Whether one more version fits, beside all others or beside those in use. */
+static const char *
+lack_of_room(const Registry *registry, Size size, const Hold *old,
+			 bool evicting)
+{
+	/* The server has five segments for each backend; leave it most. */
+	int spare = Min(MAX_COPIES, 2 * MaxBackends);
+
+	for (int v = 0; v < MAX_VERSIONS; v++)
+	{
+		const Version *version = &registry->versions[v];
+
+		if (version->serial == 0 || (old && version->serial == old->serial) ||
+			(version->users == 0 && (evicting || !version->current)))
+			continue;
+		size += version->size;
+		spare--;
+	}
+	return size > (Size) rrdpq_shared_cache_size * 1024 ? over_limit
+		   : spare <= 0									? too_many
+														: NULL;
+}
+
+static const char *
+make_room(Registry *registry, Size size, const Hold *old)
+{
+	const char *objection = lack_of_room(registry, size, old, true);
+
+	while (objection == NULL && lack_of_room(registry, size, old, false))
+		retire(registry, find_victim(registry));
+	return objection;
+}
+
+/* Runs on each way of detaching, the end of the process included. */
+static void
+leave_version(dsm_segment *segment, Datum arg)
+{
+	Mapping *mapping = (Mapping *) DatumGetPointer(arg);
+	Registry *registry;
+
+	mapping->segment = NULL;
+	if (mapping->version == NO_PLACE)
+		return;
+	registry = lock_registry();
+	registry->versions[mapping->version].users--;
+	unlock_and_free(registry);
+}
+
+static void
+release_hold(void *arg)
+{
+	Hold *hold = arg;
+	Mapping *mapping = hold->mapping;
+
+	hold->mapping = NULL;
+	hold->data = NULL;
+	if (mapping == NULL || --mapping->holds > 0)
+		return;
+	if (mapping->segment)
+		dsm_detach(mapping->segment);
+	dlist_delete(&mapping->link);
+	pfree(mapping);
+}
+
+void
+registry_release(Hold *hold)
+{
+	if (hold)
+		release_hold(hold);
+}
+
+/* From here on, an error loses nothing that is put into the hold's mapping. */
+static Hold *
+make_hold(uint64 serial)
+{
+	Hold *hold = palloc0(sizeof(Hold));
+	dlist_iter iter;
+
+	*hold = (Hold){
+		.serial = serial, .place = NO_PLACE, .callback = {release_hold, hold}};
+	MemoryContextRegisterResetCallback(CurrentMemoryContext, &hold->callback);
+	dlist_foreach(iter, &mappings)
+	{
+		Mapping *mapping = dlist_container(Mapping, link, iter.cur);
+
+		if (serial != 0 && mapping->serial == serial)
+			hold->mapping = mapping;
+	}
+	if (hold->mapping == NULL)
+	{
+		hold->mapping = MemoryContextAlloc(TopMemoryContext, sizeof(Mapping));
+		*hold->mapping = (Mapping){.version = NO_PLACE};
+		dlist_push_head(&mappings, &hold->mapping->link);
+	}
+	hold->mapping->holds++;
+	return hold;
+}
+
+static bool
+take_segment(Hold *hold, dsm_segment *segment)
+{
+	if (segment == NULL)
+		return false;
+	dsm_pin_mapping(segment);
+	hold->mapping->segment = segment;
+	on_dsm_detach(segment, leave_version, PointerGetDatum(hold->mapping));
+	return true;
+}
+
+static void
+enter_version(Registry *registry, Hold *hold, int version)
+{
+	registry->versions[version].users++;
+	hold->mapping->version = version;
+	hold->mapping->serial = hold->serial;
+}
+
+/* Mapping can fail, so it comes first, and the version may be gone by then. */
+static bool
+map_version(Hold *hold, int version, dsm_handle handle)
+{
+	Registry *registry;
+
+	if (hold->mapping->segment)
+		return true;
+	if (!take_segment(hold, dsm_attach(handle)))
+		return false;
+	registry = lock_registry();
+	if (registry->versions[version].serial == hold->serial)
+		enter_version(registry, hold, version);
+	LWLockRelease(area.lock);
+	return hold->mapping->version != NO_PLACE;
+}
+
+Hold *
+registry_find(CopyKey key)
+{
+	while (shared_area_attach(&area, false))
+	{
+		Registry *registry = lock_registry();
+		Copy *copy = find_copy(registry, key);
+		Copy seen;
+		Version version;
+		Hold *hold;
+
+		if (copy == NULL)
+		{
+			LWLockRelease(area.lock);
+			break;
+		}
+		copy->last_used = ++registry->clock;
+		seen = *copy;
+		version = registry->versions[copy->version];
+		LWLockRelease(area.lock);
+
+		hold = make_hold(version.serial);
+		if (map_version(hold, seen.version, version.handle))
+		{
+			hold->data = dsm_segment_address(hold->mapping->segment);
+			hold->lineage = seen.lineage;
+			hold->place = (int) (copy - registry->copies);
+			return hold;
+		}
+		release_hold(hold);
+		CHECK_FOR_INTERRUPTS();
+	}
+	return NULL;
+}
+
+const char *
+registry_objection(double size, const Hold *old)
+{
+	const Registry *registry;
+	const char *objection;
+
+	if (size > (double) rrdpq_shared_cache_size * 1024)
+		return over_limit;
+	if (!shared_area_attach(&area, true))
+		return refused;
+	registry = lock_registry();
+	objection = lack_of_room(registry, (Size) size, old, true);
+	if (registry->refused_size != 0 &&
+		size >= (double) registry->refused_size &&
+		!TimestampDifferenceExceeds(registry->refused_at,
+									GetCurrentStatementStartTimestamp(),
+									REFUSAL_MS))
+		objection = refused;
+	LWLockRelease(area.lock);
+	return objection;
+}
+
+Hold *
+registry_create(Size size, const Hold *old, const char **objection)
+{
+	Registry *registry;
+	Hold *hold;
+
+	if ((*objection = registry_objection((double) size, old)) != NULL)
+		return NULL;
+	registry = lock_registry();
+	*objection = make_room(registry, size, old);
+	unlock_and_free(registry);
+	if (*objection)
+		return NULL;
+
+	hold = make_hold(0);
+	take_segment(hold, shared_segment_create(size));
+	registry = lock_registry();
+	if (hold->mapping->segment == NULL)
+	{
+		*objection = refused;
+
+		/* Were the old version gone, there might be room after all. */
+		registry->refused_size = old ? 0 : size - size / 8;
+		registry->refused_at = GetCurrentStatementStartTimestamp();
+	}
+	else
+		*objection = make_room(registry, size, old);
+	for (int v = 0; *objection == NULL && hold->serial == 0; v++)
+	{
+		if (v == MAX_VERSIONS)
+			*objection = too_many;
+		else if (registry->versions[v].serial == 0)
+		{
+			hold->serial = ++registry->clock;
+			registry->versions[v] = (Version){
+				hold->serial, size, dsm_segment_handle(hold->mapping->segment)};
+			enter_version(registry, hold, v);
+		}
+	}
+	unlock_and_free(registry);
+	if (*objection)
+	{
+		release_hold(hold);
+		return NULL;
+	}
+	hold->data = dsm_segment_address(hold->mapping->segment);
+	return hold;
+}
+
+/* Puts the hold's version into a new lineage, in place of any with its key. */
+static Copy *
+start_lineage(Registry *registry, CopyKey key, const Hold *hold)
+{
+	Copy *copy = find_copy(registry, key);
+	CopyStatistics counts = copy ? copy->counts : (CopyStatistics){key.table};
+
+	if (copy)
+		retire(registry, copy);
+	for (int c = 0; copy == NULL && c < MAX_COPIES; c++)
+	{
+		if (registry->copies[c].lineage == 0)
+			copy = &registry->copies[c];
+	}
+	if (copy)
+		*copy = (Copy){hold->serial, MyDatabaseId, key, .counts = counts};
+	return copy;
+}
+
+static void
+make_current(Registry *registry, Copy *copy, Hold *hold)
+{
+	Version *version = &registry->versions[hold->mapping->version];
+
+	dsm_pin_segment(hold->mapping->segment);
+	version->pinned = version->current = true;
+	copy->version = hold->mapping->version;
+	copy->last_used = ++registry->clock;
+	copy->arrears = copy->last_arrears = 0;
+	hold->lineage = copy->lineage;
+	hold->place = (int) (copy - registry->copies);
+}
+
+bool
+registry_publish_table(Hold *hold, Relation table, bool has_pages,
+					   const Hold *parent)
+{
+	Registry *registry = lock_registry();
+	Copy *copy =
+		parent
+			? copy_of(registry, parent)
+			: start_lineage(registry, (CopyKey){RelationGetRelid(table)}, hold);
+
+	if (copy && parent &&
+		registry->versions[copy->version].serial != parent->serial)
+		copy = NULL;
+	if (copy && parent)
+	{
+		registry->versions[copy->version].current = false;
+		copy->counts.folds++;
+	}
+	if (copy)
+	{
+		make_current(registry, copy, hold);
+		copy->file = compat_file_of(table);
+		copy->has_pages = has_pages;
+	}
+	unlock_and_free(registry);
+	return copy != NULL;
+}
+
+bool
+registry_publish_graph(Hold *hold, CopyKey key, List *tables)
+{
+	Registry *registry = lock_registry();
+	Copy *copy = NULL;
+	bool alive = true;
+	ListCell *cell;
+
+	foreach(cell, tables)
+		alive &= copy_of(registry, lfirst(cell)) != NULL;
+	if (alive && (copy = start_lineage(registry, key, hold)) != NULL)
+	{
+		make_current(registry, copy, hold);
+		copy->owner = ((Hold *) linitial(tables))->place;
+		foreach(cell, tables)
+		{
+			int place = ((Hold *) lfirst(cell))->place;
+
+			copy->tables[place / 64] |= UINT64CONST(1) << (place % 64);
+		}
+	}
+	unlock_and_free(registry);
+	return copy != NULL;
+}
+
+bool
+registry_is_current(const Hold *hold)
+{
+	bool current = lock_registry()->versions[hold->mapping->version].current;
+
+	LWLockRelease(area.lock);
+	return current;
+}
+
+void
+registry_withdraw(const Hold *hold)
+{
+	Registry *registry = lock_registry();
+	Copy *copy = copy_of(registry, hold);
+
+	if (copy)
+		retire(registry, copy);
+	unlock_and_free(registry);
+}
+
+void
+registry_drop(Oid table)
+{
+	Registry *registry;
+	Copy *copy;
+
+	if (!shared_area_attach(&area, false))
+		return;
+	registry = lock_registry();
+	if ((copy = find_copy(registry, (CopyKey){table})) != NULL)
+		retire(registry, copy);
+	unlock_and_free(registry);
+}
+
+/* Of all kinds of lock, only an advisory one can be exclusive on a standby. */
+static LOCKTAG
+tag_of(CopyKey key)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, key.table, (uint32) key.graph,
+						 LOCK_SPACE);
+	return tag;
+}
+
+/* It polls, so that the wait can end neither in a deadlock nor in lock_timeout.
+ */
+bool
+registry_lock(CopyKey key, double patience)
+{
+	LOCKTAG tag = tag_of(key);
+
+	while (LockAcquire(&tag, ExclusiveLock, false, true) ==
+		   LOCKACQUIRE_NOT_AVAIL)
+	{
+		if ((patience -= POLL_INTERVAL_MS) < 0)
+			return false;
+		(void) WaitLatch(MyLatch,
+						 WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
+						 POLL_INTERVAL_MS, PG_WAIT_EXTENSION);
+		ResetLatch(MyLatch);
+		CHECK_FOR_INTERRUPTS();
+	}
+	return true;
+}
+
+void
+registry_unlock(CopyKey key)
+{
+	LOCKTAG tag = tag_of(key);
+
+	LockRelease(&tag, ExclusiveLock, false);
+}
+
+double
+registry_count_use(const Hold *hold, bool hit, uint64 reread, double arrears)
+{
+	Registry *registry = lock_registry();
+	Copy *copy = copy_of(registry, hold);
+	double sum = 0;
+
+	if (copy)
+	{
+		copy->counts.hits += hit;
+		copy->counts.pages_reread += (int64) reread;
+	}
+	if (copy && arrears > 0 &&
+		registry->versions[copy->version].serial == hold->serial)
+	{
+		copy->last_arrears = arrears;
+		sum = copy->arrears += arrears;
+	}
+	LWLockRelease(area.lock);
+	return sum;
+}
+
+double
+registry_arrears(CopyKey key)
+{
+	const Copy *copy;
+	double arrears;
+
+	if (!shared_area_attach(&area, false))
+		return -1;
+	copy = find_copy(lock_registry(), key);
+	arrears = copy ? copy->last_arrears : -1;
+	LWLockRelease(area.lock);
+	return arrears;
+}
+
+double
+registry_demand(CopyKey key, double cost)
+{
+	Demand *demand;
+
+	if (!shared_area_attach(&area, true))
+		return cost;
+	demand = &lock_registry()->demands[key.graph % NDEMANDS];
+	if (demand->graph == key.graph)
+		cost = demand->cost += cost;
+	else if (cost != 0)
+		*demand = (Demand){key.graph, cost};
+	LWLockRelease(area.lock);
+	return cost;
+}
+
+void
+registry_forget_demand(CopyKey key)
+{
+	if (!shared_area_attach(&area, false))
+		return;
+	lock_registry()->demands[key.graph % NDEMANDS] = (Demand){0};
+	LWLockRelease(area.lock);
+}
+
+/*
+ * Any backend can ask this, whatever its database.  The file of a table that
+ * was dropped or rewritten is emptied at once, and removed after a checkpoint.
+ */
+static bool
+file_is_gone(const Copy *copy)
+{
+	struct stat status;
+
+	if (stat(compat_file_path(copy->file), &status) != 0)
+		return errno == ENOENT;
+	return status.st_size == 0 && copy->has_pages;
+}
+
+void
+registry_sweep(bool now)
+{
+	TimestampTz time = GetCurrentStatementStartTimestamp();
+	Registry *registry;
+	Copy *seen;
+
+	if (!shared_area_attach(&area, false))
+		return;
+
+	/* Without the lock, the worst is a sweep too many or too few. */
+	registry = area.data;
+	if (!now &&
+		!TimestampDifferenceExceeds(registry->swept, time, SWEEP_INTERVAL_MS))
+		return;
+	seen = palloc(sizeof(registry->copies));
+	lock_registry()->swept = time;
+	while (lack_of_room(registry, 0, NULL, false) == over_limit &&
+		   find_victim(registry))
+		retire(registry, find_victim(registry));
+	memcpy(seen, registry->copies, sizeof(registry->copies));
+	unlock_and_free(registry);
+	for (int c = 0; c < MAX_COPIES; c++)
+	{
+		if (seen[c].lineage != 0 && OidIsValid(seen[c].key.table) &&
+			file_is_gone(&seen[c]))
+			registry_withdraw(&(Hold){.lineage = seen[c].lineage, .place = c});
+	}
+	pfree(seen);
+}
+
+int
+registry_statistics(CopyStatistics *rows)
+{
+	const Registry *registry;
+	int count = 0;
+
+	if (!shared_area_attach(&area, false))
+		return 0;
+	registry = lock_registry();
+	memset(rows, 0, MAX_COPIES * sizeof(CopyStatistics));
+	for (int c = 0; c < MAX_COPIES; c++)
+	{
+		const Copy *copy = &registry->copies[c];
+		CopyStatistics *row =
+			&rows[OidIsValid(copy->key.table) ? c : copy->owner];
+
+		if (copy->lineage == 0 || copy->database != MyDatabaseId)
+			continue;
+		if (OidIsValid(copy->key.table))
+			*row = (CopyStatistics){copy->key.table,
+									row->bytes,
+									row->graphs,
+									copy->counts.hits,
+									copy->counts.pages_reread,
+									copy->counts.folds};
+		else
+			row->graphs++;
+		row->bytes += (int64) registry->versions[copy->version].size;
+	}
+	LWLockRelease(area.lock);
+	for (int c = 0; c < MAX_COPIES; c++)
+	{
+		if (OidIsValid(rows[c].table))
+			rows[count++] = rows[c];
+	}
+	return count;
+}
+
+void
+registry_reset_statistics(void)
+{
+	Registry *registry;
+
+	if (!shared_area_attach(&area, false))
+		return;
+	registry = lock_registry();
+	for (int c = 0; c < MAX_COPIES; c++)
+		registry->copies[c].counts = (CopyStatistics){0};
+	LWLockRelease(area.lock);
+}

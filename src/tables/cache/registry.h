@@ -1,0 +1,107 @@
+/* registry.h: the copies in shared memory, and the room that they take. */
+#ifndef RRDPQ_REGISTRY_H
+#define RRDPQ_REGISTRY_H
+
+#include "nodes/pg_list.h"
+#include "utils/relcache.h"
+
+#define MAX_COPIES 256
+
+/* rrdpq.shared_cache_size, in kB */
+extern int rrdpq_shared_cache_size;
+
+/* Names a copy in this database: of a table, or else of a graph. */
+typedef struct CopyKey
+{
+	Oid table;
+	uint64 graph; /* a hash of all that defines it */
+} CopyKey;
+
+/*
+ * One version of a copy, which stays mapped and unchanged until it is released
+ * or the memory context in which it was obtained is reset.
+ */
+typedef struct Hold
+{
+	char *data;
+	uint64 serial;	/* of this version alone */
+	uint64 lineage; /* of all versions that follow from one another */
+
+	int place;
+	struct Mapping *mapping;
+	MemoryContextCallback callback;
+} Hold;
+
+/* The current version, or NULL. */
+extern Hold *registry_find(CopyKey key);
+extern void registry_release(Hold *hold);
+
+/*
+ * Why a version of that size is not worth trying, or NULL.  It is to replace
+ * "old", which may be NULL, and whose room counts as free.
+ */
+extern const char *registry_objection(double size, const Hold *old);
+
+/* Room for such a version, for which others may be evicted; or NULL and why. */
+extern Hold *registry_create(Size size, const Hold *old,
+							 const char **objection);
+
+/*
+ * Makes a filled version the current one.  With a "parent", it continues that
+ * lineage, and fails if the parent is no longer current.
+ */
+extern bool registry_publish_table(Hold *hold, Relation table, bool has_pages,
+								   const Hold *parent);
+
+/* The graph lasts as long as its tables' lineages, and counts to the first. */
+extern bool registry_publish_graph(Hold *hold, CopyKey key, List *tables);
+
+extern bool registry_is_current(const Hold *hold);
+
+/* Ends the lineage of a copy that is of no more use. */
+extern void registry_withdraw(const Hold *hold);
+
+/*
+ * The right to make a version, so that only one backend does.  Waits for it up
+ * to so many milliseconds.  An abort gives it up too.
+ */
+extern bool registry_lock(CopyKey key, double patience);
+extern void registry_unlock(CopyKey key);
+
+/*
+ * Counts a use of a table's copy.  "arrears" is the cost of the work that a
+ * newer version would have spared; the result is its sum for this version.
+ */
+extern double registry_count_use(const Hold *hold, bool hit, uint64 reread,
+								 double arrears);
+
+/* What the last newcomer paid to catch up with it; negative if there is none.
+ */
+extern double registry_arrears(CopyKey key);
+
+/* Adds to what has lately been spent for want of a graph, and gives the sum. */
+extern double registry_demand(CopyKey key, double cost);
+extern void registry_forget_demand(CopyKey key);
+
+/* Frees what is over the limit, or of a table that is gone.  Cheap unless
+ * "now". */
+extern void registry_sweep(bool now);
+
+/* Frees the copy of one table. */
+extern void registry_drop(Oid table);
+
+typedef struct CopyStatistics
+{
+	Oid table;
+	int64 bytes; /* with its graphs */
+	int graphs;
+	int64 hits;
+	int64 pages_reread;
+	int64 folds;
+} CopyStatistics;
+
+/* Fills in up to MAX_COPIES, for this database, and returns their number. */
+extern int registry_statistics(CopyStatistics *rows);
+extern void registry_reset_statistics(void);
+
+#endif
