@@ -64,11 +64,13 @@ install_server() {
 }
 
 packages=()
+extensions=()
 for purpose; do
 	case $purpose in
 	test) packages+=(python3 python3-psycopg2 wordnet-base git) ;;
 	bench)
 		packages+=(python3 python3-psycopg2 wordnet-base)
+		extensions+=(pgrouting)
 		command -v npm >/dev/null || packages+=(nodejs npm)
 		;;
 	lint) packages+=(clang-format clang-tidy shellcheck flake8 mypy python3-psycopg2) ;;
@@ -90,4 +92,4 @@ fi
 install_missing postgresql-common
 major=$(major_version)
 install_server "postgresql-$major"
-install_missing gcc libc6-dev make "postgresql-server-dev-$major" "${packages[@]}"
+install_missing gcc libc6-dev make "postgresql-server-dev-$major" "${packages[@]}" "${extensions[@]/#/postgresql-$major-}"
