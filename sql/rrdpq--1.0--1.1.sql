@@ -44,3 +44,22 @@ COMMENT ON FUNCTION rrdpq_key(text, text) IS 'the key in an id of that table, or
 CREATE FUNCTION rrdpq_bind(query text, VARIADIC "any") RETURNS rrdpq
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL SAFE;
 COMMENT ON FUNCTION rrdpq_bind IS 'the query with these values for its parameters $1, $2, ...';
+
+-- Statistics
+
+CREATE FUNCTION rrdpq_stat_get_queries()
+RETURNS TABLE(
+    dbid oid, userid oid, edges regclass, nodes regclass, query text,
+    calls bigint, total_time float8, mean_time float8, rows bigint, configurations bigint,
+    edges_by_index bigint, edges_by_scan bigint, nodes_by_index bigint, nodes_by_scan bigint)
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL SAFE;
+COMMENT ON FUNCTION rrdpq_stat_get_queries() IS 'implementation of the view rrdpq_stat_queries';
+
+CREATE VIEW rrdpq_stat_queries AS SELECT * FROM rrdpq_stat_get_queries();
+GRANT SELECT ON rrdpq_stat_queries TO PUBLIC;
+COMMENT ON VIEW rrdpq_stat_queries IS 'what each path query has cost, its literals left out';
+
+CREATE FUNCTION rrdpq_stat_reset() RETURNS void
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL SAFE;
+REVOKE ALL ON FUNCTION rrdpq_stat_reset() FROM PUBLIC;
+COMMENT ON FUNCTION rrdpq_stat_reset() IS 'clears the counts of the statistics views';

@@ -75,5 +75,8 @@ ALTER VIEW firm_edges SET SCHEMA every;
 ALTER VIEW firm_nodes SET SCHEMA every;
 CREATE VIEW every.firm AS SELECT * FROM rrdpq_eval_text('every.firm_edges', 'every.firm_nodes', 'staff:boss');
 
+-- These change with every call, so they are never read.
+CREATE VIEW statistics AS SELECT calls, rrdpq_stat_reset()::text FROM rrdpq_stat_queries;
+
 -- A restore must fill the tables before it fills this.
 CREATE MATERIALIZED VIEW every.closure AS SELECT * FROM rrdpq_eval('every.edges', 'every.nodes', 'a+');

@@ -9,15 +9,14 @@
 
 #include "call/call.h"
 #include "call/programs.h"
+#include "call/query_stats.h"
 #include "call/settings.h"
 #include "optimize/rewrite.h"
 
 bool
-call_read_request(const Signature *signature, const NullableDatum *args,
-				  GraphRequest *request)
+call_read_graph(const NullableDatum *args, NullableDatum columns,
+				GraphRequest *request)
 {
-	NullableDatum columns = args[signature_nargs(signature) - 1];
-
 	if (args[ARG_EDGES].isnull || args[ARG_QUERY].isnull)
 		return false;
 	*request = (GraphRequest){
@@ -28,6 +27,17 @@ call_read_request(const Signature *signature, const NullableDatum *args,
 		.columns = columns.isnull ? NULL : DatumGetJsonbPCopy(columns.value),
 		.text = TextDatumGetCString(args[ARG_QUERY].value)};
 	return true;
+}
+
+bool
+requests_name_one_graph(const GraphRequest *a, const GraphRequest *b)
+{
+	if (a->edges != b->edges || a->nodes != b->nodes)
+		return false;
+	if (a->columns == NULL || b->columns == NULL)
+		return a->columns == b->columns;
+	return VARSIZE(a->columns) == VARSIZE(b->columns) &&
+		   memcmp(a->columns, b->columns, VARSIZE(a->columns)) == 0;
 }
 
 static void
@@ -160,9 +170,10 @@ call_open(const Signature *signature, const NullableDatum *args, bool has_keys,
 		MemoryContextDelete(budget->context);
 		return NULL;
 	}
+	scope_begin(&call->scope, call->request.edges, call->request.nodes,
+				query_stats_begin());
 	call->request.program = program_get(call->request.text, budget);
 	check_query(signature, call->request.program);
-	scope_begin(&call->scope, call->request.edges, call->request.nodes);
 	open_cheapest(call, args, has_keys);
 	evaluation_init(&call->evaluation, &call->loader->subgraph,
 					rrdpq_strategies);
@@ -188,7 +199,7 @@ call_inspect(const Signature *signature, const NullableDatum *args,
 		Loader *loader;
 
 		request.program = program_get(request.text, budget);
-		scope_begin(scope, request.edges, request.nodes);
+		scope_begin(scope, request.edges, request.nodes, false);
 		loader = loader_open_for_planning(&request, budget,
 										  signature->goal == GOAL_WALKS);
 		inspect(loader, arg);
@@ -203,20 +214,23 @@ call_inspect(const Signature *signature, const NullableDatum *args,
 bool
 call_serves(const Call *call, const NullableDatum *args)
 {
-	const GraphRequest *old = &call->request;
 	GraphRequest new;
 
-	if (!scope_is_intact(&call->scope) ||
-		!call_read_request(call->signature, args, &new) ||
-		new.edges != old->edges || new.nodes != old->nodes ||
-		strcmp(new.text, call->given_text) != 0 ||
-		call->scope.user != GetUserId() ||
-		(is_rewritten(call) && !binds_the_same(call, args)))
-		return false;
-	if (new.columns == NULL || old->columns == NULL)
-		return new.columns == old->columns;
-	return VARSIZE(new.columns) == VARSIZE(old->columns) &&
-		   memcmp(new.columns, old->columns, VARSIZE(new.columns)) == 0;
+	return scope_is_intact(&call->scope) &&
+		   call_read_request(call->signature, args, &new) &&
+		   requests_name_one_graph(&new, &call->request) &&
+		   strcmp(new.text, call->given_text) == 0 &&
+		   call->scope.user == GetUserId() &&
+		   (!is_rewritten(call) || binds_the_same(call, args));
+}
+
+static void
+record_statistics(const Call *call)
+{
+	CallCounters counters = {0};
+
+	call_add_counters(call, &counters);
+	query_stats_record(&call->scope, call->given_program, &counters);
 }
 
 void
@@ -232,6 +246,8 @@ call_close(Call *call)
 	{
 		ResourceOwner outer = CurrentResourceOwner;
 
+		if (call->scope.timed && call->searches > 0)
+			record_statistics(call);
 		CurrentResourceOwner = call->scope.owner;
 		loader_close(call->loader);
 		CurrentResourceOwner = outer;
@@ -267,6 +283,7 @@ call_next_run(Call *call)
 	}
 	if (!call->started)
 	{
+		call->searches++;
 		call_apply_ranges(call);
 		answers_start(&call->answers, call->domains);
 	}
@@ -275,6 +292,9 @@ call_next_run(Call *call)
 	call->next = 0;
 	if (call->exhausted)
 		call->run.count = 0;
+	if (!signature_returns_rows(call->signature))
+		call->rows += call->signature->goal == GOAL_COUNT ? call->run.count
+														  : !call->exhausted;
 	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
 	return !call->exhausted;
@@ -298,13 +318,17 @@ count_rows(const Loader *loader, CallCounters *counters)
 void
 call_add_counters(const Call *call, CallCounters *counters)
 {
-	count_rows(call->loader, counters);
-	counters->strategies |= call->evaluation.used;
-	counters->cache_uses |= 1 << call->loader->kept->use;
-	counters->configurations += call->evaluation.configurations;
-	counters->peak_memory =
-		Max(counters->peak_memory,
-			Max(call->budget->peak, budget_used(call->budget)));
+	CallCounters own = {
+		.calls = call->searches,
+		.rows = call->rows,
+		.milliseconds = INSTR_TIME_GET_MILLISEC(call->scope.time),
+		.configurations = call->evaluation.configurations,
+		.peak_memory = Max(call->budget->peak, budget_used(call->budget)),
+		.strategies = call->evaluation.used,
+		.cache_uses = 1 << call->loader->kept->use};
+
+	count_rows(call->loader, &own);
+	counters_add(counters, &own);
 }
 
 bool

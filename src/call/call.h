@@ -4,6 +4,7 @@
 
 #include "access/stratnum.h"
 
+#include "call/counters.h"
 #include "call/scope.h"
 #include "search/answers.h"
 #include "tables/load/loader.h"
@@ -60,6 +61,7 @@ typedef struct OutputColumn
 	int number;	  /* among the function's columns, from 0 */
 	int variable; /* whose id it is, or -1 */
 	Cast cast;
+	const IdFormat *format; /* in place of a cast to text, or NULL */
 } OutputColumn;
 
 /* Inclusive bounds on a variable's ids. */
@@ -83,17 +85,6 @@ typedef struct SearchKey
 	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
 	const char *table; /* the second argument of rrdpq_key(), or NULL */
 } SearchKey;
-
-/* What a call has done. */
-typedef struct CallCounters
-{
-	uint32 strategies;	/* of Strategy */
-	uint32 cache_uses;	/* a bit for each CacheUse */
-	uint64 by_index[2]; /* rows of the edges, and of the nodes */
-	uint64 by_scan[2];
-	uint64 configurations;
-	int64 peak_memory;
-} CallCounters;
 
 typedef struct Call
 {
@@ -123,14 +114,27 @@ typedef struct Call
 	bool plain_ids; /* every column is an id that needs no cast */
 	Run run;
 	int64 next; /* in the run */
+
+	uint64 searches;
+	uint64 rows; /* that were taken, or counted */
 } Call;
 
 /*
- * Fills in all but the program, in CurrentMemoryContext.  False if the edges or
- * the query are NULL, which gives no answer.
+ * Both fill in all but the program, in CurrentMemoryContext.  False if the
+ * edges or the query are NULL, which gives no answer.
  */
-extern bool call_read_request(const Signature *signature,
-							  const NullableDatum *args, GraphRequest *request);
+extern bool call_read_graph(const NullableDatum *args, NullableDatum columns,
+							GraphRequest *request);
+
+static inline bool
+call_read_request(const Signature *signature, const NullableDatum *args,
+				  GraphRequest *request)
+{
+	return call_read_graph(args, args[signature_nargs(signature) - 1], request);
+}
+
+extern bool requests_name_one_graph(const GraphRequest *a,
+									const GraphRequest *b);
 
 /*
  * Shows "inspect" the tables that such a call would read, if there are any, in
@@ -195,6 +199,13 @@ extern void call_choose_columns(Call *call, TupleDesc row, List *wanted);
 
 extern void call_fill_row(Call *call, Datum *values);
 
+/* The node in an id column of the row that call_next_row() gave last. */
+static inline NodeId
+call_last_node(const Call *call, int column)
+{
+	return run_node(&call->run, call->columns[column].variable, call->next - 1);
+}
+
 /*
  * The next row, none of whose values is NULL.  They are good until the next
  * call; arrays are made in CurrentMemoryContext.
@@ -213,6 +224,7 @@ call_next_row(Call *call, Datum *values)
 			call->loader,
 			run_node(&call->run, call->columns[i].variable, call->next));
 	call->next++;
+	call->rows++;
 	return true;
 }
 

@@ -94,14 +94,24 @@ check_column_list(const Call *call, TupleDesc row)
 	}
 }
 
-static Cast
-cast_ids(const Call *call, Oid type, int32 typmod)
+/* Integers and uuids are printed directly, without an expression. */
+static void
+cast_ids(const Call *call, OutputColumn *column, Oid type, int32 typmod)
 {
+	static const IdFormat integers = {1, {{"", KEY_INTEGER}}, ""};
+	static const IdFormat uuids = {1, {{"", KEY_UUID}}, ""};
+	Oid own = id_type(call)->oid;
+	Expr *cast;
+
 	/* An integer is held as a bigint, whatever its column's width. */
-	if (type == INT8OID && type_is_integer(id_type(call)->oid))
-		return (Cast){0};
-	return cast_prepare(
-		cast_plan(id_type(call), type, typmod, COERCION_ASSIGNMENT));
+	if (type == INT8OID && type_is_integer(own))
+		return;
+	cast = cast_plan(id_type(call), type, typmod, COERCION_ASSIGNMENT);
+	if (type == TEXTOID && (type_is_integer(own) || own == UUIDOID) &&
+		IsA(cast, CoerceViaIO))
+		column->format = own == UUIDOID ? &uuids : &integers;
+	else
+		column->cast = cast_prepare(cast);
 }
 
 void
@@ -130,12 +140,11 @@ call_choose_columns(Call *call, TupleDesc row, List *wanted)
 							   ? list_nth_int(head, column->number)
 							   : -1;
 		if (column->variable >= 0)
-			column->cast =
-				cast_ids(call, attribute->atttypid, attribute->atttypmod);
+			cast_ids(call, column, attribute->atttypid, attribute->atttypmod);
 		else if (column->number == COLUMN_NODES)
-			column->cast =
-				cast_ids(call, get_element_type(attribute->atttypid), -1);
-		call->plain_ids &= column->variable >= 0 && column->cast.state == NULL;
+			cast_ids(call, column, get_element_type(attribute->atttypid), -1);
+		call->plain_ids &= column->variable >= 0 &&
+						   column->cast.state == NULL && column->format == NULL;
 	}
 	MemoryContextSwitchTo(caller);
 }
@@ -143,7 +152,12 @@ call_choose_columns(Call *call, TupleDesc row, List *wanted)
 static Datum
 id_datum(const Call *call, const OutputColumn *column, NodeId node)
 {
-	return cast_apply(&column->cast, loader_id_of(call->loader, node));
+	Datum id = loader_id_of(call->loader, node);
+
+	if (column->format)
+		return PointerGetDatum(
+			id_format_print(column->format, &(NullableDatum){id}));
+	return cast_apply(&column->cast, id);
 }
 
 /* An array of a type that is passed by value, for the caller to fill. */

@@ -209,12 +209,13 @@ check_recursion(const Scope *scope)
 }
 
 void
-scope_begin(Scope *scope, Oid edges, Oid nodes)
+scope_begin(Scope *scope, Oid edges, Oid nodes, bool timed)
 {
 	*scope = (Scope){.on_reset = {forget, scope},
 					 .edges = edges,
 					 .nodes = nodes,
-					 .user = GetUserId()};
+					 .user = GetUserId(),
+					 .timed = timed};
 	check_recursion(scope);
 	scope->owner = ResourceOwnerCreate(CurrentResourceOwner, "rrdpq call");
 	dlist_push_head(&scopes, &scope->link);
@@ -250,6 +251,8 @@ scope_enter(Scope *scope)
 				errdetail("Rows were fetched after a schema change that has "
 						  "since been rolled back."),
 				errhint("Declare the cursor again."));
+	if (scope->timed)
+		INSTR_TIME_SET_CURRENT(scope->entered);
 	scope->outer = CurrentResourceOwner;
 	CurrentResourceOwner = scope->owner;
 	PushActiveSnapshot(scope->snapshot);
@@ -263,6 +266,13 @@ scope_leave(Scope *scope)
 	PopActiveSnapshot();
 	CurrentResourceOwner = scope->outer;
 	scope->outer = NULL;
+	if (scope->timed)
+	{
+		instr_time now;
+
+		INSTR_TIME_SET_CURRENT(now);
+		INSTR_TIME_ACCUM_DIFF(scope->time, now, scope->entered);
+	}
 }
 
 /* Whether the relation has a file that the snapshot does not know of. */

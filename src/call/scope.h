@@ -3,6 +3,7 @@
 #define RRDPQ_SCOPE_H
 
 #include "lib/ilist.h"
+#include "portability/instr_time.h"
 #include "utils/resowner.h"
 #include "utils/snapshot.h"
 
@@ -22,6 +23,10 @@ typedef struct Scope
 	/* The last subtransaction whose DDL it may have seen. */
 	SubTransactionId built_on;
 	uint64 changes_seen;
+
+	bool timed;
+	instr_time entered;
+	instr_time time; /* spent inside, if it is timed */
 } Scope;
 
 extern void scope_install(void);
@@ -31,7 +36,7 @@ extern void scope_install(void);
  * CurrentMemoryContext.  Raises 42P17 if they are being read already, by a call
  * that has led to this one.
  */
-extern void scope_begin(Scope *scope, Oid edges, Oid nodes);
+extern void scope_begin(Scope *scope, Oid edges, Oid nodes, bool timed);
 
 /*
  * Between these two its snapshot is the active one, and what is opened belongs

@@ -19,6 +19,7 @@
 
 int rrdpq_analysis_limit = DEFAULT_ANALYSIS_LIMIT;
 uint32 rrdpq_strategies = 0;
+bool rrdpq_track_queries = true;
 
 static int memory_limit_kb = DEFAULT_MEMORY_LIMIT_KB;
 static int cache_size_kb = DEFAULT_CACHE_SIZE_KB;
@@ -103,6 +104,9 @@ settings_define(void)
 		"Sets the steps that analysis may take before it gives up.", NULL,
 		&rrdpq_analysis_limit, DEFAULT_ANALYSIS_LIMIT, 0, INT_MAX, PGC_USERSET,
 		0, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+		"rrdpq.track_queries", "Counts calls in rrdpq_stat_queries.", NULL,
+		&rrdpq_track_queries, true, PGC_SUSET, 0, NULL, NULL, NULL);
 	DefineCustomStringVariable(
 		"rrdpq.debug_strategy",
 		"Forces ways of reading and searching, for tests.", NULL,

@@ -6,6 +6,7 @@
 
 extern int rrdpq_analysis_limit; /* in steps */
 extern uint32 rrdpq_strategies;	 /* of Strategy */
+extern bool rrdpq_track_queries;
 
 extern void settings_define(void);
 

@@ -11,8 +11,11 @@
  */
 #include "postgres.h"
 
+#include "access/sysattr.h"
 #include "catalog/objectaccess.h"
 #include "miscadmin.h"
+#include "optimizer/clauses.h"
+#include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 #include "utils/tuplestore.h"
 
@@ -20,6 +23,22 @@
 #include "call/reuse.h"
 #include "planner/custom_scan.h"
 #include "planner/keys.h"
+
+/* The one column that decides the filter, from 0; or else -1. */
+static int
+deciding_column(List *filter)
+{
+	Bitmapset *columns = NULL;
+	int number;
+
+	if (contain_volatile_functions((Node *) filter) ||
+		contain_subplans((Node *) filter))
+		return -1;
+	pull_varattnos((Node *) filter, INDEX_VAR, &columns);
+	return bms_get_singleton_member(columns, &number)
+			   ? number + FirstLowInvalidHeapAttributeNumber - 1
+			   : -1;
+}
 
 static void
 begin_scan(CustomScanState *node, EState *estate, int flags)
@@ -38,6 +57,7 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	scan->expressions = ExecInitExprList(
 		((CustomScan *) node->ss.ps.plan)->custom_exprs, &node->ss.ps);
 	scan->keys = keys_from_lists(private_list(scan, PRIVATE_KEYS));
+	scan->deciding_column = deciding_column(node->ss.ps.plan->qual);
 	if (flags & EXEC_FLAG_BACKWARD)
 	{
 		scan->history = tuplestore_begin_heap(true, false, work_mem);
@@ -120,6 +140,7 @@ start(PathScan *scan)
 	for (int k = 0; scan->call && k < list_length(scan->keys); k++)
 		call_restrict(scan->call, list_nth(scan->keys, k),
 					  evaluate(scan, nargs + k));
+	scan->decided = NO_NODE;
 	scan->started = true;
 	MemoryContextSwitchTo(caller);
 }
@@ -172,6 +193,23 @@ scroll(PathScan *scan)
 	return !scan->past_end;
 }
 
+/* A key stays as a filter, which need not be tested again for the same node. */
+static inline bool
+passes_filter(PathScan *scan)
+{
+	PlanState *state = &scan->base.ss.ps;
+	NodeId node;
+
+	if (scan->deciding_column < 0 || scan->history ||
+		scan->call->columns[scan->deciding_column].variable < 0)
+		return ExecQual(state->qual, state->ps_ExprContext);
+	node = call_last_node(scan->call, scan->deciding_column);
+	if (node != scan->decided)
+		scan->passes = ExecQual(state->qual, state->ps_ExprContext);
+	scan->decided = node;
+	return scan->passes;
+}
+
 /*
  * Not ExecScan(): during an EvalPlanQual recheck, that can take a scan with no
  * relation for a pushed-down join, and give no rows.
@@ -192,7 +230,7 @@ exec_scan(CustomScanState *node)
 		if (!(scan->history ? scroll(scan) : next_tuple(scan)))
 			break;
 		context->ecxt_scantuple = node->ss.ss_ScanTupleSlot;
-		if (ExecQual(state->qual, context))
+		if (passes_filter(scan))
 			return state->ps_ProjInfo ? ExecProject(state->ps_ProjInfo)
 									  : context->ecxt_scantuple;
 		InstrCountFiltered1(state, 1);

@@ -30,6 +30,11 @@ typedef struct PathScan
 	bool started;
 	CallCounters closed; /* of earlier calls, for EXPLAIN ANALYZE */
 
+	/* If one column decides the filter: its last node, and the verdict. */
+	int deciding_column;
+	NodeId decided;
+	bool passes;
+
 	/* The rows so far; NULL unless the scan may be asked to go backwards. */
 	Tuplestorestate *history;
 	TupleTableSlot *history_slot;

@@ -1,0 +1,80 @@
+/*
+ * statistics.c
+ *	  The view rrdpq_stat_queries, and rrdpq_stat_reset().
+ */
+#include "postgres.h"
+
+#include "catalog/pg_authid_d.h"
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+
+#include "call/query_stats.h"
+#include "sql/result.h"
+
+PG_FUNCTION_INFO_V1(rrdpq_stat_get_queries);
+PG_FUNCTION_INFO_V1(rrdpq_stat_reset);
+
+#define NODES_COLUMN 3
+
+/* Another database's text must not make the view fail. */
+static Datum
+text_of(QueryStats *stats)
+{
+	for (char *at = stats->text; *at; at++)
+	{
+		if (IS_HIGHBIT_SET(*at) && stats->encoding != GetDatabaseEncoding())
+			*at = '?';
+	}
+	return CStringGetTextDatum(stats->text);
+}
+
+static void
+add_row(ReturnSetInfo *result, QueryStats *stats)
+{
+	const CallCounters *counters = &stats->counters;
+	Datum values[] = {ObjectIdGetDatum(stats->key.database),
+					  ObjectIdGetDatum(stats->key.user),
+					  ObjectIdGetDatum(stats->key.edges),
+					  ObjectIdGetDatum(stats->key.nodes),
+					  text_of(stats),
+					  UInt64GetDatum(counters->calls),
+					  Float8GetDatum(counters->milliseconds),
+					  Float8GetDatum(counters->milliseconds /
+									 (double) Max(counters->calls, 1)),
+					  UInt64GetDatum(counters->rows),
+					  UInt64GetDatum(counters->configurations),
+					  UInt64GetDatum(counters->by_index[0]),
+					  UInt64GetDatum(counters->by_scan[0]),
+					  UInt64GetDatum(counters->by_index[1]),
+					  UInt64GetDatum(counters->by_scan[1])};
+	bool nulls[lengthof(values)] = {[NODES_COLUMN] =
+										!OidIsValid(stats->key.nodes)};
+
+	result_add(result, values, nulls);
+}
+
+Datum
+rrdpq_stat_get_queries(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = result_begin(fcinfo);
+	bool sees_all = has_privs_of_role(GetUserId(), ROLE_PG_READ_ALL_STATS);
+	ListCell *cell;
+
+	foreach(cell, query_stats_list())
+	{
+		QueryStats *stats = lfirst(cell);
+
+		if (sees_all || stats->key.user == GetUserId())
+			add_row(result, stats);
+	}
+	return (Datum) 0;
+}
+
+Datum
+rrdpq_stat_reset(PG_FUNCTION_ARGS)
+{
+	query_stats_reset();
+	PG_RETURN_VOID();
+}
