@@ -17,6 +17,7 @@
 #include "base/cache.h"
 #include "optimize/concatenate.h"
 #include "optimize/rewrite.h"
+#include "query/expression.h"
 #include "query/printer.h"
 #include "search/plan/estimate.h"
 #include "search/plan/plan.h"
@@ -157,7 +158,7 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 	double steps;
 
 	if ((use->forced & STRATEGY_NO_REWRITING) ||
-		strlen(text) > MAX_REWRITTEN_BYTES ||
+		strlen(text) > MAX_REWRITTEN_BYTES || query_computes(program->query) ||
 		(program->natoms == 1 && program->vocabulary.formulas.count == 0 &&
 		 program->atoms[0].automata[FORWARD]->nstates <= FEW_STATES))
 		return NULL;

@@ -115,11 +115,11 @@ same_row(const Operand *a, const Operand *b)
 			   : steps_equal(a->steps, b->steps);
 }
 
-Reach
+RowsRead
 operand_reach(const Operand *operand)
 {
 	List *columns;
-	Reach reach;
+	RowsRead reach;
 	ListCell *cell;
 
 	if (operand->kind != OPERAND_CALL)

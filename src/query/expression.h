@@ -40,14 +40,14 @@ extern List *test_columns(const Test *test);
 extern List *test_literals(const Test *test);
 
 /* The rows that an operand reads.  A node and the edge into it are two. */
-typedef enum Reach
+typedef enum RowsRead
 {
 	READS_NO_ROW,
 	READS_ONE_ROW,
 	READS_SEVERAL_ROWS
-} Reach;
+} RowsRead;
 
-extern Reach operand_reach(const Operand *operand);
+extern RowsRead operand_reach(const Operand *operand);
 
 /* The same with every term, and every register, replaced by cur. */
 extern const Operand *operand_at_cur(const Operand *operand);
