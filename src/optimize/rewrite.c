@@ -18,6 +18,7 @@
 #include "optimize/concatenate.h"
 #include "optimize/rewrite.h"
 #include "query/expression.h"
+#include "query/expression.h"
 #include "query/printer.h"
 #include "search/plan/estimate.h"
 #include "search/plan/plan.h"
@@ -116,7 +117,10 @@ improve(const Program *program, const QueryUse *use, int64 steps)
 		query->head = list_append_unique_int(
 			query->head, variable_named(given, lfirst(cell)));
 	}
-	result = bounded_simplify(query, use->goal == GOAL_WALKS, NULL, steps);
+	result =
+		query_computes(query)
+			? query
+			: bounded_simplify(query, use->goal == GOAL_WALKS, NULL, steps);
 	if (result->conjunctive)
 		result = concatenate_atoms(result, tested_variables(program, result));
 	if (result == query)
