@@ -12,6 +12,7 @@
 
 #include "call/query_stats.h"
 #include "sql/result.h"
+#include "tables/cache/registry.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_stat_get_queries);
 PG_FUNCTION_INFO_V1(rrdpq_stat_reset);
@@ -76,5 +77,6 @@ Datum
 rrdpq_stat_reset(PG_FUNCTION_ARGS)
 {
 	query_stats_reset();
+	registry_reset_statistics();
 	PG_RETURN_VOID();
 }

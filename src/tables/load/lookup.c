@@ -13,6 +13,9 @@
  */
 #include "postgres.h"
 
+#include "nodes/nodeFuncs.h"
+#include "utils/uuid.h"
+
 #include "tables/load/lookup.h"
 #include "tables/read/open.h"
 
@@ -22,6 +25,15 @@
 #define ST_SORT sort_ids
 #define ST_ELEMENT_TYPE Scalar
 #define ST_COMPARE(a, b) ((*(a) > *(b)) - (*(a) < *(b)))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+#define ST_SORT sort_uuids
+#define ST_ELEMENT_TYPE NullableDatum
+#define ST_COMPARE(a, b)                                                       \
+	memcmp(DatumGetPointer((a)->value), DatumGetPointer((b)->value), UUID_LEN)
 #define ST_CHECK_FOR_INTERRUPTS
 #define ST_SCOPE static
 #define ST_DEFINE
@@ -144,12 +156,26 @@ add_key(Loader *loader, const PartLookup *lookup, Scalar id)
 }
 
 static bool
+has_uuid_keys(const PartLookup *lookup)
+{
+	return lookup->nfields == 1 &&
+		   (lookup->inverted ? lookup->id->types[0].oid
+							 : exprType((Node *) lookup->id->whole)) == UUIDOID;
+}
+
+static bool
 run_probe(Loader *loader, const PartLookup *lookup, uint32 nkeys, uint32 limit)
 {
 	Probe *probe = lookup->probe;
 
 	if (!probe->partial && !id_source_may_collide(lookup->id, lookup->inverted))
+	{
+		/* The ids are sorted, but that of a uuid is only its place in a pool.
+		 */
+		if (has_uuid_keys(lookup))
+			sort_uuids(loader->keys.items, nkeys);
 		return probe->run(probe, loader->keys.items, (int) nkeys, limit);
+	}
 	for (uint32 k = 0; k < nkeys; k++)
 	{
 		loader->asked_id = loader->keyed.items[k];
