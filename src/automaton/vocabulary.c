@@ -291,8 +291,9 @@ add_defined(Vocabulary *vocabulary, const Operand *operand)
 						  : vocabulary_add_formula(vocabulary, all);
 }
 
+/* With "not" too it is one comparison, which a search makes without a frame. */
 static int
-add_branch(Vocabulary *vocabulary, const Test *test)
+add_branch(Vocabulary *vocabulary, const Test *test, bool negated)
 {
 	Slot here = {.kind = SLOT_HERE};
 	StringInfoData text;
@@ -301,7 +302,7 @@ add_branch(Vocabulary *vocabulary, const Test *test)
 	print_test(&text, test);
 	here.field = add_field(
 		vocabulary, (Field){FIELD_NODE, text.data, .branch = test->branch}, 0);
-	return add_unary(vocabulary, TEST_NOT_NULL,
+	return add_unary(vocabulary, negated ? TEST_IS_NULL : TEST_NOT_NULL,
 					 vocabulary_add_slot(vocabulary, here));
 }
 
@@ -401,7 +402,10 @@ add_test(Vocabulary *vocabulary, const Test *test)
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (test->kind == TEST_EXISTS)
-		return add_branch(vocabulary, test);
+		return add_branch(vocabulary, test, false);
+	if (test->kind == TEST_NOT &&
+		((const Test *) linitial(test->args))->kind == TEST_EXISTS)
+		return add_branch(vocabulary, linitial(test->args), true);
 	if (test->kind == TEST_DEFINED)
 		return add_defined(vocabulary, left);
 	if (test_mixes_rows(test))

@@ -48,7 +48,8 @@ derived_need(DerivedColumn *derived, const NodeSpace *space,
 	for (uint32 i = 0; i < count && !derived->column.complete; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (derived->cheap && derived->asked >= FILL_SHARE * graph->nnodes)
+		if (derived->cheap &&
+			derived->asked + backlog >= FILL_SHARE * graph->nnodes)
 			derived->column.complete = true;
 		else if (nodeset_add(&derived->known, nodes[i], space))
 			values[nodes[i]] =

@@ -17,6 +17,7 @@
 
 #include "query/hints.h"
 
+#define ASCII_LOWER_BIT 0x20
 #define EPSILON 0x03B5
 #define LUNATE_EPSILON 0x03F5
 
@@ -27,8 +28,8 @@ typedef struct Range
 } Range;
 
 static const Range spaces[] = {
-	{0x09, 0x0D},	  {0x20, 0x20},		{0x85, 0x85},	  {0xA0, 0xA0},
-	{0x1680, 0x1680}, {0x2000, 0x200B}, {0x200E, 0x200F}, {0x2028, 0x202F},
+	{0x85, 0x85},	  {0xA0, 0xA0},		{0x1680, 0x1680},
+	{0x2000, 0x200B}, {0x200E, 0x200F}, {0x2028, 0x202F},
 	{0x205F, 0x2060}, {0x3000, 0x3000}, {0xFEFF, 0xFEFF}};
 
 static const Range symbols[] = {
@@ -111,9 +112,12 @@ lexer_word_length(const char *text, WordKind kind)
 	for (;;)
 	{
 		int hyphen = kind == WORD_LABEL && at > 0 && text[at] == '-';
-		int length;
+		const char *next = text + at + hyphen;
+		int length = 1;
 
-		if (!is_word_character(decode(text + at + hyphen, &length), kind))
+		if (!is_word_character(IS_HIGHBIT_SET(*next) ? decode(next, &length)
+													 : (pg_wchar) *next,
+							   kind))
 			return at;
 		at += hyphen + length;
 	}
@@ -152,7 +156,7 @@ is_odd_comment(const Lexer *lexer)
 }
 
 int
-lexer_skip(Lexer *lexer)
+lexer_skip_blanks(Lexer *lexer)
 {
 	CHECK_FOR_INTERRUPTS();
 	for (;;)
@@ -166,9 +170,10 @@ lexer_skip(Lexer *lexer)
 				lexer->odd_comment = lexer->at + 2;
 			length = (int) strcspn(here, "\n\r");
 		}
-		else if (*here > ' ' && !IS_HIGHBIT_SET(*here))
-			return lexer->at;
-		else if (!in_ranges(decode(here, &length), spaces, lengthof(spaces)))
+		else if (IS_HIGHBIT_SET(*here)
+					 ? !in_ranges(decode(here, &length), spaces,
+								  lengthof(spaces))
+					 : *here != ' ' && (*here < '\t' || *here > '\r'))
 			return lexer->at;
 		lexer->at += length;
 	}
@@ -181,14 +186,12 @@ lexer_at_end(Lexer *lexer)
 }
 
 /* The bytes that the next character takes if it spells "symbol", else 0. */
-static int
+static pg_noinline int
 spelling_length(const char *here, const char *symbol)
 {
 	int length;
 	pg_wchar code;
 
-	if (!IS_HIGHBIT_SET(*here))
-		return 0;
 	code = decode(here, &length);
 	for (size_t i = 0; i < lengthof(spellings); i++)
 	{
@@ -199,14 +202,14 @@ spelling_length(const char *here, const char *symbol)
 	return 0;
 }
 
-static int
+static inline int
 symbol_length(Lexer *lexer, const char *symbol)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
 
 	if (*here == *symbol && strncmp(here, symbol, strlen(symbol)) == 0)
 		return (int) strlen(symbol);
-	return spelling_length(here, symbol);
+	return IS_HIGHBIT_SET(*here) ? spelling_length(here, symbol) : 0;
 }
 
 bool
@@ -228,12 +231,14 @@ bool
 lexer_accept_keyword(Lexer *lexer, const char *keyword)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
-	int length = pg_ascii_tolower(*here) == (unsigned char) *keyword
-					 ? lexer_word_length(here, WORD_NAME)
-					 : 0;
+	int length;
 
-	if (!lexer_spells(here, length, keyword))
+	if (IS_HIGHBIT_SET(*here))
 		length = spelling_length(here, keyword);
+	else if ((*here | ASCII_LOWER_BIT) != *keyword ||
+			 !lexer_spells(here, length = lexer_word_length(here, WORD_NAME),
+						   keyword))
+		return false;
 	lexer->at += length;
 	return length > 0;
 }
@@ -244,6 +249,7 @@ lexer_accept_word(Lexer *lexer, WordKind kind)
 	const char *here = lexer->text + lexer_skip(lexer);
 	int length = lexer_word_length(here, kind);
 
+	CHECK_FOR_INTERRUPTS();
 	lexer->at += length;
 	return length > 0 ? pnstrdup(here, length) : NULL;
 }

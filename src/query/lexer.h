@@ -35,8 +35,19 @@ count_digits(const char *text)
 /* Whether the word is the letter epsilon. */
 extern bool lexer_is_epsilon(const char *word, int length);
 
+extern int lexer_skip_blanks(Lexer *lexer);
+
 /* Moves past white space and comments, and returns the new offset. */
-extern int lexer_skip(Lexer *lexer);
+static inline int
+lexer_skip(Lexer *lexer)
+{
+	char next = lexer->text[lexer->at];
+
+	/* The parser asks many times at each token. */
+	if (next > ' ' && next != '-' && !IS_HIGHBIT_SET(next))
+		return lexer->at;
+	return lexer_skip_blanks(lexer);
+}
 
 /*
  * These skip white space, then look for something, and the accept functions

@@ -13,7 +13,7 @@
 #include "catalog/pg_type_d.h"
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
-#include "utils/builtins.h"
+#include "miscadmin.h"
 
 #include "query/grammar.h"
 #include "query/literal.h"
@@ -275,6 +275,7 @@ parse_literal(Parser *parser, Literal *literal)
 									 &place};
 	bool found;
 
+	CHECK_FOR_INTERRUPTS();
 	if (parse_bound_literal(parser, literal))
 		return true;
 	error_context_stack = &callback;
