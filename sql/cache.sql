@@ -1,4 +1,4 @@
--- The graph cache, within one session.
+-- The graphs that a session keeps under one snapshot: of tables too small for a shared copy, or unlogged.
 \set ECHO none
 \i sql/helpers.sql
 \set ECHO all
@@ -146,7 +146,7 @@ ROLLBACK;
 
 -- Partitions and children
 CREATE TABLE parted (LIKE edges) PARTITION BY LIST (source);
-CREATE TABLE part_1 PARTITION OF parted FOR VALUES IN (1);
+CREATE UNLOGGED TABLE part_1 PARTITION OF parted FOR VALUES IN (1);
 CREATE TABLE part_2 AS SELECT * FROM edges WHERE source = 2;
 INSERT INTO parted VALUES (1, 'a', 2);
 BEGIN ISOLATION LEVEL REPEATABLE READ;
@@ -212,7 +212,7 @@ SELECT reach();
 ROLLBACK;
 
 -- rrdpq.cache_size
-CREATE TABLE large WITH (autovacuum_enabled = off) AS
+CREATE UNLOGGED TABLE large WITH (autovacuum_enabled = off) AS
 SELECT 1 AS source, 'a' AS label, i % 2 + 2 AS target FROM generate_series(1, 50000) i;
 BEGIN ISOLATION LEVEL REPEATABLE READ;
 SELECT reach('large'), reach('large');

@@ -63,3 +63,16 @@ CREATE FUNCTION rrdpq_stat_reset() RETURNS void
 AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL SAFE;
 REVOKE ALL ON FUNCTION rrdpq_stat_reset() FROM PUBLIC;
 COMMENT ON FUNCTION rrdpq_stat_reset() IS 'clears the counts of the statistics views';
+
+-- Shared copies
+
+CREATE FUNCTION rrdpq_stat_get_graphs(
+    OUT relation regclass, OUT bytes bigint, OUT hits bigint, OUT pages_reread bigint,
+    OUT folds bigint, OUT graphs integer)
+RETURNS SETOF record
+AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE PARALLEL SAFE ROWS 20;
+COMMENT ON FUNCTION rrdpq_stat_get_graphs() IS 'implementation of the view rrdpq_stat_graphs';
+
+CREATE VIEW rrdpq_stat_graphs AS SELECT * FROM rrdpq_stat_get_graphs();
+COMMENT ON VIEW rrdpq_stat_graphs IS 'the tables of this database that have a copy in shared memory';
+GRANT SELECT ON rrdpq_stat_graphs TO PUBLIC;

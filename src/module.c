@@ -10,6 +10,7 @@
 #include "call/reuse.h"
 #include "call/settings.h"
 #include "planner/planner.h"
+#include "tables/cache/registry.h"
 
 PG_MODULE_MAGIC;
 
@@ -17,6 +18,7 @@ void
 _PG_init(void)
 {
 	settings_define();
+	registry_install();
 	scope_install();
 	reuse_install();
 	planner_install_paths();

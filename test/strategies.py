@@ -7,6 +7,7 @@ STRATEGIES = [
     "",
     # reading the tables
     "scan", "index", "switch", "spi", "spi,index", "spi,switch,backward",
+    "shared", "shared,switch", "shared,backward,pull", "shared,switch,lanes",
     # direction
     "forward", "backward", "meet",
     # many sources

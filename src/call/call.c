@@ -12,6 +12,7 @@
 #include "call/query_stats.h"
 #include "call/settings.h"
 #include "optimize/rewrite.h"
+#include "tables/load/handover.h"
 
 bool
 call_read_graph(const NullableDatum *args, NullableDatum columns,
@@ -58,6 +59,8 @@ check_query(const Signature *signature, const Program *program)
 static ReadMode
 read_mode(uint32 strategies)
 {
+	if (strategies & STRATEGY_SHARED)
+		return strategies & STRATEGY_SWITCH ? READ_SHARED_LATE : READ_SHARED;
 	if (strategies & STRATEGY_SCAN)
 		return READ_BY_SCAN;
 	if (strategies & STRATEGY_INDEX)
@@ -267,6 +270,88 @@ has_empty_domain(const Call *call)
 	return false;
 }
 
+static void
+search_on(void *arg)
+{
+	Call *call = arg;
+
+	if (!call->started)
+	{
+		call_apply_ranges(call);
+		answers_start(&call->answers, call->domains);
+	}
+	call->started = true;
+	call->exhausted = !answers_next(&call->answers, &call->run);
+}
+
+static Domain *
+translate_domain(Call *call, const Domain *old, const Loader *from)
+{
+	Domain *new = domain_create(&call->evaluation.space, call->restrictions);
+
+	for (uint32 i = 0; i < old->nodes.count; i++)
+	{
+		NodeId node = loader_translate(from, old->nodes.items[i], call->loader);
+
+		CHECK_FOR_INTERRUPTS();
+		if (node != NO_NODE)
+			domain_append(new, node);
+	}
+	return new;
+}
+
+/* The search starts again, on a graph that numbers its nodes otherwise. */
+static void
+move_to(Call *call, Loader *loader)
+{
+	const Loader *old = call->loader;
+	uint64 configurations = call->evaluation.configurations;
+
+	call->loader = loader;
+	evaluation_init(&call->evaluation, &loader->subgraph,
+					call->evaluation.forced);
+	call->evaluation.configurations = configurations;
+	answers_init(&call->answers, &call->evaluation, call->signature->goal);
+	for (int v = 0; v < call->answers.nvariables; v++)
+	{
+		if (call->domains[v])
+			call->domains[v] = translate_domain(call, call->domains[v], old);
+	}
+	repeats_restart(&call->repeats, old, loader);
+	call->started = false;
+}
+
+/* Leaves in "run", from "next" on, answers that have not been given before. */
+static void
+find_answers(Call *call)
+{
+	Repeats *repeats = &call->repeats;
+	Loader *successor;
+
+	while (!repeats->lost && loader_may_hand_over(call->loader))
+	{
+		if ((successor = loader_search(call->loader, search_on, call)) != NULL)
+			move_to(call, successor);
+		else
+		{
+			call->next = 0;
+			if (!call->exhausted)
+				repeats_note(repeats, &call->run);
+			return;
+		}
+	}
+	call->next = call->run.count;
+	while (!repeats_skip(repeats, &call->run, &call->next))
+	{
+		search_on(call);
+		if (call->exhausted)
+			return;
+		call->next = 0;
+		if (!repeats_begin_run(repeats, &call->run))
+			return;
+	}
+}
+
 bool
 call_next_run(Call *call)
 {
@@ -281,17 +366,10 @@ call_next_run(Call *call)
 		scope_check_rewrites(&call->scope);
 		call->searched = true;
 	}
-	if (!call->started)
-	{
-		call->searches++;
-		call_apply_ranges(call);
-		answers_start(&call->answers, call->domains);
-	}
-	call->started = true;
-	call->exhausted = !answers_next(&call->answers, &call->run);
-	call->next = 0;
+	call->searches += !call->started;
+	find_answers(call);
 	if (call->exhausted)
-		call->run.count = 0;
+		call->next = call->run.count = 0;
 	if (!signature_returns_rows(call->signature))
 		call->rows += call->signature->goal == GOAL_COUNT ? call->run.count
 														  : !call->exhausted;
@@ -304,6 +382,7 @@ static void
 count_rows(const Loader *loader, CallCounters *counters)
 {
 	const Table *tables[] = {&loader->edges, &loader->nodes};
+	const Sharing *sharing = loader->sharing;
 	ListCell *cell;
 
 	for (int i = 0; i < 2; i++)
@@ -311,6 +390,10 @@ count_rows(const Loader *loader, CallCounters *counters)
 		counters->by_index[i] += tables[i]->rows_by_index;
 		counters->by_scan[i] += tables[i]->rows_by_scan;
 	}
+	sharing_counters_add(&counters->sharing,
+						 &(SharingCounters){sharing->work, sharing->objection,
+											sharing->successor != NULL,
+											sharing->built});
 	foreach(cell, loader->branches)
 		count_rows(lfirst(cell), counters);
 }

@@ -5,6 +5,7 @@
 #include "access/stratnum.h"
 
 #include "call/counters.h"
+#include "call/repeats.h"
 #include "call/scope.h"
 #include "search/answers.h"
 #include "tables/load/loader.h"
@@ -107,6 +108,7 @@ typedef struct Call
 	bool searched;	  /* since it was opened */
 	bool started;	  /* since it was restarted */
 	bool exhausted;
+	Repeats repeats;
 
 	Budget *output; /* a reused call may be asked for other columns */
 	int ncolumns;

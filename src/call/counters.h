@@ -2,6 +2,17 @@
 #ifndef RRDPQ_COUNTERS_H
 #define RRDPQ_COUNTERS_H
 
+#include "tables/cache/table_copy.h"
+
+/* What calls have had to do with shared graphs. */
+typedef struct SharingCounters
+{
+	CopyWork work;
+	const char *objection;
+	bool used;
+	bool built;
+} SharingCounters;
+
 typedef struct CallCounters
 {
 	uint64 calls; /* each restart is one */
@@ -13,7 +24,19 @@ typedef struct CallCounters
 	int64 peak_memory;
 	uint32 strategies; /* of Strategy */
 	uint32 cache_uses; /* a bit for each CacheUse */
+	SharingCounters sharing;
 } CallCounters;
+
+static inline void
+sharing_counters_add(SharingCounters *total, const SharingCounters *more)
+{
+	total->work.pages_checked += more->work.pages_checked;
+	total->work.pages_reread += more->work.pages_reread;
+	total->work.pages_copied += more->work.pages_copied;
+	total->objection = total->objection ? total->objection : more->objection;
+	total->used |= more->used;
+	total->built |= more->built;
+}
 
 static inline void
 counters_add(CallCounters *total, const CallCounters *more)
@@ -30,6 +53,7 @@ counters_add(CallCounters *total, const CallCounters *more)
 	total->peak_memory = Max(total->peak_memory, more->peak_memory);
 	total->strategies |= more->strategies;
 	total->cache_uses |= more->cache_uses;
+	sharing_counters_add(&total->sharing, &more->sharing);
 }
 
 #endif

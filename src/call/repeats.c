@@ -97,10 +97,17 @@ was_given(Repeats *repeats, const Run *run, int64 index)
 }
 
 bool
+repeats_begin_run(Repeats *repeats, const Run *run)
+{
+	repeats->run_end = repeats->owed > 0 ? run->count : 0;
+	return repeats->owed > 0;
+}
+
+bool
 repeats_skip(Repeats *repeats, Run *run, int64 *next)
 {
-	if (*next == 0)
-		repeats->run_end = run->count;
+	if (*next >= repeats->run_end)
+		return false;
 	if (!lists_answers(repeats))
 	{
 		int64 repeated = Min(repeats->owed, repeats->run_end);

@@ -33,9 +33,12 @@ extern void repeats_note(Repeats *repeats, const Run *run);
 /* It starts again, on the second loader's graph. */
 extern void repeats_restart(Repeats *repeats, const Loader *from, Loader *to);
 
+/* Call for each run from then on.  False if it can have no repeat. */
+extern bool repeats_begin_run(Repeats *repeats, const Run *run);
+
 /*
- * Narrows a run to its next stretch of new answers, from "*next" up to its
- * count.  Zero in "*next" begins a run.  False if there is no such stretch.
+ * Narrows that run to its next stretch of new answers, which begins at "*next"
+ * or later and ends at its count.  False if there is none.
  */
 extern bool repeats_skip(Repeats *repeats, Run *run, int64 *next);
 

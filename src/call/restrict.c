@@ -339,6 +339,8 @@ call_restart(Call *call, const NullableDatum *args)
 	call->ranges = NIL;
 	call->started = call->exhausted = false;
 	call->next = call->run.count = 0;
+	repeats_init(&call->repeats, call->restrictions, call->signature->goal,
+				 call->request.program->query->head);
 
 	caller = MemoryContextSwitchTo(call->restrictions->context);
 	scope_enter(&call->scope);

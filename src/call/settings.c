@@ -12,9 +12,11 @@
 #include "call/settings.h"
 #include "search/machine/evaluation.h"
 #include "tables/cache/graph_cache.h"
+#include "tables/cache/registry.h"
 
 #define DEFAULT_MEMORY_LIMIT_KB (1024 * 1024)
 #define DEFAULT_CACHE_SIZE_KB (512 * 1024)
+#define DEFAULT_SHARED_CACHE_SIZE_KB (1024 * 1024)
 #define DEFAULT_ANALYSIS_LIMIT 400000000
 
 int rrdpq_analysis_limit = DEFAULT_ANALYSIS_LIMIT;
@@ -29,20 +31,32 @@ static const struct
 {
 	const char *word;
 	Strategy strategy;
-} strategies[] = {
-	{"forward", STRATEGY_FORWARD},	  {"backward", STRATEGY_BACKWARD},
-	{"meet", STRATEGY_MEET},		  {"single", STRATEGY_SINGLE},
-	{"condense", STRATEGY_CONDENSE},  {"lanes", STRATEGY_LANES},
-	{"portable", STRATEGY_PORTABLE},  {"avx2", STRATEGY_AVX2},
-	{"push", STRATEGY_PUSH},		  {"pull", STRATEGY_PULL},
-	{"sparse", STRATEGY_SPARSE},	  {"noprune", STRATEGY_NO_PRUNING},
-	{"scan", STRATEGY_SCAN},		  {"index", STRATEGY_INDEX},
-	{"switch", STRATEGY_SWITCH},	  {"spi", STRATEGY_SPI},
-	{"noseeds", STRATEGY_NO_SEEDS},	  {"seeds", STRATEGY_SEEDS},
-	{"nocycles", STRATEGY_NO_CYCLES}, {"noreshape", STRATEGY_NO_RESHAPING},
-	{"relax", STRATEGY_RELAX},		  {"noranges", STRATEGY_NO_RANGES},
-	{"ranges", STRATEGY_RANGES},	  {"norewrite", STRATEGY_NO_REWRITING},
-	{"rewrite", STRATEGY_REWRITE}};
+} strategies[] = {{"forward", STRATEGY_FORWARD},
+				  {"backward", STRATEGY_BACKWARD},
+				  {"meet", STRATEGY_MEET},
+				  {"single", STRATEGY_SINGLE},
+				  {"condense", STRATEGY_CONDENSE},
+				  {"lanes", STRATEGY_LANES},
+				  {"portable", STRATEGY_PORTABLE},
+				  {"avx2", STRATEGY_AVX2},
+				  {"push", STRATEGY_PUSH},
+				  {"pull", STRATEGY_PULL},
+				  {"sparse", STRATEGY_SPARSE},
+				  {"noprune", STRATEGY_NO_PRUNING},
+				  {"scan", STRATEGY_SCAN},
+				  {"index", STRATEGY_INDEX},
+				  {"switch", STRATEGY_SWITCH},
+				  {"spi", STRATEGY_SPI},
+				  {"shared", STRATEGY_SHARED},
+				  {"noseeds", STRATEGY_NO_SEEDS},
+				  {"seeds", STRATEGY_SEEDS},
+				  {"nocycles", STRATEGY_NO_CYCLES},
+				  {"noreshape", STRATEGY_NO_RESHAPING},
+				  {"relax", STRATEGY_RELAX},
+				  {"noranges", STRATEGY_NO_RANGES},
+				  {"ranges", STRATEGY_RANGES},
+				  {"norewrite", STRATEGY_NO_REWRITING},
+				  {"rewrite", STRATEGY_REWRITE}};
 
 /* Allocates nothing, so that the assign hook can use it too. */
 static bool
@@ -99,6 +113,12 @@ settings_define(void)
 		"Zero turns the graph cache off.", &cache_size_kb,
 		DEFAULT_CACHE_SIZE_KB, 0, INT_MAX, PGC_USERSET, GUC_UNIT_KB, NULL,
 		assign_cache_size, NULL);
+	DefineCustomIntVariable(
+		"rrdpq.shared_cache_size",
+		"Sets the shared memory for all copies of tables and their graphs.",
+		"Zero keeps none.", &rrdpq_shared_cache_size,
+		DEFAULT_SHARED_CACHE_SIZE_KB, 0, INT_MAX, PGC_SIGHUP, GUC_UNIT_KB, NULL,
+		NULL, NULL);
 	DefineCustomIntVariable(
 		"rrdpq.analysis_limit",
 		"Sets the steps that analysis may take before it gives up.", NULL,

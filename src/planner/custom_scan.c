@@ -204,9 +204,10 @@ passes_filter(PathScan *scan)
 		scan->call->columns[scan->deciding_column].variable < 0)
 		return ExecQual(state->qual, state->ps_ExprContext);
 	node = call_last_node(scan->call, scan->deciding_column);
-	if (node != scan->decided)
+	if (node != scan->decided || scan->call->loader != scan->decided_in)
 		scan->passes = ExecQual(state->qual, state->ps_ExprContext);
 	scan->decided = node;
+	scan->decided_in = scan->call->loader;
 	return scan->passes;
 }
 

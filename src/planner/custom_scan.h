@@ -33,6 +33,7 @@ typedef struct PathScan
 	/* If one column decides the filter: its last node, and the verdict. */
 	int deciding_column;
 	NodeId decided;
+	const Loader *decided_in; /* whose graph numbers that node */
 	bool passes;
 
 	/* The rows so far; NULL unless the scan may be asked to go backwards. */

@@ -195,6 +195,30 @@ explain_flags(const char *property, uint32 flags, const FlagName *names,
 						explain);
 }
 
+/* A call that had no use for a shared graph says nothing of it. */
+static void
+explain_sharing(const SharingCounters *sharing, ExplainState *explain)
+{
+	const char *use = !sharing->used   ? "not used"
+					  : sharing->built ? "built"
+									   : "used";
+
+	if (sharing->objection)
+		use = psprintf("%s%s: %s", use,
+					   sharing->used ? ", but the graph is private" : "",
+					   sharing->objection);
+	if (sharing->used || sharing->objection)
+		ExplainPropertyText("Shared Copy", use, explain);
+	if (!sharing->used)
+		return;
+	ExplainPropertyUInteger("Pages Copied", NULL, sharing->work.pages_copied,
+							explain);
+	ExplainPropertyUInteger("Pages Checked", NULL, sharing->work.pages_checked,
+							explain);
+	ExplainPropertyUInteger("Pages Reread", NULL, sharing->work.pages_reread,
+							explain);
+}
+
 static void
 explain_counters(const CallCounters *counters, ExplainState *explain)
 {
@@ -232,6 +256,7 @@ explain_counters(const CallCounters *counters, ExplainState *explain)
 	ExplainPropertyInteger("Peak Memory", "kB",
 						   (counters->peak_memory + 1023) / 1024, explain);
 	explain_flags("Graph Cache", counters->cache_uses, cache_uses, explain);
+	explain_sharing(&counters->sharing, explain);
 }
 
 void

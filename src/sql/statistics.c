@@ -1,6 +1,7 @@
 /*
  * statistics.c
- *	  The view rrdpq_stat_queries, and rrdpq_stat_reset().
+ *	  The views rrdpq_stat_queries and rrdpq_stat_graphs, and
+ *rrdpq_stat_reset().
  */
 #include "postgres.h"
 
@@ -9,12 +10,14 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
+#include "utils/syscache.h"
 
 #include "call/query_stats.h"
 #include "sql/result.h"
 #include "tables/cache/registry.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_stat_get_queries);
+PG_FUNCTION_INFO_V1(rrdpq_stat_get_graphs);
 PG_FUNCTION_INFO_V1(rrdpq_stat_reset);
 
 #define NODES_COLUMN 3
@@ -69,6 +72,44 @@ rrdpq_stat_get_queries(PG_FUNCTION_ARGS)
 
 		if (sees_all || stats->key.user == GetUserId())
 			add_row(result, stats);
+	}
+	return (Datum) 0;
+}
+
+static bool
+may_see(Oid table)
+{
+	Oid user = GetUserId();
+	bool is_missing = false;
+
+	if (!SearchSysCacheExists1(RELOID, ObjectIdGetDatum(table)))
+		return false;
+	return has_privs_of_role(user, ROLE_PG_READ_ALL_STATS) ||
+		   pg_class_aclcheck_ext(table, user, ACL_SELECT, &is_missing) ==
+			   ACLCHECK_OK ||
+		   pg_attribute_aclcheck_all(table, user, ACL_SELECT, ACLMASK_ANY) ==
+			   ACLCHECK_OK;
+}
+
+Datum
+rrdpq_stat_get_graphs(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = result_begin(fcinfo);
+	CopyStatistics *rows = palloc(MAX_COPIES * sizeof(CopyStatistics));
+	int count;
+
+	registry_sweep(true);
+	count = registry_statistics(rows);
+	for (const CopyStatistics *row = rows; row < rows + count; row++)
+	{
+		Datum values[] = {
+			ObjectIdGetDatum(row->table), Int64GetDatum(row->bytes),
+			Int64GetDatum(row->hits),	  Int64GetDatum(row->pages_reread),
+			Int64GetDatum(row->folds),	  Int32GetDatum(row->graphs)};
+		bool nulls[lengthof(values)] = {0};
+
+		if (may_see(row->table))
+			result_add(result, values, nulls);
 	}
 	return (Datum) 0;
 }

@@ -16,6 +16,9 @@
 #include <sys/stat.h>
 
 #include "access/xact.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_class_d.h"
+#include "catalog/pg_database_d.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "storage/latch.h"
@@ -105,6 +108,7 @@ typedef struct Mapping
 } Mapping;
 
 static SharedArea area = {"rrdpq graphs", sizeof(Registry)};
+static object_access_hook_type previous_access = NULL;
 static dlist_head mappings = DLIST_STATIC_INIT(mappings);
 
 /* Only shared_area_attach() tells whether there is one. */
@@ -544,18 +548,37 @@ registry_withdraw(const Hold *hold)
 	unlock_and_free(registry);
 }
 
-void
-registry_drop(Oid table)
+/* A drop that is rolled back costs only a new copy. */
+static void
+object_accessed(ObjectAccessType access, Oid class, Oid object, int column,
+				void *arg)
 {
 	Registry *registry;
-	Copy *copy;
 
-	if (!shared_area_attach(&area, false))
+	if (previous_access)
+		previous_access(access, class, object, column, arg);
+	if ((access != OAT_DROP && access != OAT_TRUNCATE) || column != 0 ||
+		(class != RelationRelationId && class != DatabaseRelationId) ||
+		!shared_area_attach(&area, false))
 		return;
 	registry = lock_registry();
-	if ((copy = find_copy(registry, (CopyKey){table})) != NULL)
-		retire(registry, copy);
+	for (Copy *copy = registry->copies; copy < registry->copies + MAX_COPIES;
+		 copy++)
+	{
+		if (copy->lineage != 0 &&
+			(class == DatabaseRelationId
+				 ? copy->database == object
+				 : copy->database == MyDatabaseId && copy->key.table == object))
+			retire(registry, copy);
+	}
 	unlock_and_free(registry);
+}
+
+void
+registry_install(void)
+{
+	previous_access = object_access_hook;
+	object_access_hook = object_accessed;
 }
 
 /* Of all kinds of lock, only an advisory one can be exclusive on a standby. */

@@ -87,8 +87,8 @@ extern void registry_forget_demand(CopyKey key);
  * "now". */
 extern void registry_sweep(bool now);
 
-/* Frees the copy of one table. */
-extern void registry_drop(Oid table);
+/* Has a backend that drops a table or a database free its copies at once. */
+extern void registry_install(void);
 
 typedef struct CopyStatistics
 {

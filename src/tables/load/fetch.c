@@ -23,6 +23,7 @@
 #include "utils/lsyscache.h"
 
 #include "tables/load/fetch.h"
+#include "tables/load/handover.h"
 #include "tables/load/lookup.h"
 #include "tables/load/rows.h"
 #include "tables/load/seeds.h"
@@ -39,16 +40,17 @@
 #define SCANNED_EDGE_BYTES 12
 #define SCANNED_NODE_BYTES 40
 
-static void
-end_read(Loader *loader, uint64 *tally)
+static double
+scan_cost(Table *table, uint32 sets)
 {
-	rows_flush(loader);
-	rows_unpack_ids(loader);
-	*tally += loader->rows;
-	loader->subgraph.remote = loader->edges.remote || loader->nodes.remote;
-	loader->rows = 0;
-	loader->marks_all_ends = false;
-	memset(loader->buffers, 0, sizeof(loader->buffers));
+	double cost = 0;
+
+	for (int p = 0; p < table->nparts; p++)
+	{
+		if (part_serves(&table->parts[p], sets))
+			cost += part_estimate(table->parts[p].reader)->scan_cost;
+	}
+	return cost;
 }
 
 static void
@@ -109,6 +111,10 @@ scan_edges(Loader *loader, uint32 wanted)
 							 spans_all_parts(&loader->edges, wanted);
 	if (sets == 0 && !loader->marks_all_ends)
 		return;
+	handover_consider(
+		loader,
+		scan_cost(&loader->edges, loader->marks_all_ends ? ALL_ROWS : sets),
+		true);
 	for (int s = 0; s < subgraph->nsets; s++)
 		loader->buffers[s] =
 			sets & (1 << s) ? &subgraph->sets[s]->buffer : NULL;
@@ -125,7 +131,7 @@ scan_edges(Loader *loader, uint32 wanted)
 			graph->presence[node] = NODE_ABSENT;
 	}
 	graph->nodes_complete |= loader->marks_all_ends;
-	end_read(loader, &loader->edges.rows_by_scan);
+	rows_end(loader, &loader->edges.rows_by_scan);
 }
 
 static void
@@ -134,13 +140,14 @@ scan_nodes(Loader *loader)
 	Subgraph *subgraph = &loader->subgraph;
 	Graph *graph = subgraph->graph;
 
+	handover_consider(loader, scan_cost(&loader->nodes, ALL_ROWS), true);
 	if (graph->nnodes > 0)
 		memset(graph->presence, NODE_ABSENT, graph->nnodes);
 	scan_parts(&loader->nodes, ALL_ROWS);
 	graph->nodes_complete = true;
 	for (uint32 c = 0; c < subgraph->columns.count; c++)
 		subgraph->columns.items[c]->complete = true;
-	end_read(loader, &loader->nodes.rows_by_scan);
+	rows_end(loader, &loader->nodes.rows_by_scan);
 }
 
 /* Slow lookups are better than a scan that would break the memory limit. */
@@ -176,20 +183,23 @@ is_within_regret(const Lookup *lookup, double waiting)
 		   spent + 2 * waiting < lookup_scan_cost(lookup, false);
 }
 
+/* May hand the search over to a shared graph, and then does not return. */
 static bool
 prefers_lookup(Loader *loader, const Lookup *lookup, double count)
 {
 	int nprobes = 0;
+	double waiting;
 
 	for (int p = 0; p < lookup->nparts; p++)
 		nprobes += lookup->parts[p].probe != NULL;
 	if (nprobes == 0)
 		return false;
+	waiting = lookup_cost(lookup, count);
+	handover_consider(loader, waiting, false);
 	if (loader->mode != READ_CHEAPEST)
 		return loader->mode == READ_BY_INDEX ||
 			   lookup->table->rows_by_index < 3;
-	return (enable_indexscan &&
-			is_within_regret(lookup, lookup_cost(lookup, count))) ||
+	return (enable_indexscan && is_within_regret(lookup, waiting)) ||
 		   !scan_fits(loader, lookup->table);
 }
 
@@ -201,7 +211,7 @@ look_up(Loader *loader, Lookup *lookup, const NodeId *nodes, uint32 count,
 
 	reader_check_role(lookup->table->reader);
 	whole = lookup_run(loader, lookup, nodes, count, limit);
-	end_read(loader, &lookup->table->rows_by_index);
+	rows_end(loader, &lookup->table->rows_by_index);
 	return whole;
 }
 
@@ -270,11 +280,10 @@ can_probe(Subgraph *subgraph, int port)
 {
 	Loader *loader = (Loader *) subgraph;
 	double unindexed = lookup_scan_cost(edge_lookup(loader, port), true);
-	double all = 0;
 
-	for (int p = 0; unindexed > 0 && p < loader->edges.nparts; p++)
-		all += part_estimate(loader->edges.parts[p].reader)->scan_cost;
-	return unindexed <= UNINDEXED_ALLOWANCE * all;
+	return unindexed == 0 ||
+		   unindexed <=
+			   UNINDEXED_ALLOWANCE * scan_cost(&loader->edges, ALL_ROWS);
 }
 
 /* Whether lookups would go on if the waiting nodes had no edges at all. */

@@ -94,8 +94,7 @@ handover_consider(Loader *loader, double cost, bool scans)
 	MemoryContext caller;
 
 	sharing->scanned += scans ? cost : 0;
-	if (loader->kept->use == CACHE_OFF || sharing->objection ||
-		!is_worth_a_look(loader, total, scans))
+	if (!loader_may_hand_over(loader) || !is_worth_a_look(loader, total, scans))
 		return;
 	caller = MemoryContextSwitchTo(loader->subgraph.budget->context);
 	if (sharing->definition == NULL)

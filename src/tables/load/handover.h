@@ -14,6 +14,14 @@ extern void handover_consider(Loader *loader, double cost, bool scans);
 /* Tells later calls what this one has spent for want of a shared graph. */
 extern void handover_report(Loader *loader);
 
+static inline bool
+loader_may_hand_over(const Loader *loader)
+{
+	return loader->kept->use != CACHE_OFF &&
+		   loader->sharing->objection == NULL &&
+		   loader->sharing->successor == NULL;
+}
+
 /*
  * Runs a search, which must hold nothing but memory.  Gives NULL, or else a
  * loader with a shared graph: then the search was cut short, and must be

@@ -239,6 +239,8 @@ static void
 build(Opening *opening)
 {
 	Graph *graph = opening->kept->graph;
+	uint64 nodes = 0;
+	uint64 rows;
 	ListCell *cell;
 
 	graph->keeps_tallies = graph->nodes_complete = true;
@@ -247,7 +249,17 @@ build(Opening *opening)
 	foreach(cell, opening->copies)
 		table_image_rows(((TableCopy *) lfirst(cell))->image, feed_rows,
 						 list_nth(opening->feeds, foreach_current_index(cell)));
-	maintenance_finish(&opening->maintenance);
+	rows = maintenance_finish(&opening->maintenance);
+	for (NodeId node = 0; opening->loader->nodes.reader && node < graph->nnodes;
+		 node++)
+		nodes += graph->tallies[node];
+
+	/* Rows that came from a copy which was there already were not scanned. */
+	if (opening->sharing->work.pages_copied > 0)
+	{
+		opening->loader->edges.rows_by_scan += rows - nodes;
+		opening->loader->nodes.rows_by_scan += nodes;
+	}
 	opening->sharing->built = true;
 }
 
@@ -414,10 +426,12 @@ try_open(Opening *opening)
 	if (kept->use == CACHE_HIT ? !resume_copies(opening, !same_rows)
 							   : !open_copies(opening))
 		return NULL;
-	if ((error = attempt(reach_snapshot, opening, true, is_own_error)) == NULL)
-		return opening->loader;
-	note_failure(opening, error);
-	return NULL;
+	if ((error = attempt(reach_snapshot, opening, true, is_own_error)) != NULL)
+	{
+		note_failure(opening, error);
+		return NULL;
+	}
+	return opening->loader;
 }
 
 Loader *
