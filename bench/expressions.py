@@ -17,7 +17,8 @@ EXPRESSIONS = {
                         RISING.format("edge.ts <= pred.edge.deadline")),
     "a window, subtracted": (RISING.format("edge.ts - pred.edge.ts <= 300000"),
                              RISING.format("edge.ts <= pred.edge.deadline")),
-    "a share of a numeric": ("a (a [edge.amount >= 0.9 * pred.edge.amount])*", "a (a [edge.amount >= pred.edge.most])*"),
+    "a share of a numeric": ("a (a [edge.amount >= 0.9 * pred.edge.amount])*",
+                             "a (a [edge.amount >= pred.edge.most])*"),
 }
 BRANCH, STORED_BRANCH = "(a [not exists(d)])+", "(a [not cur.blocked])+"
 BRANCH_CTE = f"""

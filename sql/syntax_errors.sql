@@ -43,6 +43,9 @@ SELECT complaint($$[cur = 'x]$$);
 SELECT complaint($$'a'$$);
 SELECT complaint('“has part”');
 SELECT complaint('pre–depends');
+SELECT complaint('[cur > −1]');
+SELECT complaint(E'a \x1b') ~ 'control character U\+001B';
+SELECT complaint(E'[cur\u00a0<\u00a0interval ''7\u00a0days'']');
 SELECT complaint('[cur = "x"]');
 
 -- Tests

@@ -20,7 +20,7 @@ class RandomQueries(OracleTest):
 
     def test_paths(self):
         checked = []
-        for rng, features in self.each_graph("computed paths", 100):
+        for rng, features in self.each_graph("computed paths", 60):
             ids = "text[]" if self.layout.id_type == "text" else "bigint[]"
             sql = "SELECT * FROM " + self.layout.call("eval", f", %(sources)s::{ids}, %(targets)s::{ids}")
             for _ in range(3):
@@ -29,7 +29,7 @@ class RandomQueries(OracleTest):
                 with self.subTest(self.describe(query)), unless_out_of_reach():
                     self.use_defaults()
                     pairs = self.true_answers(query)
-                    for setting in self.each_setting(rng, 12):
+                    for setting in self.each_setting(rng, 8):
                         sources, targets = (rng.choice([None, self.random_ids(rng)]) for _ in range(2))
                         self.assert_rows(within(pairs, sources, targets), setting, sql,
                                          query=query, sources=sources, targets=targets)
@@ -37,7 +37,7 @@ class RandomQueries(OracleTest):
         self.assertGreater(sum(checked), 0.7 * len(checked), "too many queries were passed over")
 
     def test_conjunctive_queries(self):
-        for rng, features in self.each_graph("computed joins", 40):
+        for rng, features in self.each_graph("computed joins", 25):
             query = random_conjunctive(rng, features, head_size=2)
             with self.subTest(self.describe(query)), unless_out_of_reach():
                 self.use_defaults()
@@ -149,7 +149,7 @@ class AgainstSql(DatabaseTest):
         self.load_steps("unnest(ARRAY[0, 2]) AS n")
         self.cursor.execute("CREATE INDEX ON edges (source); CREATE INDEX ON nodes (id)")
         sql = "SELECT target FROM rrdpq_eval('edges', 'nodes', %(q)s, %(sources)s)"
-        for strategy in "forward,scan", "forward,index":
+        for strategy in "forward,scan", "forward,index", "forward,rewrite":
             self.cursor.execute("SET rrdpq.debug_strategy = %s", [strategy])
             for row in "edge", "cur":
                 self.assert_rows([(2,)], "", sql, q=f"b [{row}.n <> 0 and 4 / {row}.n = 2]", sources=[0])

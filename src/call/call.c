@@ -11,6 +11,7 @@
 #include "call/programs.h"
 #include "call/query_stats.h"
 #include "call/settings.h"
+#include "notice/notice.h"
 #include "optimize/rewrite.h"
 #include "tables/load/handover.h"
 
@@ -352,9 +353,21 @@ find_answers(Call *call)
 	}
 }
 
+/* They are about the query as it was written. */
+static void
+give_notices(const Call *call)
+{
+	GraphRequest given = call->request;
+
+	given.text = call->given_text;
+	given.program = call->given_program;
+	notice_slips(call->loader, &given, call->exhausted);
+}
+
 bool
 call_next_run(Call *call)
 {
+	bool was_searched = call->searched;
 	MemoryContext caller;
 
 	if (call->exhausted)
@@ -373,6 +386,8 @@ call_next_run(Call *call)
 	if (!signature_returns_rows(call->signature))
 		call->rows += call->signature->goal == GOAL_COUNT ? call->run.count
 														  : !call->exhausted;
+	if (call->searched && !was_searched)
+		give_notices(call);
 	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
 	return !call->exhausted;

@@ -177,6 +177,13 @@ subgraph_prefetch_node(const Subgraph *subgraph, NodeId node)
 {
 	for (uint32 c = 0; c < subgraph->columns.count; c++)
 		__builtin_prefetch(&subgraph->columns.items[c]->values[node]);
+	for (uint32 d = 0; d < subgraph->derived.count; d++)
+	{
+		const NodeColumn *column = &subgraph->derived.items[d]->column;
+
+		if (column->complete)
+			__builtin_prefetch(&column->values[node]);
+	}
 }
 
 /* Meaningful after subgraph_need_nodes(). */

@@ -154,7 +154,7 @@ tables_at(const PartLoader *part, Direction end)
 }
 
 bool
-notice_colliding_ids(const Loader *loader)
+notice_colliding_ids(const Loader *loader, const PathQuery *query)
 {
 	const Table *edges = &loader->edges;
 	Relation relation = edges->reader->relation;
@@ -164,7 +164,7 @@ notice_colliding_ids(const Loader *loader)
 	/* The branches of a view may each have ends of their own. */
 	if (edges->nparts == 0 ||
 		(edges->nparts > 1 && relation->rd_rel->relkind == RELKIND_VIEW) ||
-		!confuses_ends(loader->subgraph.program->query))
+		!confuses_ends(query))
 		return false;
 	sources = tables_at(edges->parts, FORWARD);
 	targets = tables_at(edges->parts, BACKWARD);

@@ -2,8 +2,8 @@
  * notice.c
  *	  Looking for slips once, so that a repeated call pays for one hash lookup.
  *
- * Queries that differ only in their literals count as one: none of these checks
- * depends on a value, and an application may send a new one each time.
+ * Queries that differ only in their literals count as one, since an application
+ * may send a new value each time.  Only a proof of emptiness looks at values.
  */
 #include "postgres.h"
 
@@ -19,25 +19,26 @@
 #define NOTICED 2
 
 static bool
-check_loader(Loader *loader)
+check_loader(Loader *loader, const PathQuery *query)
 {
 	ListCell *cell;
 
 	check_stack_depth();
-	if (notice_missing_label(loader) ||
-		notice_premature_test(loader->subgraph.program->query) ||
-		notice_colliding_ids(loader))
+	if (notice_missing_label(loader) || notice_premature_test(query) ||
+		notice_colliding_ids(loader, query))
 		return true;
 	foreach(cell, loader->branches)
 	{
-		if (check_loader(lfirst(cell)))
+		Loader *branch = lfirst(cell);
+
+		if (check_loader(branch, branch->subgraph.program->query))
 			return true;
 	}
 	return false;
 }
 
-bool
-notice_slips(Loader *loader, const GraphRequest *request)
+void
+notice_slips(Loader *loader, const GraphRequest *request, bool found_nothing)
 {
 	Oid oids[] = {request->edges, request->nodes, GetUserId()};
 	StringInfoData key;
@@ -55,11 +56,13 @@ notice_slips(Loader *loader, const GraphRequest *request)
 			CurrentMemoryContext, "rrdpq notices", ALLOCSET_DEFAULT_SIZES);
 		MemoryContext caller = MemoryContextSwitchTo(context);
 
-		state = check_loader(loader) ? NOTICED : SEEMS_SOUND;
+		state = check_loader(loader, request->program->query) ? NOTICED
+															  : SEEMS_SOUND;
 		*connection_tally(key.data, key.len) = state;
 		MemoryContextSwitchTo(caller);
 		MemoryContextDelete(context);
 	}
 	pfree(key.data);
-	return state == SEEMS_SOUND;
+	if (state == SEEMS_SOUND && found_nothing)
+		notice_emptiness(request);
 }

@@ -123,6 +123,22 @@ lexer_word_length(const char *text, WordKind kind)
 	}
 }
 
+void
+lexer_plain_spaces(char *text)
+{
+	char *to = text;
+	int length;
+
+	for (; *text != '\0'; text += length)
+	{
+		if (in_ranges(decode(text, &length), spaces, lengthof(spaces)))
+			*to++ = ' ';
+		else
+			to = (char *) memmove(to, text, length) + length;
+	}
+	*to = '\0';
+}
+
 bool
 lexer_is_epsilon(const char *word, int length)
 {
@@ -369,6 +385,12 @@ lexer_expected(Lexer *lexer, const char *what, const char *hint)
 			   "around a literal.";
 	else if (code >= 0x2010 && code <= 0x2015)
 		hint = "Replace this dash with a plain hyphen (-).";
+	else if (code == 0x2212)
+		hint = "Replace this minus sign with a plain hyphen (-).";
+	else if (code != 0 && (code < ' ' || code == 0x7F))
+		hint = psprintf("Remove the control character U+%04X.", code);
+	else if (code == 0 && lexer_at_end(&(Lexer){lexer->text}))
+		hint = "The query is empty. The walk of no edges is written ().";
 	length = Max(length, lexer_word_length(here, WORD_LABEL));
 	if (*here != '\0')
 		message = psprintf("syntax error in path query at \"%.*s\"",

@@ -32,6 +32,9 @@ count_digits(const char *text)
 	return (int) strspn(text, "0123456789");
 }
 
+/* Turns each non-breaking space, or other beyond ASCII, into a plain one. */
+extern void lexer_plain_spaces(char *text);
+
 /* Whether the word is the letter epsilon. */
 extern bool lexer_is_epsilon(const char *word, int length);
 

@@ -234,7 +234,7 @@ parse_typed_literal(Lexer *lexer, Literal *literal)
 	int start = lexer_skip(lexer);
 	int length = lexer_word_length(lexer->text + start, WORD_NAME);
 	Oid type = literal_type_named(lexer->text + start, length);
-	const char *text;
+	char *text;
 	int offset;
 
 	if (!OidIsValid(type))
@@ -242,10 +242,17 @@ parse_typed_literal(Lexer *lexer, Literal *literal)
 	lexer->at += length;
 	offset = lexer_skip(lexer);
 	if ((text = parse_string(lexer)) == NULL)
+	{
 		lexer->at = start;
-	else if (!literal_from_text(type, text, literal))
+		return false;
+	}
+
+	/* In these a space only separates, and pasted text has other kinds. */
+	if (type == INTERVALOID || type == TIMESTAMPOID || type == TIMESTAMPTZOID)
+		lexer_plain_spaces(text);
+	if (!literal_from_text(type, text, literal))
 		report_bad_instant(lexer, type, offset);
-	return text != NULL;
+	return true;
 }
 
 static bool

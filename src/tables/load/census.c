@@ -64,8 +64,12 @@ set_of_label(const Subgraph *subgraph, const char *label, int *class)
 static bool
 has_edges(const EdgeSet *set)
 {
-	return set->buffer.count > 0 || set->adjacency[FORWARD].size > 1 ||
-		   set->adjacency[BACKWARD].size > 1;
+	for (int d = FORWARD; d <= BACKWARD; d++)
+	{
+		if (set->adjacency[d].size > FIRST_EDGE || set->adjacency[d].overlaid)
+			return true;
+	}
+	return set->buffer.count > 0;
 }
 
 /* The query's labels that nothing has vouched for yet. */
