@@ -36,7 +36,7 @@ DECLARE
     theirs text;
 BEGIN
     EXECUTE format(collect, statement) INTO ours;
-    EXECUTE format(collect, replace(statement, 'rrdpq_', 'plain.rrdpq_')) INTO theirs;
+    EXECUTE format(collect, regexp_replace(statement, 'rrdpq_(?!key)', 'plain.rrdpq_', 'g')) INTO theirs;
     RETURN concat_ws(E'\n    ', '    ' || ours, 'BUT PLAINLY ' || nullif(theirs, ours),
                      analyzed(statement, 'Search Cond|Function Scan|Direction|Edges Read by Scan: [1-9]'));
 END $$;
@@ -181,6 +181,29 @@ CREATE FUNCTION spelled(side) RETURNS text LANGUAGE sql RETURN CASE $1 WHEN 'l' 
 CREATE CAST (side AS text) WITH FUNCTION spelled AS ASSIGNMENT;
 CREATE TABLE sides AS SELECT 'l'::side AS source, 'r'::side AS target;
 SELECT * FROM rrdpq_eval_text('sides', NULL, '_') WHERE target IN ('right', 'up');
+
+-- A cast back to the ids' own type restricts the search, in a join too.
+CREATE VIEW uuids AS SELECT md5(source::text)::uuid AS source, label, md5(target::text)::uuid AS target FROM edges WHERE source < 9;
+CREATE VIEW days AS SELECT date '2024-01-01' + source AS source, date '2024-01-01' + target AS target FROM edges WHERE source < 3;
+CREATE TYPE cell AS (x int, y bigint);
+SELECT try_reach('SELECT * FROM REACH WHERE source::int = 2');
+SELECT try($$SELECT k, target FROM keys JOIN rrdpq_eval_text('edges', 'nodes', 'a') ON source::int = k$$);
+SELECT try($$SELECT count(*) FROM rrdpq_eval_text('uuids', NULL, 'a+') WHERE source::uuid = md5('1')::uuid$$);
+SELECT try($$SELECT target FROM rrdpq_eval_text('days', NULL, '_') WHERE source::date = ANY ('{Jan 2 2024}')$$);
+SELECT try($$SELECT target FROM rrdpq_eval_text('edges', NULL, 'a', columns => '{"source": ["source", "source"], "target": ["target", "source"]}')
+             WHERE source::cell = (2, 2)::cell$$);
+
+-- So does rrdpq_key, with a cast only if it leads back to a column of that type.
+CREATE VIEW prefixed AS SELECT 'n:' || source AS source, label, 'm:' || target AS target FROM edges;
+SELECT try($$SELECT target FROM rrdpq_eval_text('prefixed', NULL, 'a') WHERE rrdpq_key(source, 'n') = '2'$$);
+SELECT try($$SELECT k, source FROM keys JOIN rrdpq_eval_text('prefixed', NULL, 'a') ON rrdpq_key(target, 'm')::int = k$$);
+
+-- Several strings are cast to one number, so these only filter.
+CREATE TABLE spellings AS SELECT * FROM (VALUES ('1', 'n:1'), ('01', 'n:01')) v(source, target);
+CREATE VIEW mixed AS SELECT 'n:' || target AS source, 'n:' || source AS target FROM edges WHERE target = 2 UNION ALL TABLE spellings;
+SELECT try($$SELECT source FROM rrdpq_eval_text('spellings', NULL, '_') WHERE source::int = 1$$);
+SELECT try($$SELECT source FROM rrdpq_eval_text('mixed', NULL, '_') WHERE rrdpq_key(target, 'n')::int = 1$$);
+SELECT try($$SELECT source FROM rrdpq_eval_text((SELECT 'spellings'::regclass), NULL, '_') WHERE source::int = 1$$);
 
 -- Row estimates follow the statistics, to within a factor of three.
 SELECT statement, figure(statement, 'Plan Rows') / figure(statement, 'Actual Rows') BETWEEN 1.0 / 3 AND 3

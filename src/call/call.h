@@ -2,11 +2,10 @@
 #ifndef RRDPQ_CALL_H
 #define RRDPQ_CALL_H
 
-#include "access/stratnum.h"
-
 #include "call/counters.h"
 #include "call/repeats.h"
 #include "call/scope.h"
+#include "call/search_key.h"
 #include "search/answers.h"
 #include "tables/load/loader.h"
 
@@ -73,20 +72,6 @@ typedef struct IdRange
 	int64 high;
 } IdRange;
 
-/*
- * A condition "column op value" or "column = ANY (values)" that may restrict
- * the search.  The column may stand in a cast, in rrdpq_key(), or in both.
- */
-typedef struct SearchKey
-{
-	int column;				 /* from 0 */
-	StrategyNumber strategy; /* of B-trees */
-	Oid type;				 /* the base type of a value */
-	bool is_array;
-	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
-	const char *table; /* the second argument of rrdpq_key(), or NULL */
-} SearchKey;
-
 typedef struct Call
 {
 	const Signature *signature;
@@ -101,7 +86,8 @@ typedef struct Call
 	Evaluation evaluation;
 	Answers answers;
 
-	Oid end_types[2]; /* for IDS_ANY: set before each restart */
+	Oid end_types[2];		 /* for IDS_ANY: set before each restart */
+	const IdTypes *id_types; /* NULL until a key needs them */
 	Budget *restrictions;
 	Domain **domains; /* by variable */
 	List *ranges;	  /* of IdRange */
@@ -180,9 +166,6 @@ extern bool call_holds_cached_graph(const Call *call);
 
 /* Starts again, with the sources, targets or bindings among the arguments. */
 extern void call_restart(Call *call, const NullableDatum *args);
-
-/* Whether the key names all ids of that type for which its condition holds. */
-extern bool key_finds_ids(const SearchKey *key, Oid id_type);
 
 /*
  * Further restricts a column.  That is exact only for equality with an integer

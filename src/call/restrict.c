@@ -13,7 +13,6 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/numeric.h"
-#include "utils/uuid.h"
 
 #include "call/call.h"
 
@@ -72,8 +71,6 @@ text_of(Oid type, Datum value)
 		return TextDatumGetCString(value);
 	if (type == BPCHAROID)
 		return TextDatumGetCString(DirectFunctionCall1(rtrim1, value));
-	if (type == UUIDOID)
-		return DatumGetCString(DirectFunctionCall1(uuid_out, value));
 	getTypeOutputInfo(type, &output, &is_varlena);
 	return OidOutputFunctionCall(output, value);
 }
@@ -82,15 +79,17 @@ static void
 add_value(const Restriction *restriction, const SearchKey *key, Datum value)
 {
 	Loader *loader = restriction->call->loader;
+	Oid own = loader->binding->roles[ROLE_ID].type.oid;
 
 	if (key->table)
 		add_text(restriction,
 				 psprintf("%s:%s", key->table, text_of(key->type, value)));
 	else if (type_is_integer(key->type) &&
-			 (type_is_integer(loader->binding->roles[ROLE_ID].type.oid) ||
-			  loader->binding->ids.type.oid == INT8OID))
+			 (type_is_integer(own) || loader->binding->ids.type.oid == INT8OID))
 		add_node(restriction,
 				 loader_node_of_integer(loader, integer_of(key->type, value)));
+	else if (key->type == own && own != RECORDOID)
+		add_node(restriction, loader_node_of_value(loader, value));
 	else
 		add_text(restriction, text_of(key->type, value));
 }
@@ -136,30 +135,17 @@ note_range(Call *call, int variable, StrategyNumber strategy, int64 bound)
 	call->ranges = lappend(call->ranges, range);
 }
 
-bool
-key_finds_ids(const SearchKey *key, Oid id_type)
-{
-	if (!OidIsValid(key->cast) &&
-		(type_is_integer(key->type) || key->type == UUIDOID))
-		return true;
-	if (!ids_survive_text(id_type))
-		return false;
-
-	/* The text '01' is cast to 1 as well as '1' is. */
-	return !OidIsValid(key->cast) ||
-		   (key->table == NULL &&
-			(key->cast == id_type ||
-			 (type_is_integer(key->cast) && type_is_integer(id_type))));
-}
-
 void
 call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 {
-	MemoryContext caller;
+	MemoryContext caller = MemoryContextSwitchTo(call->budget->context);
 
-	if (!key_finds_ids(key, call->loader->binding->roles[ROLE_ID].type.oid))
+	if (call->id_types == NULL)
+		call->id_types = id_types_of(call->loader);
+	MemoryContextSwitchTo(caller);
+	if (!key_finds_ids(key, call->id_types))
 		return;
-	caller = MemoryContextSwitchTo(call->restrictions->context);
+	MemoryContextSwitchTo(call->restrictions->context);
 	scope_enter(&call->scope);
 	if (key->strategy == BTEqualStrategyNumber || value.isnull)
 		restrict_to_values(call, key, value);

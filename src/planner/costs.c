@@ -64,18 +64,27 @@ costs_restrict(CallEstimate *estimate, PlannerInfo *root, int column,
 	estimate->restricted = true;
 }
 
+typedef struct Inspection
+{
+	CallEstimate *estimate;
+	MemoryContext context; /* for what it points to */
+} Inspection;
+
 static void
 estimate_graph(Loader *loader, void *arg)
 {
 	const Program *program = loader->subgraph.program;
 	const GraphShape *shape = statistics_shape(loader);
 	Reach reach = estimate_program(program, shape);
-	CallEstimate *estimate = arg;
+	CallEstimate *estimate = ((Inspection *) arg)->estimate;
+	MemoryContext caller = MemoryContextSwitchTo(((Inspection *) arg)->context);
 
 	*estimate =
 		(CallEstimate){shape->nodes, shape->edges, reach.answers, reach.work};
 	estimate->forward_only = !program->query->conjunctive &&
 							 program->atoms[0].automata[BACKWARD] == NULL;
+	estimate->ids = id_types_of(loader);
+	MemoryContextSwitchTo(caller);
 }
 
 static CallEstimate
@@ -102,7 +111,8 @@ make_estimate(PlannerInfo *root, const Signature *signature, List *args)
 	{
 		/* Another role may be shown other statistics, or none. */
 		root->glob->dependsOnRole = true;
-		call_inspect(signature, values, estimate_graph, &estimate);
+		call_inspect(signature, values, estimate_graph,
+					 &(Inspection){&estimate, root->planner_cxt});
 	}
 	for (int i = ARG_SOURCES; i < nargs - 1; i++)
 	{

@@ -14,7 +14,7 @@ typedef struct CallEstimate
 	double edges;
 	double rows;
 	double work;
-	Oid id_type; /* InvalidOid if the relations are not known */
+	const IdTypes *ids; /* NULL if the relations are not known */
 	bool restricted;
 	bool forward_only; /* a bound target only filters: a path with registers */
 } CallEstimate;

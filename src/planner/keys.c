@@ -133,9 +133,8 @@ is_worthwhile(const KeyContext *context, const SearchKey *key, bool is_join)
 		return plain && !is_join && !key->is_array;
 	if (!OidIsValid(key->cast))
 		return true;
-	return OidIsValid(context->estimate.id_type)
-			   ? key_finds_ids(key, context->estimate.id_type)
-			   : !is_join;
+	return context->estimate.ids ? key_finds_ids(key, context->estimate.ids)
+								 : !is_join;
 }
 
 bool

@@ -8,6 +8,7 @@
 
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 
 #include "optimize/template.h"
 #include "tables/load/cells.h"
@@ -416,20 +417,38 @@ loader_integer_of(const Loader *loader, NodeId node)
 			: loader_id_of(loader, node));
 }
 
+/* With only edges, the first spelling met stays: let it be a row's. */
+static uint32
+before_encoding(Loader *loader)
+{
+	if (loader->nodes.reader == NULL && !loader->binding->ids.exact)
+		fetch_methods.load_all_nodes(&loader->subgraph);
+	return interner_count(&loader->subgraph.graph->pool);
+}
+
+NodeId
+loader_node_of_value(Loader *loader, Datum value)
+{
+	const ValueType *type = &loader->binding->roles[ROLE_ID].type;
+	uint32 pooled = before_encoding(loader);
+	Scalar id = ids_encode(&loader->ids, ROLE_ID, value);
+
+	if (interner_count(&loader->subgraph.graph->pool) > pooled)
+		loader->key_bytes +=
+			KEY_BYTES +
+			(int64) datumGetSize(value, type->by_value, type->length);
+	return loader_node_of(loader, id);
+}
+
 NodeId
 loader_node_of_text(Loader *loader, const char *text)
 {
-	const Interner *pool = &loader->subgraph.graph->pool;
-	uint32 pooled;
+	uint32 pooled = before_encoding(loader);
 	Scalar id;
 
-	/* With only edges, the first spelling met stays: let it be a row's. */
-	if (loader->nodes.reader == NULL && !loader->binding->ids.exact)
-		fetch_methods.load_all_nodes(&loader->subgraph);
-	pooled = interner_count(pool);
 	if (!ids_parse(&loader->ids, text, &id))
 		return NO_NODE;
-	if (interner_count(pool) > pooled)
+	if (interner_count(&loader->subgraph.graph->pool) > pooled)
 		loader->key_bytes += KEY_BYTES + (int64) strlen(text);
 	return loader_node_of(loader, id);
 }

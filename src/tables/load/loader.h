@@ -179,6 +179,9 @@ extern void loader_close(Loader *loader);
 extern NodeId loader_node_of(Loader *loader, Scalar id);
 extern NodeId loader_node_of_text(Loader *loader, const char *id);
 
+/* The same for a value of the type binding->roles[ROLE_ID].type. */
+extern NodeId loader_node_of_value(Loader *loader, Datum value);
+
 /* For ids that are integers in the node relation, or are compared as such. */
 extern NodeId loader_node_of_integer(Loader *loader, int64 id);
 extern int64 loader_integer_of(const Loader *loader, NodeId node);

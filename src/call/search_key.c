@@ -1,0 +1,115 @@
+/*
+ * search_key.c
+ *	  When a condition on an id's text can be turned into ids.
+ *
+ * "source::int = 1" holds of the texts '1' and '01'.  If the ids are integers,
+ * only the first is the text of one, and the search may start there.  If they
+ * are strings it may not.  The same goes for "rrdpq_key(source, 'film')::int =
+ *1", which gives the id film:1 only if each part whose ids can begin with
+ *"film:" makes them as 'film:' || an integer.
+ */
+#include "postgres.h"
+
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "call/search_key.h"
+
+typedef struct Prefix
+{
+	const char *text;
+	Oid rest; /* the type whose text is all that follows, or InvalidOid */
+} Prefix;
+
+static List *
+add_prefix(List *prefixes, const IdFormat *format)
+{
+	Prefix prefix = {format ? format->keys[0].before : ""};
+	const Prefix *last = prefixes ? llast(prefixes) : NULL;
+
+	if (format && format->nkeys == 1 && *format->after == '\0' &&
+		type_is_exact(format->keys[0].type.oid, format->keys[0].type.collation))
+		prefix.rest = format->keys[0].type.oid;
+	if (last && last->rest == prefix.rest && !strcmp(last->text, prefix.text))
+		return prefixes;
+	prefix.text = pstrdup(prefix.text);
+	return lappend(prefixes,
+				   memcpy(palloc(sizeof(Prefix)), &prefix, sizeof(Prefix)));
+}
+
+/* With a node relation, an answer has only ids that it has. */
+IdTypes *
+id_types_of(const Loader *loader)
+{
+	const Table *table = loader->nodes.reader ? &loader->nodes : &loader->edges;
+	TupleDesc row = loader->binding->ids.row;
+	IdTypes *ids = palloc0(sizeof(IdTypes));
+
+	ids->type = loader->binding->roles[ROLE_ID].type.oid;
+	for (int i = 0; ids->type == RECORDOID && i < row->natts; i++)
+		ids->fields = lappend_oid(ids->fields, TupleDescAttr(row, i)->atttypid);
+	for (int p = 0; type_is_text(ids->type) && p < table->nparts; p++)
+	{
+		for (int end = 0; end < (table == &loader->nodes ? 1 : 2); end++)
+			ids->prefixes =
+				add_prefix(ids->prefixes, table->parts[p].ids[end].format);
+	}
+	return ids;
+}
+
+static bool
+casts_back(Oid cast, Oid own)
+{
+	return cast == own || (type_is_integer(cast) && type_is_integer(own));
+}
+
+/* A composite key has no type of its own, so any with such fields will do. */
+static bool
+casts_back_to_row(Oid cast, List *fields)
+{
+	TupleDesc row = lookup_type_cache(cast, TYPECACHE_TUPDESC)->tupDesc;
+	bool same = row != NULL && row->natts == list_length(fields);
+
+	for (int i = 0; same && i < row->natts; i++)
+	{
+		Form_pg_attribute field = TupleDescAttr(row, i);
+
+		same = casts_back(field->atttypid, list_nth_oid(fields, i)) &&
+			   field->atttypmod < 0 &&
+			   (!OidIsValid(field->attcollation) ||
+				get_collation_isdeterministic(field->attcollation));
+	}
+	return same;
+}
+
+static bool
+casts_back_to_key(const SearchKey *key, List *prefixes)
+{
+	char *wanted = psprintf("%s:", key->table);
+	ListCell *cell;
+
+	foreach(cell, prefixes)
+	{
+		const Prefix *prefix = lfirst(cell);
+
+		if (strncmp(prefix->text, wanted,
+					Min(strlen(prefix->text), strlen(wanted))) == 0 &&
+			(strcmp(prefix->text, wanted) != 0 ||
+			 !casts_back(key->cast, prefix->rest)))
+			return false;
+	}
+	return prefixes != NIL && ids_survive_text(key->cast);
+}
+
+bool
+key_finds_ids(const SearchKey *key, const IdTypes *ids)
+{
+	if (!OidIsValid(key->cast))
+		return type_is_integer(key->type) || key->type == UUIDOID ||
+			   ids_survive_text(ids->type);
+	if (key->table)
+		return casts_back_to_key(key, ids->prefixes);
+	return ids_survive_text(ids->type) &&
+		   (ids->fields ? casts_back_to_row(key->cast, ids->fields)
+						: casts_back(key->cast, ids->type));
+}

@@ -1,0 +1,37 @@
+/* search_key.h: a condition of the statement that may restrict the search. */
+#ifndef RRDPQ_SEARCH_KEY_H
+#define RRDPQ_SEARCH_KEY_H
+
+#include "access/stratnum.h"
+
+#include "tables/load/loader.h"
+
+/*
+ * "column op value" or "column = ANY (values)".  The column may stand in a
+ * cast, in rrdpq_key(), or in both.
+ */
+typedef struct SearchKey
+{
+	int column;				 /* from 0 */
+	StrategyNumber strategy; /* of B-trees */
+	Oid type;				 /* the base type of a value */
+	bool is_array;
+	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
+	const char *table; /* the second argument of rrdpq_key(), or NULL */
+} SearchKey;
+
+/* What is known of all ids of a graph. */
+typedef struct IdTypes
+{
+	Oid type;
+	List *fields;	/* of Oid: the types of a composite key's parts */
+	List *prefixes; /* private: how text ids begin, and what follows */
+} IdTypes;
+
+/* In CurrentMemoryContext, and independent of the loader. */
+extern IdTypes *id_types_of(const Loader *loader);
+
+/* Whether the key's values name every id for which its condition holds. */
+extern bool key_finds_ids(const SearchKey *key, const IdTypes *ids);
+
+#endif
