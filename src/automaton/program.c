@@ -204,6 +204,12 @@ program_compile_split(const PathQuery *query, const Bitmapset *splits,
 		}
 	}
 
+	program->value_fields =
+		budget_array(budget, int, list_length(query->values));
+	foreach(cell, query->values)
+		program->value_fields[foreach_current_index(cell)] =
+			vocabulary_add_field(vocabulary, lfirst(cell));
+
 	alphabet_finish(&vocabulary->alphabet);
 	crossed = budget_array(budget, bool, vocabulary->alphabet.sets.count);
 	foreach(cell, automata)

@@ -24,6 +24,7 @@ typedef struct Program
 	int natoms;
 	ProgramAtom *atoms; /* in the order of their spellings */
 	bool *class_used;	/* by class: whether any transition crosses it */
+	int *value_fields;	/* the field of each of the query's values */
 
 	/* The rest is set only in an instance of a template; see template.h. */
 	const char *shape; /* equal for programs that differ only in literals */

@@ -186,8 +186,7 @@ text_array(Datum *elements, bool *nulls, int count)
 }
 
 static ArrayType *
-nodes_array(const Call *call, const OutputColumn *column,
-			const CrossingVector *walk)
+nodes_array(const Call *call, const OutputColumn *column, const LegVector *walk)
 {
 	int count = (int) walk->count + 1;
 	bool as_text = call->signature->ids == IDS_TEXT;
@@ -209,14 +208,14 @@ nodes_array(const Call *call, const OutputColumn *column,
 }
 
 static ArrayType *
-labels_array(const Call *call, const CrossingVector *walk)
+labels_array(const Call *call, const LegVector *walk)
 {
 	Datum *labels = palloc(walk->count * (sizeof(Datum) + sizeof(bool)));
 	bool *nulls = (bool *) (labels + walk->count);
 
 	for (uint32 i = 0; i < walk->count; i++)
 	{
-		Scalar label = walk->items[i].label;
+		Scalar label = walk->items[i].cells[call->loader->subgraph.label_cell];
 
 		CHECK_FOR_INTERRUPTS();
 		nulls[i] = label == SCALAR_NULL;
@@ -229,7 +228,7 @@ labels_array(const Call *call, const CrossingVector *walk)
 }
 
 static ArrayType *
-backward_array(const CrossingVector *walk)
+backward_array(const LegVector *walk)
 {
 	ArrayType *array = blank_array(BOOLOID, sizeof(bool), (int) walk->count);
 
@@ -242,7 +241,7 @@ backward_array(const CrossingVector *walk)
 void
 call_fill_row(Call *call, Datum *values)
 {
-	const CrossingVector *walk = NULL;
+	const LegVector *walk = NULL;
 
 	for (int i = 0; i < call->ncolumns; i++)
 	{
@@ -261,7 +260,7 @@ call_fill_row(Call *call, Datum *values)
 			continue;
 		}
 		if (walk == NULL)
-			walk = pairs_walk(call->answers.pairs, (uint32) call->next);
+			walk = routes_legs(call->answers.routes, (uint32) call->next);
 		values[i] = PointerGetDatum(
 			column->number == COLUMN_NODES	  ? nodes_array(call, column, walk)
 			: column->number == COLUMN_LABELS ? labels_array(call, walk)

@@ -4,14 +4,15 @@
  *
  * A text that was seen before costs a lookup.  One that differs from such a
  * text only in its literals, as the results of rrdpq_bind() do, is parsed but
- * not compiled.  A program depends on its text alone, so entries leave only to
- * make room.
+ * not compiled.  A program depends on nothing but its text and what is wanted
+ * of the edges, so entries leave only to make room.
  */
 #include "postgres.h"
 
 #include "base/cache.h"
 #include "call/programs.h"
 #include "optimize/template.h"
+#include "query/expression.h"
 #include "query/parser.h"
 
 #define MAX_ENTRIES 64
@@ -33,14 +34,69 @@ enter_context(MemoryContext context, const Budget *call)
 	return budget;
 }
 
+static void
+in_cost(void *text)
+{
+	errcontext("argument cost => '%s'", (const char *) text);
+}
+
+/* A name alone is taken for a column of the edge. */
+static const Operand *
+parse_cost(const char *text)
+{
+	ErrorContextCallback context = {error_context_stack, in_cost,
+									(char *) text};
+	bool is_name = *text != '\0' && !isdigit((unsigned char) *text);
+	const Operand *cost;
+	ListCell *cell;
+
+	for (const char *c = text; *c != '\0'; c++)
+		is_name &=
+			isalnum((unsigned char) *c) || *c == '_' || IS_HIGHBIT_SET(*c);
+	error_context_stack = &context;
+	cost = parse_lone_operand(is_name ? psprintf("edge.%s", text) : text);
+	foreach(cell, operand_columns(NIL, cost))
+	{
+		const Operand *column = lfirst(cell);
+
+		if (column->kind != OPERAND_EDGE || column->steps != NIL)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+					errmsg("cost may read only the edge that is crossed"),
+					errhint("Write edge.price or edge.km / edge.speed, for "
+							"example. A view can give an edge the columns of "
+							"its nodes."));
+	}
+	error_context_stack = context.previous;
+	return cost;
+}
+
+static const PathQuery *
+parse_with(const char *text, const EdgeValues *values)
+{
+	PathQuery *query = parse_query(text);
+	ListCell *cell;
+
+	if (values->cost)
+		query->values = list_make1((Operand *) parse_cost(values->cost));
+	foreach(cell, values->carry)
+	{
+		Operand *column = palloc(sizeof(Operand));
+
+		*column = (Operand){OPERAND_EDGE, .column = pstrdup(lfirst(cell))};
+		query->values = lappend(query->values, column);
+	}
+	return query;
+}
+
 /* The instance's entry pins the template's, which may take over its trees. */
 static void
-make_instance(CacheEntry *entry, const char *text, const Budget *call)
+make_instance(CacheEntry *entry, const char *text, const EdgeValues *values,
+			  const Budget *call)
 {
 	MemoryContext trees = AllocSetContextCreate(entry->context, "rrdpq query",
 												ALLOCSET_DEFAULT_SIZES);
 	Budget *budget = enter_context(trees, call);
-	const PathQuery *query = parse_query(text);
+	const PathQuery *query = parse_with(text, values);
 	Shape shape = shape_of(query, budget);
 	Size size = strlen(shape.text);
 	CacheEntry *shared =
@@ -65,22 +121,46 @@ make_instance(CacheEntry *entry, const char *text, const Budget *call)
 				   MAX_BYTES / MAX_ENTRIES;
 }
 
-const Program *
-program_get(const char *text, Budget *budget)
+void
+edge_values_append(StringInfo key, const EdgeValues *values)
 {
-	CacheEntry *entry =
-		cache_find(&instances, text, strlen(text), budget->context);
+	ListCell *cell;
 
+	if (values->cost)
+		appendStringInfo(key, "%c$%s", 0, values->cost);
+	if (values->carries)
+		appendStringInfo(key, "%c{", 0);
+	foreach(cell, values->carry)
+		appendStringInfo(key, "%c,%s", 0, (const char *) lfirst(cell));
+}
+
+const Program *
+program_get_with(const char *text, const EdgeValues *values, Budget *budget)
+{
+	StringInfoData key;
+	CacheEntry *entry;
+
+	initStringInfo(&key);
+	appendStringInfoString(&key, text);
+	edge_values_append(&key, values);
+	entry = cache_find(&instances, key.data, key.len, budget->context);
 	if (entry == NULL)
 	{
 		MemoryContext caller = CurrentMemoryContext;
 
-		entry = cache_create(&instances, text, strlen(text), budget->context);
-		make_instance(entry, text, budget);
+		entry = cache_create(&instances, key.data, key.len, budget->context);
+		make_instance(entry, text, values, budget);
 		entry->ready = true;
 		MemoryContextSwitchTo(caller);
 	}
+	pfree(key.data);
 	return entry->value;
+}
+
+const Program *
+program_get(const char *text, Budget *budget)
+{
+	return program_get_with(text, &(EdgeValues){0}, budget);
 }
 
 void

@@ -137,8 +137,7 @@ describe_plan(Subgraph *subgraph, Goal goal, uint32 forced)
 		CHECK_FOR_INTERRUPTS();
 		if (program->atoms[a].plan == NULL)
 			continue;
-		searcher_init(&searcher, &evaluation, &program->atoms[a],
-					  goal == GOAL_WALKS);
+		searcher_init(&searcher, &evaluation, &program->atoms[a]);
 		phrases = describe_atom(phrases, &searcher);
 	}
 	return phrases;

@@ -70,31 +70,11 @@ mirror_slot(Vocabulary *vocabulary, int number, void *arg)
 	return vocabulary_add_slot(vocabulary, slot);
 }
 
-typedef struct Obstacles
-{
-	bool to_walks;
-	bool to_nodes;
-} Obstacles;
-
-/*
- * Inequalities are merged over walks, and tracing one back needs to know where
- * their slots landed; a search does not record where it met a store.  Promises
- * about a computation cannot be merged at all, and would pile up.
- */
+/* Promises about a computation cannot be merged, and would pile up. */
 static int
-note_obstacles(Vocabulary *vocabulary, int leaf, bool negated, void *arg)
+note_computation(Vocabulary *vocabulary, int leaf, bool negated, void *computes)
 {
-	Obstacles *obstacles = arg;
-	Formula formula = formula_at(vocabulary, leaf);
-	bool differs = formula.kind == TEST_DIFFERENT || formula.kind == TEST_NE;
-	bool equals = formula.kind == TEST_SAME || formula.kind == TEST_EQ;
-
-	obstacles->to_nodes |= formula.kind == TEST_COMPUTED;
-	for (int side = 0; side < 2 && (negated ? equals : differs); side++)
-		obstacles->to_walks |=
-			!OPERAND_IS_LITERAL(formula.operands[side]) &&
-			vocabulary->slots.items[formula.operands[side]].kind ==
-				SLOT_REGISTER;
+	*(bool *) computes |= formula_at(vocabulary, leaf).kind == TEST_COMPUTED;
 	return leaf;
 }
 
@@ -126,18 +106,17 @@ mirror(const Draft *draft, bool with_tests)
 }
 
 const Automaton *
-mirror_exactly(const Draft *draft, bool *loses_walks)
+mirror_exactly(const Draft *draft)
 {
-	Obstacles obstacles = {0};
+	bool computes = false;
 
 	foreach_arc(arc, draft)
 	{
 		if (arc->transition.kind == TRANSITION_TEST)
 			formula_rewrite(draft->vocabulary, arc->transition.on,
-							note_obstacles, &obstacles);
+							note_computation, &computes);
 	}
-	*loses_walks = obstacles.to_walks;
-	return obstacles.to_nodes ? NULL : mirror(draft, true);
+	return computes ? NULL : mirror(draft, true);
 }
 
 const Automaton *

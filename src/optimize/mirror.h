@@ -4,11 +4,8 @@
 
 #include "optimize/draft.h"
 
-/*
- * Matches exactly the reversed walks; NULL if some test has no mirror image.
- * Sets *loses_walks as in AtomVariant.
- */
-extern const Automaton *mirror_exactly(const Draft *draft, bool *loses_walks);
+/* Matches exactly the reversed walks; NULL if some test has no mirror image. */
+extern const Automaton *mirror_exactly(const Draft *draft);
 
 /* Matches those and perhaps others, having no tests. */
 extern const Automaton *mirror_without_tests(const Draft *draft);

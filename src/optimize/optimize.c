@@ -113,8 +113,7 @@ make_variant(AtomPlan *plan, const Draft *like, const Automaton *forward,
 	{
 		Draft draft = draft_of(like, forward);
 
-		variant.automata[BACKWARD] =
-			mirror_exactly(&draft, &variant.loses_walks);
+		variant.automata[BACKWARD] = mirror_exactly(&draft);
 		variant.relaxed = mirror_without_tests(&draft);
 	}
 	for (int d = FORWARD; d <= BACKWARD && variant.automata[d]; d++)

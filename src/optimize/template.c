@@ -88,10 +88,19 @@ shape_of(const PathQuery *query, Budget *budget)
 {
 	Numbering numbering = {0};
 	const PathQuery *skeleton;
+	StringInfoData text;
+	ListCell *cell;
 
 	interner_init(&numbering.keys, budget);
 	skeleton = query_map_leaves(query, number_literal, &numbering);
-	return (Shape){skeleton, print_query(skeleton), numbering.literals};
+	initStringInfo(&text);
+	appendStringInfoString(&text, print_query(skeleton));
+	foreach(cell, skeleton->values)
+	{
+		appendStringInfoString(&text, " ; ");
+		print_operand(&text, lfirst(cell));
+	}
+	return (Shape){skeleton, text.data, numbering.literals};
 }
 
 static Template *

@@ -331,7 +331,15 @@ map_leaves(const Test *test, void *arg)
 const PathQuery *
 query_map_leaves(const PathQuery *query, LeafMapper mapper, void *arg)
 {
-	return query_map_tests(query, map_leaves, &(LeafMapping){mapper, arg});
+	PathQuery *copy = (PathQuery *) query_map_tests(
+		query, map_leaves, &(LeafMapping){mapper, arg});
+	ListCell *cell;
+
+	copy->values = NIL;
+	foreach(cell, query->values)
+		copy->values = lappend(
+			copy->values, (Operand *) operand_map(lfirst(cell), mapper, arg));
+	return copy;
 }
 
 static bool

@@ -194,6 +194,9 @@ typedef struct PathQuery
 	List *variables;  /* of char * */
 	List *head;		  /* of variable numbers */
 	List *atoms;	  /* of Atom */
+
+	/* Of Operand: what is wanted of each edge crossed.  It is never printed. */
+	List *values;
 } PathQuery;
 
 extern Pattern *pattern_make(PatternKind kind);

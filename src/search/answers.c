@@ -1,6 +1,7 @@
 /*
  * answers.c
- *	  The way into evaluation: a lone path goes to pairs.c, the rest to join.c.
+ *	  The way into evaluation: walks go to routes.c, the pairs of a lone path to
+ *	  pairs.c, and the rest to join.c.
  */
 #include "postgres.h"
 
@@ -21,8 +22,11 @@ answers_init(Answers *answers, Evaluation *evaluation, Goal goal)
 	const Program *program = evaluation->subgraph->program;
 
 	*answers = (Answers){.nvariables = list_length(program->query->variables)};
+	answers->label_cell = evaluation->subgraph->label_cell;
 	answers->seeds = seeds_create(evaluation);
-	if (is_lone_path(program))
+	if (goal == GOAL_WALKS)
+		answers->routes = routes_create(evaluation, &program->atoms[0]);
+	else if (is_lone_path(program))
 		answers->pairs = pairs_create(evaluation, &program->atoms[0], goal);
 	else
 		answers->join = join_create(evaluation, goal);
@@ -38,7 +42,9 @@ answers_start(Answers *answers, Domain *const *domains)
 		answers->none |= domains[v] && domains[v]->nodes.count == 0;
 	if (answers->none)
 		return;
-	if (answers->pairs)
+	if (answers->routes)
+		routes_start(answers->routes, domains);
+	else if (answers->pairs)
 		pairs_start(answers->pairs, domains);
 	else
 		join_start(answers->join, domains);
@@ -49,6 +55,21 @@ answers_next(Answers *answers, Run *run)
 {
 	if (answers->none)
 		return false;
+	if (answers->routes)
+		return routes_next(answers->routes, run);
 	return answers->pairs ? pairs_next(answers->pairs, run)
 						  : join_next(answers->join, run);
+}
+
+const CrossingVector *
+answers_walk(Answers *answers, Budget *budget)
+{
+	const LegVector *legs = routes_legs(answers->routes, 0);
+	CrossingVector *walk = budget_array(budget, CrossingVector, 1);
+
+	for (const Leg *leg = legs->items; leg < legs->items + legs->count; leg++)
+		vector_push(budget, *walk,
+					(Crossing){leg->node, leg->direction,
+							   leg->cells[answers->label_cell]});
+	return walk;
 }

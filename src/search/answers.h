@@ -5,13 +5,16 @@
 #include "search/join/join.h"
 #include "search/pairs/pairs.h"
 #include "search/path/seeds.h"
+#include "search/routes/routes.h"
 
 typedef struct Answers
 {
-	Pairs *pairs; /* for a path query */
-	Join *join;	  /* for any other */
-	Seeds *seeds; /* NULL unless tests restrict some variable */
+	Routes *routes; /* for GOAL_WALKS */
+	Pairs *pairs;	/* for a path query with another goal */
+	Join *join;		/* for any other */
+	Seeds *seeds;	/* NULL unless tests restrict some variable */
 	int nvariables;
+	int label_cell;
 	bool none;
 } Answers;
 
@@ -21,7 +24,8 @@ extern void answers_init(Answers *answers, Evaluation *evaluation, Goal goal);
 /* Borrows the domains, which are indexed by variable.  May be called again. */
 extern void answers_start(Answers *answers, Domain *const *domains);
 
-/* Gives each answer once; the run is good until the next call. */
+/* Gives each answer once, or once a route; the run is good until the next call.
+ */
 extern bool answers_next(Answers *answers, Run *run);
 
 /* The node that a variable has in one answer of a run. */
@@ -30,5 +34,16 @@ run_node(const Run *run, int variable, int64 index)
 {
 	return variable == run->variable ? run->nodes[index] : run->fixed[variable];
 }
+
+/* For confirm.c, until it calls routes_legs(). */
+typedef struct Crossing
+{
+	NodeId node;
+	Direction direction;
+	Scalar label;
+} Crossing;
+typedef VECTOR(Crossing) CrossingVector;
+extern const CrossingVector *answers_walk(Answers *answers, Budget *budget);
+#define pairs_walk(pairs, index) answers_walk(&answers, budget)
 
 #endif

@@ -67,7 +67,7 @@ search_backward(Branch *branch)
 	const Domain *all = evaluation_enumerate(evaluation, NULL);
 	Search *search = search_create(
 		evaluation,
-		plan_automaton(evaluation->subgraph->program->atoms, BACKWARD), false);
+		plan_automaton(evaluation->subgraph->program->atoms, BACKWARD));
 
 	search->seeds_together = true;
 	search_start(search, all->nodes.items, all->nodes.count);
@@ -90,8 +90,7 @@ branch_begins_at(Branch *branch, NodeId node, double backlog)
 	if (search == NULL)
 		search = branch->forward = search_create(
 			evaluation,
-			plan_automaton(evaluation->subgraph->program->atoms, FORWARD),
-			false);
+			plan_automaton(evaluation->subgraph->program->atoms, FORWARD));
 	search->backlog = backlog;
 	search_start(search, &node, 1);
 	while (search->found.count == 0 && search_advance(search))

@@ -125,7 +125,7 @@ join_create(Evaluation *evaluation, Goal goal)
 		join->in_head[lfirst_int(cell)] = goal != GOAL_EXISTS;
 	for (int a = 0; a < join->natoms; a++)
 	{
-		searcher_init(&join->searchers[a], evaluation, &join->atoms[a], false);
+		searcher_init(&join->searchers[a], evaluation, &join->atoms[a]);
 		for (int d = FORWARD; d <= BACKWARD; d++)
 		{
 			const Automaton *automaton = join->searchers[a].automata[d];

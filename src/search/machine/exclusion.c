@@ -279,6 +279,42 @@ exclusions_resolve(ExclusionStore *store, Exclusions list, uint64 slots,
 	return list;
 }
 
+static int
+compare_exclusions(const void *a, const void *b, void *store)
+{
+	uint32 x = value_number(store, a);
+	uint32 y = value_number(store, b);
+
+	return x != y ? (x > y) - (x < y)
+				  : memcmp(a, b, offsetof(Exclusion, value));
+}
+
+/* The newest value goes first, which is where a walk has mostly put it. */
+Exclusions
+exclusions_normalize(ExclusionStore *store, Exclusions list)
+{
+	const Exclusion *sorted;
+
+	store->draft.count = 0;
+	for (; list != NO_EXCLUSIONS; list = first_clause(store, list)->rest)
+	{
+		Assert(first_clause(store, list)->count == 1);
+		vector_push(store->budget, store->draft,
+					first_clause(store, list)->exclusions[0]);
+	}
+	qsort_arg(store->draft.items, store->draft.count, sizeof(Exclusion),
+			  compare_exclusions, store);
+	sorted = store->draft.items;
+	for (uint32 i = 0; i < store->draft.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (i == 0 ||
+			memcmp(&sorted[i - 1], &sorted[i], sizeof(Exclusion)) != 0)
+			list = prepend(store, &sorted[i], 1, list);
+	}
+	return list;
+}
+
 /* Collects the clauses that come before the lists' common tail. */
 static Exclusions
 split_at_common_tail(ExclusionStore *store, Exclusions a, Exclusions b)

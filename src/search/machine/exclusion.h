@@ -37,6 +37,9 @@ extern Exclusions exclusions_resolve(ExclusionStore *store, Exclusions list,
 									 uint64 slots, SlotResolver resolve,
 									 void *arg);
 
+/* For a list that was never merged: the one list that all its equals have. */
+extern Exclusions exclusions_normalize(ExclusionStore *store, Exclusions list);
+
 /* "old or new", which is "old" itself if "new" allows nothing more. */
 extern Exclusions exclusions_either(ExclusionStore *store, Exclusions old,
 									Exclusions new);

@@ -26,6 +26,9 @@
 #include "automaton/frame.h"
 #include "search/machine/machine.h"
 
+/* Controls are kept from seed to seed, until they take this much memory. */
+#define MAX_KEPT_BYTES (16 * 1024 * 1024)
+
 /* The rest of what a run must assume before it may enter "target". */
 typedef struct Obligations
 {
@@ -81,6 +84,14 @@ machine_create(Evaluation *evaluation, const Automaton *automaton,
 	machine->before = make_frame(machine);
 	machine->now = make_frame(machine);
 	return machine;
+}
+
+bool
+machine_is_bloated(const Machine *machine)
+{
+	return !machine->automaton->plain &&
+		   (int64) machine->budget->context->mem_allocated >
+			   Min(MAX_KEPT_BYTES, machine->budget->root->limit / 8);
 }
 
 /* A field that is not of an edge, at a node. */
@@ -697,26 +708,4 @@ machine_keeps_promises(Machine *machine)
 {
 	begin_step(machine, machine->node);
 	return inherit_promises(machine, resolve_at_end, PG_UINT64_MAX);
-}
-
-void
-machine_rewind(Machine *machine, const Move *move, const Scalar *cells,
-			   NodeId node, Scalar *values)
-{
-	machine->move = move;
-	machine->cells = cells;
-	machine->node = node;
-
-	/* Longer slots first: each depends on no longer one than itself. */
-	for (int s = (int) machine->vocabulary->slots.count - 1; s >= 0; s--)
-	{
-		Scalar value;
-
-		if (!slot_looks_ahead(&machine->vocabulary->slots.items[s]))
-			continue;
-		value =
-			move ? resolve_after_move(machine, s) : resolve_at_end(machine, s);
-		values[s] =
-			scalar_is_open(value) ? values[SCALAR_OPEN_SLOT(value)] : value;
-	}
 }

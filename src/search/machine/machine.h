@@ -85,6 +85,10 @@ extern Machine *machine_create(Evaluation *evaluation,
 							   const Automaton *automaton, Budget *budget,
 							   bool prunes);
 
+/* Whether its controls take so much memory that the next seed needs a new one.
+ */
+extern bool machine_is_bloated(const Machine *machine);
+
 /* The slow path of machine_move(). */
 extern const Move *machine_find_move(Machine *machine, StateInfo *info,
 									 int port, const Scalar *cells);
@@ -130,14 +134,6 @@ extern void machine_cross(Machine *machine, const Move *move,
 
 /* Whether the walk may end here, in a final state, keeping its promises. */
 extern bool machine_keeps_promises(Machine *machine);
-
-/*
- * For tracing a walk back.  Given in "values" what the open slots turned out
- * to be after the move, replaces them with what they were before it.  With no
- * move, fills in what they are if the walk ends.
- */
-extern void machine_rewind(Machine *machine, const Move *move,
-						   const Scalar *cells, NodeId node, Scalar *values);
 
 static inline bool
 machine_accepts(Machine *machine, Configuration configuration, Scalar extra)

@@ -25,6 +25,23 @@ typedef struct Preference
 	bool wants_high;
 } Preference;
 
+/*
+ * NULL and undefined pass no order test, so any value is better.  An error in
+ * place of a value must not be lost before a test has seen it.
+ */
+static inline bool
+preference_improves(const Preference *preference, Scalar new, Scalar old)
+{
+	int order;
+
+	if (!scalar_is_proper(Min(new, old)))
+		return !scalar_is_failure(old) &&
+			   (scalar_is_proper(new) || scalar_is_failure(new));
+	order =
+		comparator_order(preference->comparator, preference->side, new, old);
+	return preference->wants_high ? order > 0 : order < 0;
+}
+
 /* A slot, and the slot, field or cell that it is filled from. */
 typedef struct Assignment
 {

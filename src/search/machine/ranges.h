@@ -58,6 +58,16 @@ typedef struct RangeMarks
 	VECTOR(Scalar) key;
 } RangeMarks;
 
+/* With fewer edges, trying them all costs about what finding a range does. */
+#define MIN_EDGES_FOR_RANGES 12
+
+static inline bool
+ranges_are_worth_trying(const Evaluation *evaluation, Edges edges)
+{
+	return edges.count >= MIN_EDGES_FOR_RANGES ||
+		   (evaluation->forced & STRATEGY_RANGES);
+}
+
 /* The slow path of ranges_of(). */
 extern void ranges_plan(Machine *machine, Move *move, int port);
 
@@ -93,5 +103,18 @@ extern void range_marks_init(RangeMarks *marks, Budget *budget, int per_edge);
 extern uint32 *range_marks_get(RangeMarks *marks, const Machine *machine,
 							   const RangeScan *scan, const EdgeRange *range,
 							   bool at_once);
+
+/* The first edge from "edge" on that is not taken, by path halving. */
+static inline uint32
+range_skip_taken(uint32 *taken, uint32 edge)
+{
+	while (taken && taken[edge] != 0)
+	{
+		if (taken[taken[edge]] != 0)
+			taken[edge] = taken[taken[edge]];
+		edge = taken[edge];
+	}
+	return edge;
+}
 
 #endif

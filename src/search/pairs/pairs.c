@@ -19,7 +19,6 @@
 #define EARLY_SEEDS 8
 #define MIN_SHARED_SEEDS 16
 #define MAX_RUN 1024
-#define READ_AHEAD_SEEDS 1024
 #define MAX_SEMIJOINED 1024
 
 /* Without pruning, a configuration costs about this many times as much. */
@@ -45,7 +44,6 @@ struct Pairs
 	uint64 work; /* of the seeds before the latest */
 	Closure *closure;
 	uint32 read_to; /* the seeds below this have been read ahead for */
-	Search *prefetchers[2];
 
 	/* The search from the latest seed. */
 	Search *search;
@@ -56,8 +54,6 @@ struct Pairs
 
 	NodeId fixed[2];
 	NodeVector run;
-	Numbers run_indexes; /* among the found nodes, for tracing walks */
-	CrossingVector walk;
 };
 
 Pairs *
@@ -65,7 +61,7 @@ pairs_create(Evaluation *evaluation, const ProgramAtom *atom, Goal goal)
 {
 	Pairs *pairs = budget_array(evaluation->budget, Pairs, 1);
 
-	searcher_init(&pairs->searcher, evaluation, atom, goal == GOAL_WALKS);
+	searcher_init(&pairs->searcher, evaluation, atom);
 	pairs->goal = goal;
 	return pairs;
 }
@@ -96,7 +92,7 @@ static void
 plan_sharing(Pairs *pairs, const Automaton *automaton)
 {
 	uint32 forced = pairs->searcher.evaluation->forced;
-	bool can_share = pairs->goal != GOAL_WALKS && !(forced & STRATEGY_SINGLE);
+	bool can_share = !(forced & STRATEGY_SINGLE);
 	bool is_forced = (forced & (STRATEGY_CONDENSE | STRATEGY_LANES)) != 0;
 
 	pairs->share_from = PG_UINT32_MAX;
@@ -122,8 +118,7 @@ choose_seeds(Pairs *pairs)
 	Direction direction = searcher_direction(searcher, pairs->ends);
 	Domain *seeds = pairs->ends[direction];
 
-	if (pairs->goal == GOAL_WALKS ||
-		!product_is_shared(searcher->automata[direction]))
+	if (!product_is_shared(searcher->automata[direction]))
 	{
 		direction = searcher_sample_direction(searcher, pairs->ends, direction);
 		seeds = pairs->ends[direction];
@@ -177,35 +172,6 @@ try_closure(Pairs *pairs)
 										pairs->goal, pairs->memory);
 }
 
-/*
- * A search of its own for each seed would pay its own round trips.  One from
- * many seeds together reads the same rows, a frontier at a time.  It is not run
- * where the others might stop early, at their targets.
- */
-static void
-read_ahead(Pairs *pairs)
-{
-	Evaluation *evaluation = pairs->searcher.evaluation;
-	const Automaton *automaton = pairs->search->automaton;
-	Search **prefetcher = &pairs->prefetchers[pairs->direction];
-	uint32 count =
-		Min(pairs->seeds->nodes.count - pairs->next_seed, READ_AHEAD_SEEDS);
-	int64 reserve = evaluation->budget->root->limit / 4 * 3;
-
-	pairs->read_to = pairs->next_seed + count;
-	if (count < 2 || (pairs->targets && automaton->has_loops))
-		return;
-	if (*prefetcher == NULL)
-		*prefetcher = search_create(evaluation, automaton, false);
-	(*prefetcher)->seeds_together = true;
-	search_start(*prefetcher, pairs->seeds->nodes.items + pairs->next_seed,
-				 count);
-	while (evaluation->subgraph->remote &&
-		   budget_room(evaluation->budget) > reserve &&
-		   search_advance(*prefetcher))
-		;
-}
-
 static void
 search_next_seed(Pairs *pairs)
 {
@@ -230,7 +196,7 @@ continue_search(Pairs *pairs)
 	uint32 wanted = Min(pairs->emitted + 1, MAX_RUN);
 	uint32 first = pairs->checked;
 
-	pairs->run.count = pairs->run_indexes.count = 0;
+	pairs->run.count = 0;
 	while (pairs->searching && group.count < wanted)
 	{
 		pairs->searching = search_advance(search);
@@ -239,15 +205,12 @@ continue_search(Pairs *pairs)
 			if (!domain_has(targets, search->found.items[i]))
 				continue;
 			vector_push(budget, pairs->run, search->found.items[i]);
-			vector_push(budget, pairs->run_indexes, i);
 			if (++pairs->matched == targets->nodes.count)
 				pairs->searching = false;
 		}
 		pairs->checked = search->found.count;
 		group.count = targets ? pairs->run.count : pairs->checked - first;
 	}
-	if (targets == NULL)
-		vector_push(budget, pairs->run_indexes, first);
 	group.nodes = targets ? pairs->run.items : search->found.items + first;
 	pairs->emitted += group.count;
 	if (!pairs->searching)
@@ -274,7 +237,9 @@ next_group(Pairs *pairs, PairGroup *group)
 			try_closure(pairs);
 		else if (pairs->searcher.evaluation->subgraph->remote &&
 				 pairs->next_seed >= pairs->read_to)
-			read_ahead(pairs);
+			pairs->read_to = searcher_read_ahead(
+				&pairs->searcher, pairs->direction, pairs->seeds,
+				pairs->next_seed, pairs->targets);
 		else
 			search_next_seed(pairs);
 	}
@@ -288,15 +253,10 @@ choose_cycle_seeds(Pairs *pairs)
 	pairs->direction = searcher_direction(searcher, (Domain *[]){NULL, NULL});
 	pairs->seeds = cycles_candidates(searcher, pairs->ends[FORWARD],
 									 pairs->ends[BACKWARD], memory_of(pairs));
-	pairs->targets = domain_create(&searcher->evaluation->space, pairs->memory);
-	domain_append(pairs->targets, NO_NODE);
 	pairs->share_from = pairs->goal == GOAL_COUNT ? 0 : EARLY_SEEDS;
-	if (pairs->goal == GOAL_WALKS)
-		pairs->search = searcher_search(searcher, pairs->direction);
 }
 
-/* The next seed that is on a cycle; for a walk, a search stops at its return.
- */
+/* The next seed that is on a cycle. */
 static bool
 next_cycle(Pairs *pairs, PairGroup *group)
 {
@@ -308,21 +268,10 @@ next_cycle(Pairs *pairs, PairGroup *group)
 
 		if (pairs->next_seed == pairs->share_from)
 			cycles_decide_together(&pairs->searcher, pairs->seeds);
-		if (!cycles_pass_through(&pairs->searcher, *seed))
-		{
-			pairs->next_seed++;
-			continue;
-		}
-		if (pairs->goal == GOAL_WALKS)
-		{
-			pairs->targets->nodes.items[0] = *seed;
-			search_next_seed(pairs);
-			*group = continue_search(pairs);
-			return true;
-		}
 		pairs->next_seed++;
 		*group = (PairGroup){*seed, false, seed, 1};
-		return true;
+		if (cycles_pass_through(&pairs->searcher, *seed))
+			return true;
 	}
 	return false;
 }
@@ -377,7 +326,7 @@ next_of_any_kind(Pairs *pairs, PairGroup *group)
 	}
 	if (pairs->seeds == NULL)
 	{
-		int end = pairs->goal == GOAL_WALKS ? -1 : single_end(pairs);
+		int end = single_end(pairs);
 
 		if (end >= 0)
 			return join_to_single_end(pairs, end, group);
@@ -400,32 +349,4 @@ pairs_next(Pairs *pairs, Run *run)
 		(Run){pairs->fixed, variables[pairs->direction == group.shared_is_end],
 			  group.nodes, group.count};
 	return true;
-}
-
-const CrossingVector *
-pairs_walk(Pairs *pairs, uint32 index)
-{
-	CrossingVector *walk = &pairs->walk;
-	const uint32 *indexes = pairs->run_indexes.items;
-
-	search_trace(pairs->search,
-				 pairs->targets ? indexes[index] : indexes[0] + index, walk);
-
-	/* A trace runs against its search, so a backward search's is in order. */
-	for (uint32 i = 0; pairs->direction == BACKWARD && i < walk->count; i++)
-	{
-		walk->items[i].direction = !walk->items[i].direction;
-		walk->items[i].node =
-			i + 1 < walk->count
-				? walk->items[i + 1].node
-				: pairs->seeds->nodes.items[pairs->next_seed - 1];
-	}
-	for (uint32 i = 0; pairs->direction == FORWARD && i < walk->count / 2; i++)
-	{
-		Crossing crossing = walk->items[i];
-
-		walk->items[i] = walk->items[walk->count - 1 - i];
-		walk->items[walk->count - 1 - i] = crossing;
-	}
-	return walk;
 }

@@ -16,10 +16,4 @@ extern void pairs_start(Pairs *pairs, Domain *const *domains);
 /* Gives each pair once; the run is good until the next call. */
 extern bool pairs_next(Pairs *pairs, Run *run);
 
-/*
- * For GOAL_WALKS: the edges of a shortest walk for an answer of the last run,
- * from its source on.  Good until the next call.
- */
-extern const CrossingVector *pairs_walk(Pairs *pairs, uint32 index);
-
 #endif

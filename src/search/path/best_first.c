@@ -50,8 +50,7 @@ search_improve_entry(Search *search, uint32 entry, Scalar bound)
 	Preference *shared = &search->improved_by;
 	Improvement *improvement;
 
-	/* A walk must stay the shortest for its own bound. */
-	if (search->keeps_walks || !scalar_is_proper(bound))
+	if (!scalar_is_proper(bound))
 		return false;
 	if (entry >= search->arrived)
 	{

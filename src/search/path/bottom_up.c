@@ -168,9 +168,8 @@ search_bottom_up(Search *search)
 	uint64 *frontier;
 
 	if ((width < MIN_FRONTIER && !forced) ||
-		(evaluation->forced & STRATEGY_PUSH) || search->keeps_walks ||
-		!subgraph->nodes_ready || subgraph->class_cell != NO_CELL ||
-		info->ports == 0)
+		(evaluation->forced & STRATEGY_PUSH) || !subgraph->nodes_ready ||
+		subgraph->class_cell != NO_CELL || info->ports == 0)
 		return false;
 	for (int port = 0; port < NPORTS; port++)
 	{

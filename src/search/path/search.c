@@ -7,10 +7,10 @@
  * back to 2 adds nothing, and the nodes found are 2 and 3.  The product is
  * never built: the machine gives a configuration's successors.
  *
- * Invariant: a configuration is queued once, and first reached by a shortest
- * walk, since each control has the set of nodes visited with it.  For a control
- * with an extra, the set is a map to the best entry so far; a node is queued
- * again only with a better bound, or with weaker exclusions.
+ * Invariant: a configuration is queued once, and since each control has the set
+ *of nodes visited with it.  For a control with an extra, the set is a map to
+ *the best entry so far; a node is queued again only with a better bound, or
+ *with weaker exclusions.
  *
  * A level goes through two phases, each in batches so that reading is batched
  * too and the caller can stop early.  Arrival reads the nodes, follows the
@@ -32,14 +32,8 @@
 #define MIN_ORDERED_LEVEL 8192
 #define RADIX_BITS 10
 
-/* With fewer edges, trying them all costs about what finding a range does. */
-#define MIN_RANGED_EDGES 12
-
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
-
-/* Controls are kept from seed to seed, until they take this much memory. */
-#define MAX_KEPT_BYTES (16 * 1024 * 1024)
 
 static void
 make_machine(Search *search)
@@ -48,13 +42,10 @@ make_machine(Search *search)
 									 search->memory, true);
 	memset(&search->entries, 0, sizeof(search->entries));
 	memset(&search->extras, 0, sizeof(search->extras));
-	memset(&search->predecessors, 0, sizeof(search->predecessors));
-	memset(&search->crossed_cells, 0, sizeof(search->crossed_cells));
 }
 
 Search *
-search_create(Evaluation *evaluation, const Automaton *automaton,
-			  bool keeps_walks)
+search_create(Evaluation *evaluation, const Automaton *automaton)
 {
 	Search *search = budget_array(evaluation->budget, Search, 1);
 
@@ -64,7 +55,6 @@ search_create(Evaluation *evaluation, const Automaton *automaton,
 	/* A plain automaton has few controls, and never needs to drop them. */
 	search->memory = automaton->plain ? evaluation->budget
 									  : budget_child(evaluation->budget);
-	search->keeps_walks = keeps_walks;
 	search->keeps_extras = automaton->has_bounds || automaton->looks_ahead;
 	make_machine(search);
 	return search;
@@ -82,9 +72,7 @@ forget_entries(Search *search)
 		budget_reset(search->taken.budget);
 		range_marks_init(&search->taken, search->taken.budget, 1);
 	}
-	if (!search->automaton->plain &&
-		(int64) search->memory->context->mem_allocated >
-			Min(MAX_KEPT_BYTES, search->memory->root->limit / 8))
+	if (machine_is_bloated(machine))
 	{
 		budget_reset(search->memory);
 		make_machine(search);
@@ -101,7 +89,6 @@ forget_entries(Search *search)
 			nodemap_wipe(&control->visited, entry.node);
 	}
 	search->entries.count = search->extras.count = 0;
-	search->predecessors.count = search->crossed_cells.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
 
 	search->level_closed = false;
@@ -113,7 +100,7 @@ search_start(Search *search, const NodeId *seeds, uint32 count)
 	forget_entries(search);
 	for (uint32 i = 0; i < search->found.count; i++)
 		nodeset_wipe(&search->found_set, search->found.items[i]);
-	search->found.count = search->found_at.count = 0;
+	search->found.count = 0;
 	search->seeds = seeds;
 	search->nseeds = count;
 	search->seeded = 0;
@@ -126,43 +113,12 @@ extra_of(const Search *search, uint32 entry)
 	return search->keeps_extras ? search->extras.items[entry] : 0;
 }
 
-/*
- * NULL and undefined pass no order test, so any value is better.  An error in
- * place of a value must not be lost before a test has seen it.
- */
-static inline bool
-improves(const Preference *preference, Scalar new, Scalar old)
-{
-	int order;
-
-	if (!scalar_is_proper(Min(new, old)))
-		return !scalar_is_failure(old) &&
-			   (scalar_is_proper(new) || scalar_is_failure(new));
-	order =
-		comparator_order(preference->comparator, preference->side, new, old);
-	return preference->wants_high ? order > 0 : order < 0;
-}
-
-static void
-keep_predecessor(Search *search, Predecessor predecessor, const Scalar *cells)
-{
-	int ncells = search->machine->subgraph->ncells;
-
-	vector_push(search->memory, search->predecessors, predecessor);
-	vector_reserve(search->memory, search->crossed_cells, ncells);
-	for (int c = 0; c < ncells; c++)
-		search->crossed_cells.items[search->crossed_cells.count++] =
-			cells ? cells[c] : 0;
-}
-
 /* Queues an outcome at a node, unless it adds nothing to what is there. */
 static inline void
-visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
-	  const Scalar *cells)
+visit(Search *search, Outcome outcome, NodeId node)
 {
 	Machine *machine = search->machine;
 	Control *control = machine_control(machine, outcome.control);
-	uint32 merged = NO_ENTRY;
 
 	if (unlikely(search->within) && !domain_has(search->within, node))
 		return;
@@ -180,14 +136,12 @@ visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
 			Scalar old = search->extras.items[best];
 
 			if (control->extra_kind == EXTRA_EXCLUSIONS)
-			{
 				outcome.extra = exclusions_either(machine->exclusion_store, old,
 												  outcome.extra);
-				merged = best;
-			}
 			if (control->extra_kind == EXTRA_EXCLUSIONS
 					? outcome.extra == old
-					: !improves(&control->preference, outcome.extra, old) ||
+					: !preference_improves(&control->preference, outcome.extra,
+										   old) ||
 						  search_improve_entry(search, best, outcome.extra))
 				return;
 		}
@@ -198,34 +152,22 @@ visit(Search *search, Outcome outcome, NodeId node, uint32 parent, int port,
 				(Configuration){node, outcome.control});
 	if (search->keeps_extras)
 		vector_push(search->memory, search->extras, outcome.extra);
-	if (search->keeps_walks)
-		keep_predecessor(search, (Predecessor){parent, port, merged}, cells);
 }
 
 static inline void
-visit_outcomes(Search *search, NodeId node, uint32 parent, int port,
-			   const Scalar *cells)
+visit_outcomes(Search *search, NodeId node)
 {
 	for (uint32 i = 0; i < search->machine->outcomes.count; i++)
-		visit(search, search->machine->outcomes.items[i], node, parent, port,
-			  cells);
+		visit(search, search->machine->outcomes.items[i], node);
 }
 
-/*
- * Whether a better entry has replaced this one.  One of a later level does not
- * count when walks are kept: it would make them longer.
- */
+/* Whether a better entry has replaced this one. */
 static inline bool
-is_superseded(const Search *search, const Control *control, uint32 entry,
-			  uint32 level_end)
+is_superseded(const Search *search, const Control *control, uint32 entry)
 {
-	uint32 best;
-
-	if (control->extra_kind == EXTRA_NONE)
-		return false;
-	best =
-		nodemap_get(&control->visited, search->entries.items[entry].node) - 1;
-	return best != entry && (!search->keeps_walks || best < level_end);
+	return control->extra_kind != EXTRA_NONE &&
+		   nodemap_get(&control->visited, search->entries.items[entry].node) !=
+			   entry + 1;
 }
 
 static inline uint32
@@ -244,7 +186,7 @@ backlog_after(const Search *search, uint32 entry)
 /*
  * Groups a wide level by ranges of nodes, with one pass of a radix sort.  All
  * that is then read for its nodes is read nearly in order.  An entry that has
- * an extra or a predecessor is known by its index, and cannot move.
+ * an extra is known by its index, and cannot move.
  */
 static void
 order_level(Search *search)
@@ -256,9 +198,8 @@ order_level(Search *search)
 	uint32 starts[(1 << RADIX_BITS) + 1] = {0};
 	Configuration *copy;
 
-	if (search->keeps_extras || search->keeps_walks ||
-		(int64) (width * sizeof(Configuration)) >
-			budget_room(search->memory) / 2)
+	if (search->keeps_extras || (int64) (width * sizeof(Configuration)) >
+									budget_room(search->memory) / 2)
 		return;
 	copy = budget_alloc(search->memory, width * sizeof(Configuration));
 	for (uint32 i = 0; i < width; i++)
@@ -302,20 +243,18 @@ arrive(Search *search)
 		if (subgraph_lacks_node(machine->subgraph, entry.node))
 			continue;
 		control = machine_control(machine, entry.control);
-		if (is_superseded(search, control, i, NO_ENTRY))
+		if (is_superseded(search, control, i))
 			continue;
 		if (control->info->state->defers)
 		{
 			machine_load(machine, entry, extra_of(search, i));
 			machine_settle(machine);
-			visit_outcomes(search, entry.node, i, NO_PORT, NULL);
+			visit_outcomes(search, entry.node);
 		}
 		if (!machine_accepts(machine, entry, extra_of(search, i)) ||
 			!nodeset_add(&search->found_set, entry.node, &evaluation->space))
 			continue;
 		vector_push(evaluation->budget, search->found, entry.node);
-		if (search->keeps_walks)
-			vector_push(evaluation->budget, search->found_at, i);
 	}
 	search->work += end - begin;
 	evaluation->configurations += end - begin;
@@ -323,8 +262,7 @@ arrive(Search *search)
 
 /* The innermost loop of most searches: one outcome for a whole span. */
 static inline void
-visit_span(Search *search, Outcome outcome, Edges edges, uint32 parent,
-		   int port)
+visit_span(Search *search, Outcome outcome, Edges edges)
 {
 	const Subgraph *subgraph = search->machine->subgraph;
 	NodeSet *visited =
@@ -333,14 +271,13 @@ visit_span(Search *search, Outcome outcome, Edges edges, uint32 parent,
 	uint64 *bits = visited->dense;
 
 	CHECK_FOR_INTERRUPTS();
-	if (search->keeps_extras || search->keeps_walks || search->within ||
+	if (search->keeps_extras || search->within ||
 		visited->span < subgraph->graph->nnodes)
 	{
 		for (Size edge = 0; edge < edges.count; edge++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			visit(search, outcome, edges.ends[edge], parent, port,
-				  edges.cells + edge * subgraph->ncells);
+			visit(search, outcome, edges.ends[edge]);
 		}
 		return;
 	}
@@ -378,24 +315,11 @@ cross_each(Search *search, StateInfo *info, Edges edges, uint32 parent,
 		if (move->guard == NULL)
 		{
 			machine_cross(machine, move, cells, node);
-			visit_outcomes(search, node, parent, port, cells);
+			visit_outcomes(search, node);
 		}
 		else if (move_passes_guard(machine->subgraph, move, from, cells, node))
-			visit(search, (Outcome){move->sole}, node, parent, port, cells);
+			visit(search, (Outcome){move->sole}, node);
 	}
-}
-
-/* The first edge from "edge" on that is not taken, by path halving. */
-static inline uint32
-skip_taken(uint32 *taken, uint32 edge)
-{
-	while (taken && taken[edge] != 0)
-	{
-		if (taken[taken[edge]] != 0)
-			taken[edge] = taken[taken[edge]];
-		edge = taken[edge];
-	}
-	return edge;
 }
 
 /*
@@ -403,8 +327,7 @@ skip_taken(uint32 *taken, uint32 edge)
  * earlier one took, which was no farther from the seeds.
  */
 static void
-cross_range(Search *search, const RangeScan *scan, Edges edges, uint32 parent,
-			int port)
+cross_range(Search *search, const RangeScan *scan, Edges edges)
 {
 	Machine *machine = search->machine;
 	EdgeRange range = {edges, 0, edges.count};
@@ -419,8 +342,8 @@ cross_range(Search *search, const RangeScan *scan, Edges edges, uint32 parent,
 							 budget_child(search->evaluation->budget), 1);
 		taken = range_marks_get(&search->taken, machine, scan, &range, false);
 	}
-	for (uint32 edge = skip_taken(taken, range.begin); edge < range.end;
-		 edge = skip_taken(taken, edge + 1))
+	for (uint32 edge = range_skip_taken(taken, range.begin); edge < range.end;
+		 edge = range_skip_taken(taken, edge + 1))
 	{
 		const Scalar *cells =
 			range.edges.cells + (Size) edge * machine->subgraph->ncells;
@@ -429,7 +352,7 @@ cross_range(Search *search, const RangeScan *scan, Edges edges, uint32 parent,
 		machine_cross(machine, &scan->move, cells, range.edges.ends[edge]);
 		if (taken && (range.exact || machine->outcomes.count > 0))
 			taken[edge] = edge + 1;
-		visit_outcomes(search, range.edges.ends[edge], parent, port, cells);
+		visit_outcomes(search, range.edges.ends[edge]);
 		search->work++;
 	}
 }
@@ -466,8 +389,6 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 	Machine *machine = search->machine;
 	const Adjacency *adjacency = subgraph_adjacency(machine->subgraph, port);
 	bool by_port = machine->subgraph->class_cell == NO_CELL;
-	uint32 min_ranged =
-		(search->evaluation->forced & STRATEGY_RANGES) ? 0 : MIN_RANGED_EDGES;
 
 	for (uint32 i = begin; i < end; i++)
 	{
@@ -488,21 +409,21 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 			adjacency_edges(adjacency, machine->subgraph->ncells, entry->node);
 		if (edges.count == 0 ||
 			subgraph_lacks_node(machine->subgraph, entry->node) ||
-			is_superseded(search, control, i, search->level_end))
+			is_superseded(search, control, i))
 			continue;
 		move = by_port ? machine_move(machine, info, port, NULL) : NULL;
-		if (move && edges.count >= min_ranged &&
+		if (move && ranges_are_worth_trying(search->evaluation, edges) &&
 			(ranges = ranges_of(machine, info, port)) != NULL)
 		{
 			machine_load(machine, *entry, extra_of(search, i));
 			for (int s = 0; s < ranges->count; s++)
-				cross_range(search, &ranges->scans[s], edges, i, port);
+				cross_range(search, &ranges->scans[s], edges);
 			continue;
 		}
 		search->work += edges.count;
 		if (move && move->certain)
 		{
-			visit_span(search, (Outcome){move->sole}, edges, i, port);
+			visit_span(search, (Outcome){move->sole}, edges);
 			continue;
 		}
 		if (move == NULL || move->guard == NULL)
@@ -514,7 +435,7 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 		}
 		machine_cross(machine, move, NULL, NO_NODE);
 		for (uint32 o = 0; o < machine->outcomes.count; o++)
-			visit_span(search, machine->outcomes.items[o], edges, i, port);
+			visit_span(search, machine->outcomes.items[o], edges);
 	}
 }
 
@@ -560,7 +481,7 @@ add_seeds(Search *search)
 		if (subgraph_lacks_node(subgraph, seeds[i]))
 			continue;
 		machine_start(search->machine, seeds[i]);
-		visit_outcomes(search, seeds[i], NO_ENTRY, NO_PORT, NULL);
+		visit_outcomes(search, seeds[i]);
 	}
 	search->work += count;
 }

@@ -7,15 +7,6 @@
 #include "search/machine/ranges.h"
 
 #define NO_ENTRY PG_UINT32_MAX
-#define NO_PORT (-1)
-
-/* How a search that keeps walks came to an entry. */
-typedef struct Predecessor
-{
-	uint32 parent; /* NO_ENTRY for a seed */
-	int port;	   /* NO_PORT if no edge was crossed */
-	uint32 merged; /* an earlier entry whose exclusions this one includes */
-} Predecessor;
 
 typedef struct Search
 {
@@ -28,19 +19,15 @@ typedef struct Search
 	/* If not NULL, no walk leaves these nodes. */
 	Domain *within;
 
-	/* For search.c, best_first.c, bottom_up.c and walk.c. */
+	/* For search.c, best_first.c and bottom_up.c. */
 	Evaluation *evaluation;
 	const Automaton *automaton;
 	Budget *memory; /* has the machine and the entries */
 	Machine *machine;
-	bool keeps_walks;
 	bool keeps_extras;
 
-	VECTOR(Configuration) entries;	  /* the queue, and all that has left it */
-	VECTOR(Scalar) extras;			  /* by entry */
-	VECTOR(Predecessor) predecessors; /* by entry */
-	VECTOR(Scalar) crossed_cells; /* by entry: the cells of the edge crossed */
-	VECTOR(uint32) found_at;	  /* by found node: its entry */
+	VECTOR(Configuration) entries; /* the queue, and all that has left it */
+	VECTOR(Scalar) extras;		   /* by entry */
 	NodeSet found_set;
 	RangeMarks taken; /* the sorted edges crossed; no budget until needed */
 
@@ -61,10 +48,10 @@ typedef struct Search
 } Search;
 
 /* Lives in the evaluation's budget, and can be started again and again. */
-extern Search *search_create(Evaluation *evaluation, const Automaton *automaton,
-							 bool keeps_walks);
+extern Search *search_create(Evaluation *evaluation,
+							 const Automaton *automaton);
 
-/* Borrows the seeds.  A search that keeps walks takes one. */
+/* Borrows the seeds. */
 extern void search_start(Search *search, const NodeId *seeds, uint32 count);
 
 /* Does a bounded piece of work, adding to "found"; false if none was left. */
@@ -87,20 +74,5 @@ extern void search_forget_improved(Search *search);
 /* bottom_up.c: expands the whole level backwards, if that is possible and pays.
  */
 extern bool search_bottom_up(Search *search);
-
-typedef struct Crossing
-{
-	NodeId node; /* where it leads */
-	Direction direction;
-	Scalar label;
-} Crossing;
-
-typedef VECTOR(Crossing) CrossingVector;
-
-/*
- * walk.c: a shortest walk to found.items[index], from its last edge to its
- * first.  The vector is in the evaluation's budget.
- */
-extern void search_trace(Search *search, uint32 index, CrossingVector *walk);
 
 #endif

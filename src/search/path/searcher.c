@@ -14,6 +14,7 @@
 #include "search/path/searcher.h"
 #include "search/plan/plan.h"
 
+#define READ_AHEAD_SEEDS 1024
 #define SAMPLE_SEEDS 16
 #define MIN_SAMPLED_SEEDS (16 * SAMPLE_SEEDS)
 
@@ -41,21 +42,18 @@ choose_variant(Searcher *searcher)
 
 void
 searcher_init(Searcher *searcher, Evaluation *evaluation,
-			  const ProgramAtom *atom, bool keeps_walks)
+			  const ProgramAtom *atom)
 {
 	const AtomVariant *variant;
 
-	*searcher = (Searcher){evaluation,
-						   atom,
-						   keeps_walks,
-						   {atom->automata[FORWARD], atom->automata[BACKWARD]}};
+	*searcher = (Searcher){
+		evaluation, atom, {atom->automata[FORWARD], atom->automata[BACKWARD]}};
 	if (atom->plan == NULL || (variant = choose_variant(searcher)) == NULL)
 		return;
 	searcher->automata[FORWARD] = variant->automata[FORWARD];
 	searcher->automata[BACKWARD] = variant->automata[BACKWARD];
 	searcher->relaxed = variant->relaxed;
-	if ((keeps_walks && variant->loses_walks) ||
-		(variant->relaxed && (evaluation->forced & STRATEGY_RELAX)))
+	if (variant->relaxed && (evaluation->forced & STRATEGY_RELAX))
 		searcher->automata[BACKWARD] = NULL;
 }
 
@@ -86,8 +84,7 @@ search_of(Searcher *searcher, Direction direction)
 {
 	if (searcher->searches[direction] == NULL)
 		searcher->searches[direction] =
-			search_create(searcher->evaluation, searcher->automata[direction],
-						  searcher->keeps_walks);
+			search_create(searcher->evaluation, searcher->automata[direction]);
 	searcher->searches[direction]->backlog = 0;
 	searcher->searches[direction]->within = NULL;
 	return searcher->searches[direction];
@@ -230,8 +227,7 @@ searcher_narrow_sources(Searcher *searcher, Domain *sources, Domain *targets,
 		 sources->nodes.count <= FEW_SOURCES * (uint64) targets->nodes.count))
 		return sources;
 	if (searcher->relaxed_search == NULL)
-		searcher->relaxed_search =
-			search_create(evaluation, searcher->relaxed, false);
+		searcher->relaxed_search = search_create(evaluation, searcher->relaxed);
 	search = searcher->relaxed_search;
 	search_start(search, targets->nodes.items, targets->nodes.count);
 	while (search_advance(search))
@@ -260,6 +256,34 @@ searcher_region(Searcher *searcher, Budget *budget)
 			domain_append(region, search->entries.items[i].node);
 	}
 	return region;
+}
+
+/*
+ * A search of its own for each seed would pay its own round trips.  One from
+ * many seeds together reads the same rows, a frontier at a time.  It is not run
+ * where the others might stop early, at their targets.
+ */
+uint32
+searcher_read_ahead(Searcher *searcher, Direction direction,
+					const Domain *seeds, uint32 first, const Domain *targets)
+{
+	Evaluation *evaluation = searcher->evaluation;
+	const Automaton *automaton = searcher->automata[direction];
+	Search **prefetcher = &searcher->prefetchers[direction];
+	uint32 count = Min(seeds->nodes.count - first, READ_AHEAD_SEEDS);
+	int64 reserve = evaluation->budget->root->limit / 4 * 3;
+
+	if (count < 2 || (targets && automaton->has_loops))
+		return first + count;
+	if (*prefetcher == NULL)
+		*prefetcher = search_create(evaluation, automaton);
+	(*prefetcher)->seeds_together = true;
+	search_start(*prefetcher, seeds->nodes.items + first, count);
+	while (evaluation->subgraph->remote &&
+		   budget_room(evaluation->budget) > reserve &&
+		   search_advance(*prefetcher))
+		;
+	return first + count;
 }
 
 /* A search from one end for any node of the other. */

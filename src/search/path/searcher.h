@@ -9,7 +9,6 @@ typedef struct Searcher
 {
 	Evaluation *evaluation;
 	const ProgramAtom *atom;
-	bool keeps_walks;
 
 	/* What the atom's plan comes to on this graph. */
 	const Automaton *automata[2]; /* by Direction; the second may be NULL */
@@ -18,6 +17,7 @@ typedef struct Searcher
 
 	Search *searches[2]; /* by Direction */
 	Search *relaxed_search;
+	Search *prefetchers[2];
 	uint32 ports[2];
 	Bidirectional *bidirectional;
 	bool bidirectional_tried;
@@ -25,7 +25,7 @@ typedef struct Searcher
 } Searcher;
 
 extern void searcher_init(Searcher *searcher, Evaluation *evaluation,
-						  const ProgramAtom *atom, bool keeps_walks);
+						  const ProgramAtom *atom);
 
 /* Whether the atom can be searched that way, and no test forbids it. */
 extern bool searcher_can_go(const Searcher *searcher, Direction direction);
@@ -56,6 +56,14 @@ extern Domain *searcher_narrow_sources(Searcher *searcher, Domain *sources,
 
 /* After that has paid: every node on a walk from those sources to a target. */
 extern Domain *searcher_region(Searcher *searcher, Budget *budget);
+
+/*
+ * While the subgraph is remote: reads what searches from the next seeds will
+ * need, from "first" on.  Returns the number of the first that it left out.
+ */
+extern uint32 searcher_read_ahead(Searcher *searcher, Direction direction,
+								  const Domain *seeds, uint32 first,
+								  const Domain *targets);
 
 /* Whether any source is joined to any target, "is_cycle" aside. */
 extern bool searcher_connects(Searcher *searcher, Domain *const *ends);

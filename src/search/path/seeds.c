@@ -168,7 +168,7 @@ seeds_are_named(Subgraph *subgraph, int formula)
 static Domain *
 filter(Evaluation *evaluation, const Automaton *check, NodeVector candidates)
 {
-	Search *search = search_create(evaluation, check, false);
+	Search *search = search_create(evaluation, check);
 	Domain *passed = domain_create(&evaluation->space, evaluation->budget);
 	uint64 configurations = evaluation->configurations;
 

@@ -12,11 +12,8 @@ typedef struct AtomVariant
 	/* By Direction; the mirror image may be NULL. */
 	const Automaton *automata[2];
 
-	/* The mirror image finds the right nodes, but cannot give their walks. */
-	bool loses_walks;
-
 	/*
-	 * If the mirror image is NULL or loses walks: the same without its tests,
+	 * If the mirror image is NULL: the same without its tests,
 	 * which reaches all that it would, and perhaps more.  May be NULL.
 	 */
 	const Automaton *relaxed;
