@@ -76,3 +76,11 @@ COMMENT ON FUNCTION rrdpq_stat_get_graphs() IS 'implementation of the view rrdpq
 CREATE VIEW rrdpq_stat_graphs AS SELECT * FROM rrdpq_stat_get_graphs();
 COMMENT ON VIEW rrdpq_stat_graphs IS 'the tables of this database that have a copy in shared memory';
 GRANT SELECT ON rrdpq_stat_graphs TO PUBLIC;
+
+-- Containment on given tables
+
+CREATE FUNCTION rrdpq_check_on(
+    edges regclass, nodes regclass, q1 text, q2 text, columns jsonb DEFAULT NULL,
+    OUT contains boolean, OUT explanation text, OUT counterexample jsonb)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
+COMMENT ON FUNCTION rrdpq_check_on IS 'rrdpq_check over the states that these tables can have';

@@ -2,21 +2,9 @@
 #ifndef RRDPQ_ANALYSIS_H
 #define RRDPQ_ANALYSIS_H
 
-#include "analysis/problem/verdict.h"
-#include "base/budget.h"
+#include "analysis/finding.h"
 #include "base/effort.h"
-#include "query/tree.h"
-
-typedef struct Schema Schema;
-
-typedef struct Finding
-{
-	Verdict verdict;
-	const struct CanonicalGraph *counterexample; /* with REFUTED */
-
-	/* q1, if q2 has a loop: it may be outside the decidable classes. */
-	const PathQuery *suspect;
-} Finding;
+#include "tables/facts/schema.h"
 
 /*
  * All of these allocate in the budget, whose context must be the current one.
@@ -43,7 +31,7 @@ extern Finding analysis_never_holds(const PathQuery *test, const Schema *schema,
 									Budget *budget, Effort *effort);
 
 /* A finding of analysis_contains() in words, about "q1" and "q2". */
-extern const char *finding_explain(const Finding *finding, Budget *budget,
-								   const Effort *effort);
+extern const char *finding_explain(const Finding *finding, const Schema *schema,
+								   Budget *budget, const Effort *effort);
 
 #endif

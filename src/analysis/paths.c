@@ -43,7 +43,7 @@ try_walk(void *arg, const TraceStep *last, const Store *store)
 	bool done = problem_try(problem, &line, 0) ||
 				(problem_is_inclusion(problem)
 					 ? problem->counterexample != NULL
-					 : !problem->of_walks ||
+					 : !problem->options.of_walks ||
 						   problem_try(problem, &line, CANONICAL_ALIKE));
 
 	budget_delete(budget);
@@ -181,7 +181,7 @@ paths_decide(Problem *problem)
 				   : UNDECIDED_ORDER;
 	}
 	if (problem->counterexample == NULL &&
-		(problem->of_walks || problem_is_inclusion(problem)))
+		(problem->options.of_walks || problem_is_inclusion(problem)))
 		try_walks(&search, ideal, SPARE_CONFIGURATIONS);
 	if (problem->counterexample)
 		return verdict_on_counterexample(problem);

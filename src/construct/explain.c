@@ -11,9 +11,21 @@
 #include "analysis/problem/decidable.h"
 #include "automaton/frame.h"
 #include "construct/explain.h"
+#include "query/build.h"
+#include "query/expression.h"
 #include "query/printer.h"
 
 #define MAX_LISTED 20
+
+/* Reads a leaf of an expression where the term is. */
+static const Operand *
+move_leaf(const Operand *leaf, void *term)
+{
+	Operand *moved = memcpy(palloc(sizeof(Operand)), term, sizeof(Operand));
+
+	moved->column = leaf->column;
+	return leaf->kind == OPERAND_LITERAL ? leaf : moved;
+}
 
 static void
 print_slot(StringInfo out, const Construction *construction, int number)
@@ -45,7 +57,9 @@ print_slot(StringInfo out, const Construction *construction, int number)
 			interner_get(&vocabulary->registers, slot->register_number);
 	}
 	appendStringInfoString(out, exists ? "defined(" : "");
-	print_operand(out, &operand);
+	print_operand(out, field->expression
+						   ? operand_map(field->expression, move_leaf, &operand)
+						   : &operand);
 	appendStringInfoString(out, exists ? ")" : "");
 }
 
@@ -172,22 +186,46 @@ explain_query(Construction *construction, const PathQuery *query)
 {
 	List *lines = list_make1(psprintf("query: %s", print_query(query)));
 	List *automata = NIL;
+	List *titles = NIL;
 	const char *obstacle;
 	ListCell *cell;
 
 	foreach(cell, query->atoms)
+	{
+		titles = lappend(
+			titles, query->conjunctive
+						? psprintf("atom %d:", foreach_current_index(cell) + 1)
+						: NULL);
 		automata = lappend(automata,
 						   automaton_build(&construction->vocabulary,
 										   ((Atom *) lfirst(cell))->pattern));
+	}
+
+	/* Building a branch may add more. */
+	for (uint32 f = 0; f < construction->vocabulary.fields.count; f++)
+	{
+		const PathQuery *branch =
+			construction->vocabulary.fields.items[f].branch;
+
+		if (branch == NULL)
+			continue;
+		titles =
+			lappend(titles, psprintf("side branch %s:", print_query(branch)));
+		automata = lappend(
+			automata,
+			automaton_build(&construction->vocabulary,
+							((Atom *) linitial(branch->atoms))->pattern));
+	}
 	construction_finish_alphabet(construction);
 	foreach(cell, automata)
 	{
+		char *title = list_nth(titles, foreach_current_index(cell));
+
 		automaton_analyze(lfirst(cell));
-		if (query->conjunctive)
-			lines = lappend(
-				lines, psprintf("atom %d:", foreach_current_index(cell) + 1));
-		lines = explain_atom(construction, lines, lfirst(cell),
-							 query->conjunctive ? "  " : "");
+		if (title)
+			lines = lappend(lines, title);
+		lines =
+			explain_atom(construction, lines, lfirst(cell), title ? "  " : "");
 	}
 	obstacle =
 		decidable_obstacle(query, construction->budget, construction->effort);

@@ -16,6 +16,7 @@
 
 #include "construct/relabel.h"
 #include "construct/rewrite.h"
+#include "query/build.h"
 #include "query/printer.h"
 
 /* A label that the mapping or the query has. */
@@ -30,14 +31,22 @@ typedef struct Label
 	int64 judged; /* the latest side for which it was judged as an image */
 } Label;
 
+/* What must mean the same afterwards: a term with a subscript, or a branch. */
+typedef struct Invariant
+{
+	const Operand *operand;
+	const Test *branch;
+} Invariant;
+
 typedef struct Projection
 {
 	Construction *construction;
 	Interner labels;
 	VECTOR(Label) names;
-	int nmapping;	   /* the mapping's names come first */
-	bool wildcards[2]; /* by Direction */
-	int64 side;		   /* counts the sides of edge forms projected so far */
+	int nmapping;		/* the mapping's names come first */
+	bool wildcards[2];	/* by Direction */
+	const Test *branch; /* the innermost side branch being projected */
+	int64 side;			/* counts the sides of edge forms projected so far */
 } Projection;
 
 static int
@@ -88,13 +97,25 @@ survey_operand(void *arg, Operand *operand)
 }
 
 __attribute__((noreturn)) static void
-refuse(const Operand *term, const Label *inside, const Label *outside,
+refuse(const Invariant *term, const Label *inside, const Label *outside,
 	   const Label *image)
 {
 	StringInfoData text;
 
 	initStringInfo(&text);
-	print_operand(&text, term);
+	if (term->operand == NULL)
+	{
+		print_test(&text, term->branch);
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("side branch %s is not invariant under the mapping",
+				   text.data),
+			errdetail(
+				"It crosses \"%s\" where it does not cross \"%s\", and both become \"%s\".",
+				inside->label, outside->label, image->label),
+			errhint("Keep the two labels apart, or allow both there."));
+	}
+	print_operand(&text, term->operand);
 	ereport(
 		ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		errmsg("term %s is not position-invariant under the mapping",
@@ -107,11 +128,12 @@ refuse(const Operand *term, const Label *inside, const Label *outside,
 
 /*
  * Whether a side's image is to list this label.  With a "term", the side is a
- * subscript of it, and must have all the label's sources or none.
+ * subscript or is in a side branch, and must have all the label's sources or
+ * none.
  */
 static bool
 lists_image(Projection *projection, const LabelSet *side, Direction direction,
-			const Label *image, const Operand *term)
+			const Label *image, const Invariant *term)
 {
 	const Label *found[2] = {0}; /* a source outside the side; one inside */
 	ListCell *cell;
@@ -139,7 +161,7 @@ lists_image(Projection *projection, const LabelSet *side, Direction direction,
 
 static LabelSet
 project_side(Projection *projection, const LabelSet *side, Direction direction,
-			 const Operand *term)
+			 const Invariant *term)
 {
 	Label *names = projection->names.items;
 	LabelSet result = {side->cofinite};
@@ -173,7 +195,8 @@ project_side(Projection *projection, const LabelSet *side, Direction direction,
 }
 
 static const EdgeForm *
-project_form(Projection *projection, const EdgeForm *form, const Operand *term)
+project_form(Projection *projection, const EdgeForm *form,
+			 const Invariant *term)
 {
 	EdgeForm *image = palloc(sizeof(EdgeForm));
 
@@ -185,21 +208,20 @@ project_form(Projection *projection, const EdgeForm *form, const Operand *term)
 static const Pattern *
 project_leaf(void *arg, const Pattern *leaf)
 {
-	Pattern *choice = pattern_make(PATTERN_CHOICE);
+	Projection *projection = arg;
+	Invariant invariant = {NULL, projection->branch};
+	List *edges = NIL;
 	ListCell *cell;
 
 	if (leaf->kind != PATTERN_EDGE)
 		return leaf;
 
 	/* !(a|^b) may become !a | ^_, which no single form spells. */
-	foreach(cell, edge_form_split(project_form(arg, leaf->edge, NULL)))
-	{
-		Pattern *edge = pattern_make(PATTERN_EDGE);
-
-		edge->edge = lfirst(cell);
-		choice->parts = lappend(choice->parts, edge);
-	}
-	return list_length(choice->parts) == 1 ? linitial(choice->parts) : choice;
+	foreach(cell, edge_form_split(project_form(
+					  arg, leaf->edge, invariant.branch ? &invariant : NULL)))
+		edges = lappend(
+			edges, (Pattern *) pattern_of_edge(*(EdgeForm *) lfirst(cell)));
+	return pattern_combine(PATTERN_CHOICE, edges);
 }
 
 static void
@@ -213,10 +235,56 @@ project_operand(void *arg, Operand *operand)
 		Step step = *(Step *) lfirst(cell);
 
 		if (step.subscript)
-			step.subscript = project_form(arg, step.subscript, operand);
+			step.subscript =
+				project_form(arg, step.subscript, &(Invariant){operand});
 		steps = steps_append(steps, step);
 	}
 	operand->steps = steps;
+}
+
+/* "a | b" becomes one edge form, which can be invariant where a and b are not.
+ */
+static const Pattern *
+unite_edges(const Pattern *pattern)
+{
+	Pattern *copy = pattern_make(pattern->kind);
+	List *forms = NIL;
+	ListCell *cell;
+
+	check_stack_depth();
+	*copy = *pattern;
+	copy->parts = NIL;
+	copy->body = pattern->body ? unite_edges(pattern->body) : NULL;
+	foreach(cell, pattern->parts)
+	{
+		const Pattern *part = lfirst(cell);
+
+		if (part->edge && pattern->kind == PATTERN_CHOICE)
+			forms = lappend(forms, (EdgeForm *) part->edge);
+		else
+			copy->parts = lappend(copy->parts, (Pattern *) unite_edges(part));
+	}
+	return forms == NIL
+			   ? copy
+			   : pattern_combine(
+					 PATTERN_CHOICE,
+					 lcons((Pattern *) pattern_of_edge(*edge_form_union(forms)),
+						   copy->parts));
+}
+
+/* Its edges are asked for like a subscript's: the walk does not cross them. */
+static const Test *
+rewrite_branch(Rewriter *rewriter, const Test *test)
+{
+	Projection *projection = rewriter->arg;
+	const Test *outer = projection->branch;
+	const Pattern *pattern;
+
+	projection->branch = test;
+	pattern = rewrite_pattern(rewriter, unite_edges(branch_pattern(test)));
+	projection->branch = outer;
+	return test_exists(pattern,
+					   ((Atom *) linitial(test->branch->atoms))->has_registers);
 }
 
 static bool
@@ -252,10 +320,12 @@ relabel(Construction *construction, const Pattern *pattern, List *olds,
 		names[new].sources = lappend_int(names[new].sources, old);
 	}
 	projection.nmapping = (int) projection.names.count;
-	rewrite_pattern(&(Rewriter){survey_leaf, survey_operand, &projection},
-					pattern);
+	rewrite_pattern(
+		&(Rewriter){survey_leaf, survey_operand, &projection, rewrite_branch},
+		pattern);
 	pattern = rewrite_pattern(
-		&(Rewriter){project_leaf, project_operand, &projection}, pattern);
+		&(Rewriter){project_leaf, project_operand, &projection, rewrite_branch},
+		pattern);
 
 	/* A mere renaming keeps the query's shape, but a | b is not to be x | x. */
 	if (!merges_labels(&projection))

@@ -6,6 +6,8 @@
 
 #include "construct/rewrite.h"
 #include "construct/sfa/construction.h"
+#include "query/build.h"
+#include "query/expression.h"
 
 static void
 count_labels(Rewriter *rewriter, const EdgeForm *form)
@@ -21,26 +23,14 @@ count_labels(Rewriter *rewriter, const EdgeForm *form)
 		refuse_large_result();
 }
 
-static const Pattern *
-rewrite_leaf(Rewriter *rewriter, const Pattern *leaf)
-{
-	const Pattern *result = rewriter->leaf(rewriter->arg, leaf);
-	ListCell *cell;
-
-	count_labels(rewriter, result->edge);
-	foreach(cell, result->parts)
-		count_labels(rewriter, ((Pattern *) lfirst(cell))->edge);
-	return result;
-}
-
 static const Operand *
-rewrite_operand(Rewriter *rewriter, const Operand *operand)
+rewrite_operand(const Operand *operand, void *arg)
 {
+	Rewriter *rewriter = arg;
 	Operand *copy;
 	ListCell *cell;
 
-	if (operand == NULL || operand->kind == OPERAND_LITERAL ||
-		rewriter->operand == NULL)
+	if (operand->kind == OPERAND_LITERAL || rewriter->operand == NULL)
 		return operand;
 	copy = palloc(sizeof(Operand));
 	*copy = *operand;
@@ -50,49 +40,44 @@ rewrite_operand(Rewriter *rewriter, const Operand *operand)
 	return copy;
 }
 
-static Test *
+static const Test *
 rewrite_test(Rewriter *rewriter, const Test *test)
 {
-	Test *copy = test_make(test->kind);
+	Test *copy;
 	ListCell *cell;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	copy->left = rewrite_operand(rewriter, test->left);
-	copy->right = rewrite_operand(rewriter, test->right);
+	if (test->branch)
+		return rewriter->branch ? rewriter->branch(rewriter, test) : test;
+	if (!test_is_connective(test->kind))
+		return test_map(test, rewrite_operand, rewriter);
+	copy = test_make(test->kind);
 	foreach(cell, test->args)
 		copy->args =
-			lappend(copy->args, test->kind == TEST_IN
-									? lfirst(cell)
-									: rewrite_test(rewriter, lfirst(cell)));
+			lappend(copy->args, (Test *) rewrite_test(rewriter, lfirst(cell)));
 	return copy;
 }
 
 static const Pattern *
-rewrite_part(Rewriter *rewriter, const Pattern *pattern)
+rewrite_leaf(const Pattern *leaf, void *arg)
 {
-	Pattern *copy;
+	Rewriter *rewriter = arg;
+	const Pattern *result;
 	ListCell *cell;
 
-	check_stack_depth();
-	CHECK_FOR_INTERRUPTS();
-	if (pattern->kind == PATTERN_EDGE || pattern->kind == PATTERN_STORE)
-		return rewrite_leaf(rewriter, pattern);
-	copy = pattern_make(pattern->kind);
-	*copy = *pattern;
-	copy->parts = NIL;
-	foreach(cell, pattern->parts)
-		copy->parts = lappend(copy->parts,
-							  (Pattern *) rewrite_part(rewriter, lfirst(cell)));
-	if (pattern->body)
-		copy->body = rewrite_part(rewriter, pattern->body);
-	if (pattern->test)
-		copy->test = rewrite_test(rewriter, pattern->test);
-	return copy;
+	if (leaf->kind == PATTERN_EMPTY || leaf->test)
+		return leaf->test ? pattern_of_test(rewrite_test(rewriter, leaf->test))
+						  : leaf;
+	result = rewriter->leaf(rewriter->arg, leaf);
+	count_labels(rewriter, result->edge);
+	foreach(cell, result->parts)
+		count_labels(rewriter, ((Pattern *) lfirst(cell))->edge);
+	return result;
 }
 
 const Pattern *
 rewrite_pattern(Rewriter *rewriter, const Pattern *pattern)
 {
-	return pattern_normalize(rewrite_part(rewriter, pattern), false);
+	return pattern_map(pattern, rewrite_leaf, rewriter);
 }

@@ -10,9 +10,12 @@ typedef struct Rewriter
 	/* For edges and stores; returns a leaf, or a sequence or choice of some. */
 	const Pattern *(*leaf)(void *arg, const Pattern *leaf);
 
-	/* Changes a copy of an operand that is no literal; may be NULL. */
+	/* Changes a copy of a term or a register; may be NULL. */
 	void (*operand)(void *arg, Operand *operand);
 	void *arg;
+
+	/* For exists(e); NULL leaves it as it is. */
+	const Test *(*branch)(struct Rewriter *rewriter, const Test *test);
 	int64 label_bytes; /* in the copy so far */
 } Rewriter;
 

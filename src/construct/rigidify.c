@@ -21,6 +21,7 @@
 #include "base/interner.h"
 #include "construct/rewrite.h"
 #include "construct/rigidify.h"
+#include "query/build.h"
 
 typedef struct Rigidifier
 {
@@ -55,24 +56,6 @@ number_store(void *arg, const Pattern *leaf)
 	if (leaf->kind == PATTERN_STORE)
 		marker(arg, leaf->register_name);
 	return leaf;
-}
-
-static Pattern *
-edge_pattern(const EdgeForm *form)
-{
-	Pattern *pattern = pattern_make(PATTERN_EDGE);
-
-	pattern->edge = form;
-	return pattern;
-}
-
-static Pattern *
-followed_by(const Pattern *first, const Pattern *second)
-{
-	Pattern *sequence = pattern_make(PATTERN_SEQUENCE);
-
-	sequence->parts = list_make2((Pattern *) first, (Pattern *) second);
-	return sequence;
 }
 
 static const Operand copy_column = {OPERAND_NODE, .column = RIGID_COPY_COLUMN};
@@ -115,11 +98,11 @@ rigid_leaf(void *arg, const Pattern *leaf)
 							   : own_form(leaf->edge, NIL);
 
 	if (leaf->kind == PATTERN_STORE)
-		return followed_by(edge_pattern(form),
-						   edge_pattern(edge_form_invert(form)));
+		return pattern_then(pattern_of_edge(*form),
+							pattern_of_edge(*edge_form_invert(form)));
 	return form->sides[FORWARD].cofinite
-			   ? followed_by(edge_pattern(form), &at_original)
-			   : edge_pattern(form);
+			   ? pattern_then(pattern_of_edge(*form), &at_original)
+			   : pattern_of_edge(*form);
 }
 
 static void
@@ -161,6 +144,15 @@ rigid_operand(void *arg, Operand *operand)
 		steps = steps_append(steps, (Step){STEP_SUC, unmarked, 1});
 	}
 	operand->steps = steps;
+}
+
+/* It has its own walk, so numbers its registers afresh. */
+static const Test *
+rigid_branch(Rewriter *rewriter, const Test *test)
+{
+	return test_exists(
+		rigidify(branch_pattern(test), ((Rigidifier *) rewriter->arg)->budget),
+		false);
 }
 
 /* Whether a walk of a pattern could start on a copy. */
@@ -227,9 +219,10 @@ rigidify(const Pattern *pattern, Budget *budget)
 			lappend(markers.labels, psprintf(RIGID_PREFIX "%u", r));
 	label_set_normalize(&markers);
 	*rigidifier.unmarked = (EdgeForm){{markers, markers}};
-	rigid = rewrite_pattern(&(Rewriter){rigid_leaf, rigid_operand, &rigidifier},
-							pattern);
+	rigid = rewrite_pattern(
+		&(Rewriter){rigid_leaf, rigid_operand, &rigidifier, rigid_branch},
+		pattern);
 	if (opening(pattern) == OPENS_SAFELY)
 		return rigid;
-	return pattern_normalize(followed_by(&at_original, rigid), false);
+	return pattern_normalize(pattern_then(&at_original, rigid), false);
 }

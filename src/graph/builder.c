@@ -26,6 +26,9 @@ builder_create(const Program *program, Budget *budget)
 			subgraph->column_of_field[f] = graph_column(graph, f);
 	}
 	subgraph->nodes_ready = true;
+	subgraph->shape = &builder->shape;
+	builder->shape.class_edges =
+		budget_array(budget, double, vocabulary->alphabet.nclasses);
 	return builder;
 }
 
@@ -36,6 +39,7 @@ builder_add_node(GraphBuilder *builder, const Scalar *values)
 	NodeId node = graph_add_node(graph, graph->nnodes);
 
 	graph->presence[node] = NODE_PRESENT;
+	builder->shape.nodes++;
 	for (uint32 c = 0; c < graph->columns.count; c++)
 	{
 		NodeColumn *column = graph->columns.items[c];
@@ -59,6 +63,9 @@ builder_add_crossing(GraphBuilder *builder, NodeId from, NodeId to,
 	Scalar number = builder->ncrossings++;
 	BufferedEdge *edge;
 
+	/* An ordinary edge has two crossings. */
+	builder->shape.edges += 0.5;
+	builder->shape.class_edges[class] += 0.5;
 	if (set == NO_SET)
 		return;
 	edge = edge_buffer_add(&builder->buffers[PORT(set, direction)],

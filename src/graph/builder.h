@@ -11,6 +11,7 @@ typedef struct GraphBuilder
 	Subgraph subgraph;
 	EdgeBuffer buffers[NPORTS];
 	uint32 ncrossings;
+	GraphShape shape;
 } GraphBuilder;
 
 /* Lives in the budget, and counts against it. */

@@ -17,6 +17,7 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
 #include "query/expression.h"
 #include "query/grammar.h"
 #include "query/literal.h"
@@ -25,20 +26,10 @@
 static Phrase parse_junction(Parser *parser, TestKind kind);
 
 static const Test *
-compare(TestKind kind, const Operand *left, const Operand *right)
-{
-	Test *test = test_make(kind);
-
-	test->left = left;
-	test->right = right;
-	return test;
-}
-
-static const Test *
 is_truth(const Operand *operand, bool truth)
 {
-	return compare(TEST_EQ, operand,
-				   operand_from_literal(LITERAL_OF_TRUTH(truth)));
+	return test_compare(TEST_EQ, operand,
+						operand_from_literal(LITERAL_OF_TRUTH(truth)));
 }
 
 static const Test *
@@ -109,7 +100,7 @@ parse_in(Parser *parser, const Operand *left, bool negated)
 {
 	Test *test = test_make(TEST_IN);
 	List *members = parse_list(parser);
-	const Test *not_null = compare(TEST_NOT_NULL, left, NULL);
+	const Test *not_null = test_compare(TEST_NOT_NULL, left, NULL);
 	ListCell *cell;
 
 	test->left = left;
@@ -118,13 +109,13 @@ parse_in(Parser *parser, const Operand *left, bool negated)
 		if (((Operand *) lfirst(cell))->literal.kind != LITERAL_NULL)
 			test->args = lappend(test->args, lfirst(cell));
 		else if (negated)
-			return compare(TEST_NE, left, lfirst(cell));
+			return test_compare(TEST_NE, left, lfirst(cell));
 	}
 	if (test->args == NIL)
 		return negated ? not_null
-					   : compare(TEST_EQ, left,
-								 operand_from_literal(
-									 (Literal){LITERAL_NULL, "null"}));
+					   : test_compare(TEST_EQ, left,
+									  operand_from_literal(
+										  (Literal){LITERAL_NULL, "null"}));
 	return negated ? combine(TEST_AND, not_null, combine(TEST_NOT, test, NULL))
 				   : test;
 }
@@ -157,17 +148,19 @@ parse_between(Parser *parser, const Operand *left, bool negated)
 					   "A range is written x between 1 and 9.");
 	bounds[1] = parse_operand(parser);
 	if (!negated)
-		return combine(TEST_AND, compare(TEST_GE, left, bounds[0]),
-					   compare(TEST_LE, left, bounds[1]));
+		return combine(TEST_AND, test_compare(TEST_GE, left, bounds[0]),
+					   test_compare(TEST_LE, left, bounds[1]));
 	for (int i = 0; i < 2; i++)
 	{
 		if (may_be_undefined(bounds[i]))
-			all->args = lappend(
-				all->args, (Test *) compare(TEST_DEFINED, bounds[i], NULL));
+			all->args =
+				lappend(all->args,
+						(Test *) test_compare(TEST_DEFINED, bounds[i], NULL));
 	}
 	all->args = lappend(
-		all->args, (Test *) combine(TEST_OR, compare(TEST_LT, left, bounds[0]),
-									compare(TEST_GT, left, bounds[1])));
+		all->args,
+		(Test *) combine(TEST_OR, test_compare(TEST_LT, left, bounds[0]),
+						 test_compare(TEST_GT, left, bounds[1])));
 	return list_length(all->args) == 1 ? linitial(all->args) : all;
 }
 
@@ -178,15 +171,15 @@ parse_is(Parser *parser, const Operand *left)
 	bool negated = lexer_accept_keyword(lexer, "not");
 
 	if (lexer_accept_keyword(lexer, "null"))
-		return compare(negated ? TEST_NOT_NULL : TEST_IS_NULL, left, NULL);
+		return test_compare(negated ? TEST_NOT_NULL : TEST_IS_NULL, left, NULL);
 	if (!lexer_accept_keyword(lexer, "distinct"))
 		lexer_expected(lexer, "\"null\" or \"distinct from\"",
 					   "For \"is true\" write ~ true, and for \"is not true\" "
 					   "!~ true.");
 	if (!lexer_accept_keyword(lexer, "from"))
 		lexer_expected(lexer, "\"from\"", NULL);
-	return compare(negated ? TEST_SAME : TEST_DIFFERENT, left,
-				   parse_operand(parser));
+	return test_compare(negated ? TEST_SAME : TEST_DIFFERENT, left,
+						parse_operand(parser));
 }
 
 /* What may have "not" before it; NULL if none of that is next. */
@@ -258,7 +251,7 @@ parse_predicate(Parser *parser)
 	{
 		const Operand *operand = phrase_operand(parser, left, offset);
 
-		test = compare(kind, operand, parse_operand(parser));
+		test = test_compare(kind, operand, parse_operand(parser));
 		parser->slips =
 			slips_check_comparison(parser->slips, test, operator_offset);
 	}

@@ -11,6 +11,8 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
+#include "query/expression.h"
 #include "simplify/edits.h"
 
 /* Bounds on the guesses for one part. */
@@ -200,6 +202,9 @@ add_variants(HashCons *cons, List *variants, const Test *model)
 	static const TestKind unary[] = {TEST_IS_NULL, TEST_DEFINED, TEST_NOT_NULL};
 	const Operand *operands[] = {model->left, model->right};
 
+	if (test_is_match(model))
+		return variants;
+
 	for (size_t k = 0; model->right && k < lengthof(binary); k++)
 	{
 		if (is_order(model->kind) || !is_order(binary[k]))
@@ -237,7 +242,7 @@ operands_key(HashCons *cons, const Test *test)
 {
 	if (test->kind == TEST_NOT)
 		test = linitial(test->args);
-	if (test->right == NULL)
+	if (test->right == NULL || test_is_match(test))
 		return NULL;
 	return cons_test(cons, (Test){TEST_SAME, test->left, test->right});
 }
@@ -407,6 +412,36 @@ offer_shorter_terms(const Editor *editor, const Test *test, bool right)
 	return false;
 }
 
+/* Only the start of a side branch matters: exists(a b*) is exists(a). */
+static bool
+offer_branches(const Editor *editor, const Test *test)
+{
+	HashCons *cons = editor->cons;
+	List *parts = cons_parts(branch_pattern(test), PATTERN_SEQUENCE);
+	List *before = list_slice(parts, 0, list_length(parts) - 1);
+	const Pattern *last = llast(parts);
+	List *ends = list_add(NIL, algebra_empty(cons));
+	ListCell *cell;
+
+	if (last->body)
+		ends = list_add(ends,
+						algebra_repeat(cons, last->body, last->min, last->min));
+	for (int i = 0; i < list_length(last->parts) && i < MAX_PAIRED_ARGS; i++)
+		ends = list_add(
+			ends, algebra_choice(
+					  cons, list_delete_nth_cell(list_copy(last->parts), i)));
+	foreach(cell, ends)
+	{
+		if (offer(editor, test,
+				  algebra_exists(
+					  cons, algebra_sequence(cons, lappend(list_copy(before),
+														   lfirst(cell)))),
+				  foreach_current_index(cell) == 0 ? MAY_DIFFER : MAY_LOSE))
+			return true;
+	}
+	return false;
+}
+
 bool
 edits_of_test(const Editor *editor, const Test *test)
 {
@@ -416,6 +451,8 @@ edits_of_test(const Editor *editor, const Test *test)
 		editor->try_edit(editor->arg, algebra_truth(editor->cons, false),
 						 MAY_LOSE))
 		return true;
+	if (test->branch)
+		return offer_branches(editor, test);
 	if (test->left == NULL)
 		return offer_comparisons(editor, test);
 	return (test->kind == TEST_IN && offer_shorter_lists(editor, test)) ||

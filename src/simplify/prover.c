@@ -9,6 +9,7 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/edits.h"
@@ -177,46 +178,32 @@ prove_no_walk(Prover *prover, const Pattern *pattern)
 }
 
 /* Gives each comparison a column of its own, and so takes away its meaning. */
-static Test *
+static const Test *
 opaque_test(const Test *test)
 {
-	Test *copy = test_make(test->left ? TEST_IS_NULL : test->kind);
+	Test *copy = test_make(test->kind);
 	ListCell *cell;
 
 	check_stack_depth();
-	if (test->left)
+	if (test->left || test->branch)
 	{
 		Operand *column = palloc(sizeof(Operand));
 
 		*column = (Operand){.kind = OPERAND_NODE,
 							.column = psprintf("c%u", cons_node(test)->number)};
-		copy->left = column;
-		return copy;
+		return test_compare(TEST_IS_NULL, column, NULL);
 	}
 	foreach(cell, test->args)
-		copy->args = lappend(copy->args, opaque_test(lfirst(cell)));
+		copy->args = list_add(copy->args, opaque_test(lfirst(cell)));
 	return copy;
 }
 
 /* A store would change what comparisons mean, so it sets "stores". */
-static Pattern *
-opaque_pattern(const Pattern *pattern, bool *stores)
+static const Pattern *
+opaque_leaf(const Pattern *leaf, void *stores)
 {
-	Pattern *copy = pattern_make(pattern->kind);
-	ListCell *cell;
-
-	check_stack_depth();
-	*copy = *pattern;
-	*stores |= pattern->kind == PATTERN_STORE;
-	copy->parts = NIL;
-	if (pattern->test)
-		copy->test = opaque_test(pattern->test);
-	if (pattern->body)
-		copy->body = opaque_pattern(pattern->body, stores);
-	foreach(cell, pattern->parts)
-		copy->parts =
-			lappend(copy->parts, opaque_pattern(lfirst(cell), stores));
-	return copy;
+	*(bool *) stores |= leaf->kind == PATTERN_STORE;
+	return leaf->test ? pattern_of_test(opaque_test(leaf->test)) : leaf;
 }
 
 /*
@@ -232,8 +219,8 @@ prove_same_anywhere(Prover *prover, const Pattern *before, const Pattern *after,
 
 	effort_spend(prover->effort,
 				 STEPS_PER_BYTE * (cons_size(before) + cons_size(after)));
-	before = opaque_pattern(before, &stores);
-	after = opaque_pattern(after, &stores);
+	before = pattern_map(before, opaque_leaf, &stores);
+	after = pattern_map(after, opaque_leaf, &stores);
 	return !stores && prove_same(prover, CLAIM_INCLUDES_ANYWHERE,
 								 query_from_pattern(before, false),
 								 query_from_pattern(after, false), risks);

@@ -11,6 +11,7 @@
 
 #include "mb/pg_wchar.h"
 
+#include "query/expression.h"
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/atoms.h"
@@ -213,6 +214,48 @@ has_more_characters(const PathQuery *query, const PathQuery *given)
 	return pg_mbstrlen(print_query(query)) > pg_mbstrlen(print_query(given));
 }
 
+static bool
+operand_divides(const Operand *operand)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, operand ? operand->args : NIL)
+	{
+		if (operand_divides(lfirst(cell)))
+			return true;
+	}
+	return operand && operand->kind == OPERAND_CALL &&
+		   (operand->operation == OPERATION_DIVIDE ||
+			operand->operation == OPERATION_MODULO) &&
+		   operand_reach(lsecond(operand->args)) != READS_NO_ROW;
+}
+
+static bool divides_by_column(const PathQuery *query);
+
+static bool
+test_divides(const Test *test, bool repeated, void *arg)
+{
+	return test->branch
+			   ? divides_by_column(test->branch)
+			   : operand_divides(test->left) || operand_divides(test->right);
+}
+
+/* An edit may have moved or dropped the test that kept zero from a divisor. */
+static bool
+divides_by_column(const PathQuery *query)
+{
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+	{
+		if (pattern_visit_tests(((Atom *) lfirst(cell))->pattern, test_divides,
+								NULL))
+			return true;
+	}
+	return false;
+}
+
 static const PathQuery *
 simplify(const PathQuery *given, bool of_walks, const Schema *schema,
 		 Budget *budget, Effort *effort)
@@ -241,7 +284,8 @@ simplify(const PathQuery *given, bool of_walks, const Schema *schema,
 			Min(length, query_length(respell_query(given))))
 			return given;
 	}
-	if (!has_few_states(result) || has_more_characters(result, given))
+	if (!has_few_states(result) || has_more_characters(result, given) ||
+		divides_by_column(result))
 		return given;
 	return result;
 }

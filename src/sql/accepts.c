@@ -16,7 +16,7 @@
 #include "call/programs.h"
 #include "call/settings.h"
 #include "search/answers.h"
-#include "tables/load/given.h"
+#include "tables/schema/given.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_accepts);
 

@@ -8,15 +8,19 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/relation.h"
 #include "funcapi.h"
 #include "utils/builtins.h"
 
 #include "analysis/analysis.h"
 #include "analysis/counterexample/describe.h"
+#include "graph/builder.h"
 #include "query/parser.h"
+#include "query/printer.h"
 #include "simplify/simplify.h"
 #include "sql/analysis_call.h"
 #include "sql/type.h"
+#include "tables/schema/binding.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_contains);
 PG_FUNCTION_INFO_V1(rrdpq_contained);
@@ -24,6 +28,7 @@ PG_FUNCTION_INFO_V1(rrdpq_op_contains);
 PG_FUNCTION_INFO_V1(rrdpq_op_contained);
 PG_FUNCTION_INFO_V1(rrdpq_equivalent);
 PG_FUNCTION_INFO_V1(rrdpq_check);
+PG_FUNCTION_INFO_V1(rrdpq_check_on);
 PG_FUNCTION_INFO_V1(rrdpq_includes);
 PG_FUNCTION_INFO_V1(rrdpq_is_empty);
 PG_FUNCTION_INFO_V1(rrdpq_satisfiable);
@@ -79,8 +84,7 @@ compare_values(FunctionCallInfo fcinfo, int q1)
 	Finding finding;
 
 	for (int i = 0; i < 2; i++)
-		queries[i] =
-			query_for_analysis(parse_query(value_to_text(PG_GETARG_DATUM(i))));
+		queries[i] = parse_query(value_to_text(PG_GETARG_DATUM(i)));
 	finding = analysis_contains(queries[q1], queries[!q1], NULL,
 								analysis.budget, &analysis.effort);
 	return conclude(fcinfo, &analysis, finding.verdict, true);
@@ -120,15 +124,16 @@ rrdpq_equivalent(PG_FUNCTION_ARGS)
 					true);
 }
 
-Datum
-rrdpq_check(PG_FUNCTION_ARGS)
+/* Ends the call, and returns (contains, explanation, counterexample). */
+static Datum
+report(FunctionCallInfo fcinfo, AnalysisCall *analysis, Finding finding,
+	   const Schema *schema)
 {
-	AnalysisCall analysis = analysis_call_begin();
-	Finding finding = compare(fcinfo, &analysis, 0);
-	Datum values[] = {BoolGetDatum(verdict_is_proof(finding.verdict)),
-					  CStringGetTextDatum(finding_explain(
-						  &finding, analysis.budget, &analysis.effort)),
-					  0};
+	Datum values[] = {
+		BoolGetDatum(verdict_is_proof(finding.verdict)),
+		CStringGetTextDatum(finding_explain(&finding, schema, analysis->budget,
+											&analysis->effort)),
+		0};
 	bool nulls[] = {!verdict_is_decided(finding.verdict), false,
 					finding.counterexample == NULL};
 	TupleDesc row;
@@ -138,13 +143,73 @@ rrdpq_check(PG_FUNCTION_ARGS)
 		values[2] = DirectFunctionCall1(
 			jsonb_in,
 			CStringGetDatum(describe_as_json(finding.counterexample)));
-	MemoryContextSwitchTo(analysis.caller);
+	MemoryContextSwitchTo(analysis->caller);
 	if (get_call_result_type(fcinfo, NULL, &row) != TYPEFUNC_COMPOSITE)
 		elog(ERROR, "return type must be a row type");
 	result =
 		HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(row), values, nulls));
-	analysis_call_end(&analysis);
+	analysis_call_end(analysis);
 	return result;
+}
+
+Datum
+rrdpq_check(PG_FUNCTION_ARGS)
+{
+	AnalysisCall analysis = analysis_call_begin();
+
+	return report(fcinfo, &analysis, compare(fcinfo, &analysis, 0), NULL);
+}
+
+/* Raises what evaluating the query would for a column, a type or a literal. */
+static void
+check_types(GraphRequest request, const PathQuery *query, Budget *budget)
+{
+	Relation edges = relation_open(request.edges, NoLock);
+	Relation nodes =
+		OidIsValid(request.nodes) ? relation_open(request.nodes, NoLock) : NULL;
+	const Vocabulary *vocabulary;
+	const Binding *binding;
+
+	check_stack_depth();
+	request.text = print_query(query);
+	request.program = program_compile(query, budget);
+	vocabulary = &request.program->vocabulary;
+	binding = binding_get(&request, edges, nodes);
+	typing_install(&binding->typing,
+				   &builder_create(request.program, budget)->subgraph);
+	for (uint32 f = 0; f < vocabulary->fields.count; f++)
+	{
+		if (vocabulary->fields.items[f].branch)
+			check_types(request, vocabulary->fields.items[f].branch, budget);
+	}
+	if (nodes)
+		relation_close(nodes, NoLock);
+	relation_close(edges, NoLock);
+}
+
+Datum
+rrdpq_check_on(PG_FUNCTION_ARGS)
+{
+	AnalysisCall analysis;
+	GraphRequest request;
+	const Schema *schema;
+	PathQuery *queries[2];
+	Finding finding;
+
+	if (PG_ARGISNULL(0) || PG_ARGISNULL(2) || PG_ARGISNULL(3))
+		PG_RETURN_NULL();
+	analysis = analysis_call_begin();
+	request = (GraphRequest){PG_GETARG_OID(0),
+							 PG_ARGISNULL(1) ? InvalidOid : PG_GETARG_OID(1),
+							 PG_ARGISNULL(4) ? NULL : PG_GETARG_JSONB_P(4)};
+	for (int i = 0; i < 2; i++)
+		queries[i] = query_argument(fcinfo, 2 + i);
+	schema = schema_of_tables(request.edges, request.nodes, request.columns);
+	finding = analysis_contains(queries[0], queries[1], schema, analysis.budget,
+								&analysis.effort);
+	for (int i = 0; i < 2 && finding.untyped; i++)
+		check_types(request, queries[i], analysis.budget);
+	return report(fcinfo, &analysis, finding, schema);
 }
 
 Datum
@@ -172,8 +237,7 @@ Datum
 rrdpq_satisfiable(PG_FUNCTION_ARGS)
 {
 	AnalysisCall analysis = analysis_call_begin();
-	PathQuery *test = query_for_analysis(
-		parse_lone_test(text_to_cstring(PG_GETARG_TEXT_PP(0))));
+	PathQuery *test = parse_lone_test(text_to_cstring(PG_GETARG_TEXT_PP(0)));
 	Finding finding =
 		analysis_never_holds(test, NULL, analysis.budget, &analysis.effort);
 

@@ -7,7 +7,6 @@
 #include "utils/builtins.h"
 
 #include "call/settings.h"
-#include "query/expression.h"
 #include "query/parser.h"
 #include "query/printer.h"
 #include "search/machine/evaluation.h"
@@ -46,17 +45,7 @@ analysis_call_return_query(AnalysisCall *analysis, const PathQuery *query)
 }
 
 PathQuery *
-query_for_analysis(PathQuery *query)
-{
-	if (query_computes(query))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("cannot analyse expressions or side branches"));
-	return query;
-}
-
-PathQuery *
 query_argument(FunctionCallInfo fcinfo, int number)
 {
-	return query_for_analysis(
-		parse_query(text_to_cstring(PG_GETARG_TEXT_PP(number))));
+	return parse_query(text_to_cstring(PG_GETARG_TEXT_PP(number)));
 }

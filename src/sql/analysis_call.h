@@ -24,9 +24,6 @@ extern void analysis_call_end(AnalysisCall *analysis);
 extern Datum analysis_call_return_query(AnalysisCall *analysis,
 										const PathQuery *query);
 
-/* Returns the query, or raises 0A000 if it has a form that is not analysed. */
-extern PathQuery *query_for_analysis(PathQuery *query);
-
 /* Parses an argument of type text. */
 extern PathQuery *query_argument(FunctionCallInfo fcinfo, int number);
 

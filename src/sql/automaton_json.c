@@ -11,7 +11,6 @@
 #include "utils/builtins.h"
 #include "utils/numeric.h"
 
-#include "query/expression.h"
 #include "query/parse_move.h"
 #include "sql/automaton_json.h"
 
@@ -148,8 +147,7 @@ read_move(JsonReader *reader, const JsonbValue *value)
 		error_context_stack = context.previous;
 		if (move == NULL)
 			refuse(reader, "must be one edge form, a test, a store or ()");
-		if (pattern_computes(move))
-			refuse(reader, "must have no expression or side branch");
+
 		vector_push(reader->construction->budget, reader->moves, move);
 	}
 	return reader->moves.items[number];

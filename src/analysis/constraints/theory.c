@@ -199,7 +199,7 @@ add_column(Theory *theory, const Field *field)
 
 	if (number == (int) theory->columns.count)
 		vector_push(theory->column_keys.budget, theory->columns,
-					(Column){field->kind, field->column, number});
+					(TheoryColumn){field->kind, field->column, number});
 	pfree(key);
 	return number;
 }
@@ -237,7 +237,7 @@ compared_column(const Vocabulary *vocabulary, const Comparison *comparison,
 static int
 family_root(Theory *theory, int column)
 {
-	Column *columns = theory->columns.items;
+	TheoryColumn *columns = theory->columns.items;
 
 	while (columns[column].family != column)
 		column = columns[column].family =

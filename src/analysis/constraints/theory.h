@@ -42,17 +42,17 @@ typedef struct Family
 	int nnative; /* those of its own kind, which come first */
 } Family;
 
-typedef struct Column
+typedef struct TheoryColumn
 {
 	FieldKind kind; /* FIELD_LITERAL stands in where two literals meet */
 	const char *name;
 	int family;
-} Column;
+} TheoryColumn;
 
 typedef struct Theory
 {
 	Interner column_keys;
-	VECTOR(Column) columns;
+	VECTOR(TheoryColumn) columns;
 	VECTOR(Constant) constants;
 	Family *families; /* each is numbered like one of its columns */
 	int id_column;	  /* or NO_COLUMN */

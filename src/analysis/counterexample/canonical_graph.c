@@ -30,7 +30,7 @@ typedef struct Builder
 	int first_item;
 	int nnode_rows; /* these come first */
 	int nrows;
-	int *first_rows;  /* by atom, of its positions */
+	int *first_rows;  /* by line, of its positions */
 	int *merged_into; /* by node row; the lowest row names a node */
 } Builder;
 
@@ -239,7 +239,8 @@ add_edges(const Builder *builder, CanonicalGraph *graph, const Line *line,
 
 /* Joins the lines, and returns a row for each variable. */
 static int *
-join_lines(Builder *builder, const PathQuery *query, Line *const *lines)
+join_lines(Builder *builder, const PathQuery *query, Line *const *lines,
+		   int nlines)
 {
 	int nvariables = list_length(query->variables);
 	int *rows = budget_array(builder->budget, int, nvariables);
@@ -261,15 +262,23 @@ join_lines(Builder *builder, const PathQuery *query, Line *const *lines)
 			merge_nodes(builder, *known, row);
 		}
 	}
+	for (int l = list_length(query->atoms); l < nlines; l++)
+	{
+		require_line(builder, lines[l], l);
+		merge_nodes(builder,
+					builder->first_rows[lines[l]->parent] +
+						lines[l]->parent_position,
+					builder->first_rows[l]);
+	}
 	return rows;
 }
 
 CanonicalGraph *
 canonical_graph_build(const Model *model, const PathQuery *query,
-					  Line *const *lines, int options, Budget *budget)
+					  Line *const *lines, int nlines, int options,
+					  Budget *budget)
 {
 	const Theory *theory = model->theory;
-	int natoms = list_length(query->atoms);
 	Builder builder = {
 		theory, budget,
 		valuation_create(theory, (options & CANONICAL_ANY_ORDER) != 0, budget),
@@ -280,18 +289,18 @@ canonical_graph_build(const Model *model, const PathQuery *query,
 	int *row_of_variable;
 	int *node_of_row;
 
-	builder.first_rows = budget_array(budget, int, natoms);
-	for (int a = 0; a < natoms; a++)
+	builder.first_rows = budget_array(budget, int, nlines);
+	for (int a = 0; a < nlines; a++)
 	{
 		builder.first_rows[a] = builder.nnode_rows;
 		builder.nnode_rows += lines[a]->length + 1;
 	}
-	builder.nrows = 2 * builder.nnode_rows - natoms;
+	builder.nrows = 2 * builder.nnode_rows - nlines;
 	effort_spend(model->effort,
 				 20 * (int64) builder.nrows * (builder.ncolumns + 1) +
 					 4 * (int64) theory->constants.count);
 	add_unknowns(&builder);
-	row_of_variable = join_lines(&builder, query, lines);
+	row_of_variable = join_lines(&builder, query, lines, nlines);
 	if (options & CANONICAL_ALIKE)
 		make_alike(&builder);
 	if (theory->id_column != NO_COLUMN && !ideal)
@@ -312,9 +321,15 @@ canonical_graph_build(const Model *model, const PathQuery *query,
 		add_nodes(&builder, graph, (options & CANONICAL_UNFOLDED) != 0);
 	graph->edges =
 		budget_array(budget, CanonicalEdge, builder.nrows - builder.nnode_rows);
-	for (int a = 0; a < natoms; a++)
-		add_edges(&builder, graph, lines[a], node_of_row + graph->nedges + a,
-				  labels);
+	graph->nlines = nlines;
+	graph->line_nodes = budget_array(budget, int *, nlines);
+	graph->first_edges = budget_array(budget, int, nlines);
+	for (int l = 0; l < nlines; l++)
+	{
+		graph->line_nodes[l] = node_of_row + builder.first_rows[l];
+		graph->first_edges[l] = graph->nedges;
+		add_edges(&builder, graph, lines[l], graph->line_nodes[l], labels);
+	}
 	graph->constant_ranks =
 		budget_array(budget, Scalar, theory->constants.count);
 	for (int k = 0; k < (int) theory->constants.count; k++)

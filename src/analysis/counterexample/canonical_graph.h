@@ -21,6 +21,9 @@ typedef struct CanonicalGraph
 	CellValue **nodes; /* by node and column; only node columns are set */
 	int nedges;
 	CanonicalEdge *edges;
+	int nlines;
+	int **line_nodes; /* by line and position */
+	int *first_edges; /* by line; its edges follow one another */
 	int *node_of_variable;
 	Scalar *constant_ranks;
 	int nanswer;
@@ -38,12 +41,13 @@ typedef enum CanonicalOption
 } CanonicalOption;
 
 /*
- * The canonical graph with one line for each atom of the query.  NULL if no
- * tables can hold it.  Lives in the budget, whose context must be current.
+ * The canonical graph with one line for each atom of the query, and then those
+ * of side branches.  NULL if no tables can hold it.  Lives in the budget, whose
+ * context must be current.
  */
 extern CanonicalGraph *canonical_graph_build(const Model *model,
 											 const PathQuery *query,
-											 Line *const *lines, int options,
-											 Budget *budget);
+											 Line *const *lines, int nlines,
+											 int options, Budget *budget);
 
 #endif

@@ -47,8 +47,8 @@ add_steps(Numeric start, Numeric step, int64 count)
 				   combine(numeric_mul, step, int64_to_numeric(count)));
 }
 
-static char *
-number_text(Numeric number, ValueKind kind)
+char *
+concretize_number(Numeric number, ValueKind kind)
 {
 	Timestamp instant;
 	struct pg_tm tm;
@@ -73,8 +73,9 @@ ConcreteValue
 concretize_constant(const Constant *constant)
 {
 	if (constant->kind == KIND_NUMBER || constant->kind == KIND_INSTANT)
-		return (ConcreteValue){constant->kind,
-							   number_text(constant->number, constant->kind)};
+		return (ConcreteValue){
+			constant->kind,
+			concretize_number(constant->number, constant->kind)};
 	return (ConcreteValue){constant->kind, constant->text};
 }
 
@@ -110,10 +111,9 @@ step_past(Numeric bound, Numeric step, bool above)
 	return add_steps(next, step, above ? 1 : -1);
 }
 
-/* One of the bounds may be NULL. */
-static bool
-numbers_between(ValueKind kind, Numeric low, Numeric high, int count,
-				ConcreteValue *values)
+bool
+concretize_numbers(ValueKind kind, Numeric low, Numeric high, int count,
+				   ConcreteValue *values)
 {
 	Numeric step;
 
@@ -129,7 +129,7 @@ numbers_between(ValueKind kind, Numeric low, Numeric high, int count,
 		{
 			CHECK_FOR_INTERRUPTS();
 			values[i] = (ConcreteValue){
-				kind, number_text(add_steps(start, step, i), kind)};
+				kind, concretize_number(add_steps(start, step, i), kind)};
 		}
 		return true;
 	}
@@ -168,17 +168,16 @@ texts_between_as(ValueKind kind, const Constant *low, const Constant *high,
 			return false;
 	}
 	if ((low && high && !is_less(numbers[0], numbers[1])) ||
-		!numbers_between(kind, numbers[0], numbers[1], count, values))
+		!concretize_numbers(kind, numbers[0], numbers[1], count, values))
 		return false;
 	for (int i = 0; i < count; i++)
 		values[i].kind = KIND_TEXT;
 	return texts_fit(low, high, count, values);
 }
 
-/* One of the bounds may be NULL. */
-static bool
-texts_between(const Constant *low, const Constant *high, int count,
-			  ConcreteValue *values)
+bool
+concretize_texts(const Constant *low, const Constant *high, int count,
+				 ConcreteValue *values)
 {
 	static const char *const joints[] = {"", " ", "\x01"};
 	int width = (int) strlen(psprintf("%d", count));
@@ -238,12 +237,13 @@ concretize_gap(const Theory *theory, int family, int gap, int count,
 
 	find_bounds(theory, family, gap, &low, &high);
 	if (low == NULL && high == NULL)
-		return numbers_between(KIND_NUMBER, int64_to_numeric(has_ids ? 0 : -1),
-							   NULL, count, values);
+		return concretize_numbers(KIND_NUMBER,
+								  int64_to_numeric(has_ids ? 0 : -1), NULL,
+								  count, values);
 	kind = low ? low->kind : high->kind;
 	if (kind == KIND_TEXT)
-		return texts_between(low, high, count, values);
+		return concretize_texts(low, high, count, values);
 	return kind != KIND_BOOLEAN &&
-		   numbers_between(kind, low ? low->number : NULL,
-						   high ? high->number : NULL, count, values);
+		   concretize_numbers(kind, low ? low->number : NULL,
+							  high ? high->number : NULL, count, values);
 }

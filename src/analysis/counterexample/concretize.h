@@ -29,4 +29,13 @@ extern bool gap_has_round_value(const Theory *theory, int family, int gap);
 extern bool concretize_gap(const Theory *theory, int family, int gap, int count,
 						   ConcreteValue *values);
 
+/* The same between two bounds, of which one may be NULL. */
+extern bool concretize_numbers(ValueKind kind, Numeric low, Numeric high,
+							   int count, ConcreteValue *values);
+extern bool concretize_texts(const Constant *low, const Constant *high,
+							 int count, ConcreteValue *values);
+
+/* A number, or an instant in microseconds. */
+extern char *concretize_number(Numeric number, ValueKind kind);
+
 #endif

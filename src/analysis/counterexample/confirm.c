@@ -117,12 +117,9 @@ build_subgraph(Confirmation *confirmation, const Program *program,
 	const Vocabulary *vocabulary = &program->vocabulary;
 	const int *numbers = theory_bind(graph->theory, vocabulary);
 	Scalar *values = budget_array(budget, Scalar, vocabulary->fields.count);
-	GraphShape *shape = budget_array(budget, GraphShape, 1);
+
 	GraphBuilder *builder = builder_create(program, budget);
 
-	*shape = (GraphShape){
-		graph->nnodes, graph->nedges,
-		budget_array(budget, double, vocabulary->alphabet.nclasses)};
 	for (int n = 0; n < graph->nnodes; n++)
 		builder_add_node(
 			builder, rank_fields(vocabulary, numbers, graph->nodes[n], values));
@@ -136,11 +133,9 @@ build_subgraph(Confirmation *confirmation, const Program *program,
 		if (!confirmation->one_way)
 			builder_add_crossing(builder, edge->ends[1], edge->ends[0],
 								 edge->label, !edge->direction, values);
-		shape->class_edges[alphabet_classify(&vocabulary->alphabet, edge->label,
-											 strlen(edge->label))]++;
 	}
 	builder_finish(builder);
-	builder->subgraph.shape = shape;
+
 	install_comparators(confirmation, &builder->subgraph, numbers);
 	return &builder->subgraph;
 }
@@ -157,7 +152,10 @@ evaluate(Confirmation *confirmation, const Program *program, Goal goal,
 		confirmation->one_way ? STRATEGY_FORWARD | STRATEGY_PUSH : 0;
 	bool found;
 
-	evaluation_init(evaluation, build_subgraph(confirmation, program, budget),
+	evaluation_init(evaluation,
+					confirmation->given
+						? given_load(confirmation->given, program, budget)
+						: build_subgraph(confirmation, program, budget),
 					forced);
 	evaluation->max_work =
 		FREE_WORK +

@@ -5,12 +5,14 @@
 #include "analysis/counterexample/canonical_graph.h"
 #include "automaton/program.h"
 #include "graph/graph.h"
+#include "tables/schema/given.h"
 
 typedef struct Confirmation
 {
 	const CanonicalGraph *graph;
 	bool one_way; /* edges can be crossed only as their line does */
 	Effort *effort;
+	const GivenGraph *given; /* NULL, or typed values in place of the ranks */
 
 	/* Set once a comparison could go otherwise with the constants reordered. */
 	bool doubtful;

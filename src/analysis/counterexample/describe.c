@@ -30,29 +30,46 @@ append_value(StringInfo out, const ConcreteValue *value, bool json)
 		print_literal(out, &quoted);
 }
 
-static void
-append_id(StringInfo out, const CanonicalGraph *graph, int node, bool json)
+Counterexample *
+counterexample_of(const CanonicalGraph *graph)
 {
-	int column = graph->theory->id_column;
+	const Theory *theory = graph->theory;
+	int count = (int) theory->columns.count;
+	Counterexample *example = palloc(sizeof(Counterexample));
 
-	if (column == NO_COLUMN)
-		appendStringInfo(out, "%d", node + 1);
-	else
-		append_value(out, &graph->nodes[node][column].concrete, json);
+	*example =
+		(Counterexample){graph, count, palloc(count * sizeof(ShownColumn)),
+						 palloc(graph->nnodes * sizeof(ConcreteValue))};
+	for (int c = 0; c < count; c++)
+	{
+		const TheoryColumn *column = &theory->columns.items[c];
+		bool shown = column->kind != FIELD_LITERAL;
+
+		example->columns[c] =
+			(ShownColumn){column->name, column->kind == FIELD_EDGE, shown,
+						  shown, c == theory->id_column};
+	}
+	for (int n = 0; n < graph->nnodes; n++)
+		example->ids[n] =
+			theory->id_column == NO_COLUMN
+				? (ConcreteValue){KIND_NUMBER, psprintf("%d", n + 1)}
+				: graph->nodes[n][theory->id_column].concrete;
+	return example;
 }
 
 static void
-append_columns(StringInfo out, const Theory *theory, FieldKind kind,
+append_columns(StringInfo out, const Counterexample *example, bool of_edges,
 			   const CellValue *cells, bool json)
 {
 	int start = out->len;
 
 	CHECK_FOR_INTERRUPTS();
-	for (uint32 c = 0; c < theory->columns.count; c++)
+	for (int c = 0; c < example->ncolumns; c++)
 	{
-		const Column *column = &theory->columns.items[c];
+		const ShownColumn *column = &example->columns[c];
 
-		if (column->kind != kind)
+		if (column->of_edges != of_edges ||
+			!(json ? column->in_json : column->in_words))
 			continue;
 		if (out->len > start)
 			appendStringInfoString(out, ", ");
@@ -66,27 +83,30 @@ append_columns(StringInfo out, const Theory *theory, FieldKind kind,
 }
 
 static void
-append_answer(StringInfo out, const CanonicalGraph *graph, bool json)
+append_answer(StringInfo out, const Counterexample *example, bool json)
 {
+	const CanonicalGraph *graph = example->graph;
+
 	for (int h = 0; h < graph->nanswer; h++)
 	{
 		appendStringInfoString(out, h > 0 ? ", " : "");
-		append_id(out, graph, graph->answer[h], json);
+		append_value(out, &example->ids[graph->answer[h]], json);
 	}
 }
 
 char *
-describe_as_json(const CanonicalGraph *graph)
+describe_as_json(const Counterexample *example)
 {
+	const CanonicalGraph *graph = example->graph;
 	StringInfo out = makeStringInfo();
 
 	appendStringInfoString(out, "{\"nodes\":[");
 	for (int n = 0; n < graph->nnodes; n++)
 	{
 		appendStringInfo(out, "%s{\"id\":", n > 0 ? "," : "");
-		append_id(out, graph, n, true);
+		append_value(out, &example->ids[n], true);
 		appendStringInfoString(out, ",\"data\":{");
-		append_columns(out, graph->theory, FIELD_NODE, graph->nodes[n], true);
+		append_columns(out, example, false, graph->nodes[n], true);
 		appendStringInfoString(out, "}}");
 	}
 	appendStringInfoString(out, "],\"edges\":[");
@@ -95,27 +115,29 @@ describe_as_json(const CanonicalGraph *graph)
 		const CanonicalEdge *edge = &graph->edges[e];
 
 		appendStringInfo(out, "%s{\"source\":", e > 0 ? "," : "");
-		append_id(out, graph, edge->ends[edge->direction], true);
+		append_value(out, &example->ids[edge->ends[edge->direction]], true);
 		appendStringInfoString(out, ",\"target\":");
-		append_id(out, graph, edge->ends[!edge->direction], true);
+		append_value(out, &example->ids[edge->ends[!edge->direction]], true);
 		appendStringInfoString(out, ",\"label\":");
-		escape_json(out, edge->label);
+		append_value(out, &(ConcreteValue){KIND_TEXT, edge->label}, true);
 		appendStringInfoString(out, ",\"data\":{");
-		append_columns(out, graph->theory, FIELD_EDGE, edge->cells, true);
+		append_columns(out, example, true, edge->cells, true);
 		appendStringInfoString(out, "}}");
 	}
 	appendStringInfoString(out, "],\"answer\":[");
-	append_answer(out, graph, true);
+	append_answer(out, example, true);
 	appendStringInfoString(out, "]}");
 	return out->data;
 }
 
 static bool
-has_columns(const Theory *theory, FieldKind kind)
+words_have(const Counterexample *example, bool of_edges, bool only_id)
 {
-	for (uint32 c = 0; c < theory->columns.count; c++)
+	for (const ShownColumn *column = example->columns;
+		 column < example->columns + example->ncolumns; column++)
 	{
-		if (theory->columns.items[c].kind == kind)
+		if (column->in_words && column->of_edges == of_edges &&
+			(column->is_id || !only_id))
 			return true;
 	}
 	return false;
@@ -138,38 +160,43 @@ is_plain_walk(const CanonicalGraph *graph)
 }
 
 static void
-append_node(StringInfo out, const CanonicalGraph *graph, int node,
+append_node(StringInfo out, const Counterexample *example, int node,
 			bool numbered)
 {
-	const Theory *theory = graph->theory;
+	bool has_columns = words_have(example, false, false);
 
 	appendStringInfoChar(out, '(');
-	if (!has_columns(theory, FIELD_NODE))
-		append_id(out, graph, node, false);
-	else if (numbered && theory->id_column == NO_COLUMN)
-		appendStringInfo(out, "%d: ", node + 1);
-	append_columns(out, theory, FIELD_NODE, graph->nodes[node], false);
+	if (!has_columns || (numbered && !words_have(example, false, true)))
+	{
+		append_value(out, &example->ids[node], false);
+		appendStringInfoString(out, has_columns ? ": " : "");
+	}
+	append_columns(out, example, false, example->graph->nodes[node], false);
 	appendStringInfoChar(out, ')');
 }
 
 static void
-append_edge(StringInfo out, const CanonicalGraph *graph,
+append_edge(StringInfo out, const Counterexample *example,
 			const CanonicalEdge *edge)
 {
 	appendStringInfoString(out, edge->direction == FORWARD ? " -" : " <-");
-	print_label(out, edge->label);
-	if (has_columns(graph->theory, FIELD_EDGE))
+	if (edge->label)
+		print_label(out, edge->label);
+	else
+		appendStringInfoString(out, "NULL");
+	if (words_have(example, true, false))
 	{
 		appendStringInfoChar(out, '(');
-		append_columns(out, graph->theory, FIELD_EDGE, edge->cells, false);
+		append_columns(out, example, true, edge->cells, false);
 		appendStringInfoChar(out, ')');
 	}
 	appendStringInfoString(out, edge->direction == FORWARD ? "-> " : "- ");
 }
 
 static char *
-draw_graph(const CanonicalGraph *graph, bool numbered)
+draw_graph(const Counterexample *example, bool numbered)
 {
+	const CanonicalGraph *graph = example->graph;
 	StringInfo out = makeStringInfo();
 	bool *on_edge = palloc0(graph->nnodes);
 	int first_hidden = MAX_EDGES_SHOWN / 2;
@@ -189,27 +216,28 @@ draw_graph(const CanonicalGraph *graph, bool numbered)
 		else if (edge->begins_line && e > 0)
 			appendStringInfoString(out, ", ");
 		if (resumes || edge->begins_line)
-			append_node(out, graph, edge->ends[0], numbered);
-		append_edge(out, graph, edge);
-		append_node(out, graph, edge->ends[1], numbered);
+			append_node(out, example, edge->ends[0], numbered);
+		append_edge(out, example, edge);
+		append_node(out, example, edge->ends[1], numbered);
 	}
 	for (int n = 0; n < graph->nnodes; n++)
 	{
 		if (on_edge[n])
 			continue;
 		appendStringInfoString(out, out->len > 0 ? ", " : "");
-		append_node(out, graph, n, numbered);
+		append_node(out, example, n, numbered);
 	}
 	return out->data;
 }
 
 char *
-describe_in_words(const CanonicalGraph *graph)
+describe_in_words(const Counterexample *example)
 {
+	const CanonicalGraph *graph = example->graph;
 	bool plain = is_plain_walk(graph);
 	StringInfo out = makeStringInfo();
 
-	appendStringInfo(out, "On the graph %s, q2 ", draw_graph(graph, !plain));
+	appendStringInfo(out, "On the graph %s, q2 ", draw_graph(example, !plain));
 	if (plain)
 		appendStringInfoString(
 			out, graph->nedges > 0 ? "leads from the first node to the last"
@@ -219,7 +247,7 @@ describe_in_words(const CanonicalGraph *graph)
 	else
 	{
 		appendStringInfoString(out, "has the answer (");
-		append_answer(out, graph, false);
+		append_answer(out, example, false);
 		appendStringInfoChar(out, ')');
 	}
 	appendStringInfoString(out, " and q1 does not.");

@@ -15,6 +15,9 @@ typedef struct CellValue
 /* Leaves room for the values in the gaps. */
 #define CONSTANT_RANK(number) (((Scalar) (number) + 1) << 32)
 
+/* The greatest constant that is not above a rank, or -1. */
+#define RANK_CONSTANT(rank) ((int) ((rank) >> 32) - 1)
+
 typedef struct Valuation Valuation;
 
 /*

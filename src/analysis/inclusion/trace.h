@@ -54,6 +54,10 @@ typedef struct Line
 	int **registers;
 
 	VECTOR(Requirement) requirements;
+
+	/* For the line of a side branch: where on which line it begins. */
+	int parent;
+	int parent_position;
 } Line;
 
 /* A copy of the step, with these assumptions, that lives in the budget. */

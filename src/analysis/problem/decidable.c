@@ -12,6 +12,8 @@
 
 #include "analysis/problem/decidable.h"
 #include "automaton/letters.h"
+#include "query/build.h"
+#include "query/expression.h"
 #include "query/printer.h"
 
 /* Whether a letter of one set is the inverse of a letter of the other. */
@@ -79,6 +81,7 @@ typedef struct Survey
 	const char *register_name;
 	const Test *reads_end[2]; /* first and last */
 	const Test *subscripted;
+	const Test *computed;
 } Survey;
 
 static void
@@ -105,6 +108,9 @@ survey_test(Survey *survey, const Test *test)
 	ListCell *cell;
 
 	check_stack_depth();
+	if (survey->computed == NULL && !test_is_connective(test->kind) &&
+		pattern_computes(pattern_of_test(test)))
+		survey->computed = test;
 	survey_operand(survey, test, test->left);
 	survey_operand(survey, test, test->right);
 	foreach(cell, test->kind == TEST_IN ? NIL : test->args)
@@ -169,6 +175,12 @@ decidable_obstacle(const PathQuery *query, Budget *budget, Effort *effort)
 		Survey survey = {0};
 
 		survey_pattern(&survey, atom->pattern);
+		if (survey.computed)
+			return psprintf("has %s in [%s]",
+							survey.computed->branch
+								? "a side branch"
+								: "a computed or typed value",
+							spell_test(survey.computed));
 		if (survey.register_name)
 			return psprintf("uses the register @%s", survey.register_name);
 		for (int end = 0; end < 2; end++)

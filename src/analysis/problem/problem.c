@@ -34,7 +34,7 @@ problem_is_inclusion(Problem *problem)
 {
 	if (!problem_is_of_paths(problem) || problem->weakened)
 		return false;
-	if (problem->q1 == NULL || problem->of_walks)
+	if (problem->q1 == NULL || problem->options.of_walks)
 		return true;
 	if (problem->turns == TRUTH_OPEN)
 		problem->turns =
@@ -80,7 +80,8 @@ static void
 add_q2_automata(Problem *problem, List **all)
 {
 	List *atoms = problem->q2->atoms;
-	bool mirrors = problem->q1 && !problem_is_of_paths(problem);
+	bool mirrors = problem->q1 && !problem_is_of_paths(problem) &&
+				   !problem->options.has_position_columns;
 
 	for (int d = FORWARD; d <= BACKWARD; d++)
 		problem->q2_automata[d] =
@@ -98,18 +99,22 @@ add_q2_automata(Problem *problem, List **all)
 }
 
 Problem *
-problem_create(const PathQuery *q1, const PathQuery *q2, bool of_walks,
+problem_create(const PathQuery *q1, const PathQuery *q2, ProblemOptions options,
 			   Budget *budget, Effort *effort)
 {
 	Problem *problem = budget_array(budget, Problem, 1);
 	List *all = NIL;
 	ListCell *cell;
 
-	*problem = (Problem){q1, q2, of_walks, budget, effort, .turns = TRUTH_OPEN};
+	*problem = (Problem){q1, q2, options, budget, effort, .turns = TRUTH_OPEN};
 	vocabulary_init(&problem->vocabulary, budget);
 	add_q2_automata(problem, &all);
 	if (q1)
 		add_q1_automata(problem, &all);
+	foreach(cell, options.side_patterns)
+		problem->side_automata =
+			lappend(problem->side_automata,
+					(Automaton *) add_automaton(problem, &all, lfirst(cell)));
 	model_prepare(&problem->vocabulary);
 	alphabet_finish(&problem->vocabulary.alphabet);
 	foreach(cell, all)
@@ -175,17 +180,20 @@ problem_try(Problem *problem, Line *const *lines, int options)
 {
 	Budget *budget = budget_child(problem->budget);
 	MemoryContext caller = MemoryContextSwitchTo(budget->context);
-	Confirmation confirmation = {.one_way = problem->of_walks,
+	Confirmation confirmation = {.one_way = problem->options.of_walks,
 								 .effort = problem->effort};
 	bool refutes;
 
 	confirmation.graph = canonical_graph_build(
 		problem_model(problem, 0), problem->q2, lines,
-		options | (problem->of_walks ? CANONICAL_UNFOLDED : 0), budget);
+		list_length(problem->q2->atoms),
+		options | (problem->options.of_walks ? CANONICAL_UNFOLDED : 0), budget);
 	refutes = confirmation.graph &&
 			  gives_answer(problem, true, &confirmation, budget) &&
 			  !gives_answer(problem, false, &confirmation, budget) &&
 			  !confirmation.abandoned;
+	if (refutes && problem->options.accept)
+		refutes = problem->options.accept(problem->options.arg, problem, lines);
 	MemoryContextSwitchTo(caller);
 
 	if (refutes && (!confirmation.doubtful || problem->counterexample == NULL))

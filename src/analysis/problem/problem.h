@@ -5,12 +5,31 @@
 #include "analysis/counterexample/canonical_graph.h"
 #include "automaton/program.h"
 
+struct Problem;
+
+typedef struct ProblemOptions
+{
+	bool of_walks; /* compare the walks that they match, not their answers */
+
+	/*
+	 * Some column of the nodes is really one of a walk's positions.  So a proof
+	 * must read both queries along one walk, and in one direction.
+	 */
+	bool has_position_columns;
+
+	List *side_patterns; /* to be compiled as well */
+
+	/* NULL, or says whether a confirmed counterexample is to end the search. */
+	bool (*accept)(void *arg, struct Problem *problem, Line *const *lines);
+	void *arg;
+} ProblemOptions;
+
 /* Whether q1 contains q2. */
 typedef struct Problem
 {
 	const PathQuery *q1; /* NULL has no answers */
 	const PathQuery *q2;
-	bool of_walks; /* compare the walks that they match, not their answers */
+	ProblemOptions options;
 	Budget *budget;
 	Effort *effort;
 
@@ -26,6 +45,7 @@ typedef struct Problem
 
 	Truth turns; /* the path query q1 does; open until it is asked */
 
+	List *side_automata;
 	Program *programs[2]; /* q1 and q2, once needed */
 
 	const CanonicalGraph *counterexample;
@@ -34,7 +54,8 @@ typedef struct Problem
 
 /* Lives in the budget, whose context must be the current one. */
 extern Problem *problem_create(const PathQuery *q1, const PathQuery *q2,
-							   bool of_walks, Budget *budget, Effort *effort);
+							   ProblemOptions options, Budget *budget,
+							   Effort *effort);
 
 /* Whether q2 has no loop, so that its lines are finitely many. */
 extern bool problem_is_finite(const Problem *problem);

@@ -17,7 +17,9 @@ typedef enum Verdict
 	UNDECIDED_LIMIT,
 	UNDECIDED_ORDER,
 	UNDECIDED_UNREAL,
-	UNDECIDED_OUTSIDE /* of the classes that can be decided */
+	UNDECIDED_SPURIOUS, /* no counterexample of an abstraction could be realized
+						 */
+	UNDECIDED_OUTSIDE	/* of the classes that can be decided */
 } Verdict;
 
 static inline bool

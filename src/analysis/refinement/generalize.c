@@ -37,17 +37,17 @@
 #define NAME_UNDEFINED (-1)
 #define NAME_EXISTS (-2) /* all that defined() asks */
 
-typedef struct Alias
+typedef struct SlotAlias
 {
 	int slot;
 	int name;
 	Origin origin;
-} Alias;
+} SlotAlias;
 
 /* A moment, with the step that follows it. */
 typedef struct Annotation
 {
-	VECTOR(Alias) aliases;
+	VECTOR(SlotAlias) aliases;
 	VECTOR(int) guards; /* an edge's hold at its right end */
 	bool at_site[2];	/* the edge must be its line's first, or its last */
 } Annotation;
@@ -135,7 +135,7 @@ equate_across(Generalization *gen, int step, int left, int right, Letter letter)
 
 /* Names a value that comes over an edge, from an alias that is not a pin. */
 static bool
-name_across(Generalization *gen, TimedSlot timed, int step, Alias *alias)
+name_across(Generalization *gen, TimedSlot timed, int step, SlotAlias *alias)
 {
 	const CanonicalWalk *walk = &gen->witness->walk;
 	int time = gen->witness->moments[step].time;
@@ -187,7 +187,7 @@ transition_of(const Generalization *gen, int step)
 
 /* Turns the alias of the slot that the value came from into this one's. */
 static bool
-propagate(Generalization *gen, TimedSlot timed, Alias *alias)
+propagate(Generalization *gen, TimedSlot timed, SlotAlias *alias)
 {
 	int step = step_into(gen, timed);
 	const Transition *by = transition_of(gen, step);
@@ -242,7 +242,7 @@ trace_back(const Generalization *gen, TimedSlot *timed)
 
 /* Whether the slot has an alias at that moment already, or needs none. */
 static bool
-find_alias(const Generalization *gen, TimedSlot timed, Alias *alias)
+find_alias(const Generalization *gen, TimedSlot timed, SlotAlias *alias)
 {
 	const Annotation *annotation = &gen->annotations[timed.moment];
 	const Slot *slot = slot_of(gen, timed.slot);
@@ -251,9 +251,9 @@ find_alias(const Generalization *gen, TimedSlot timed, Alias *alias)
 	effort_spend(gen->effort, 16 + annotation->aliases.count);
 	if (slot->kind == SLOT_HERE && kind != FIELD_EDGE)
 	{
-		*alias = (Alias){timed.slot,
-						 kind == FIELD_EXISTS ? NAME_EXISTS : timed.slot,
-						 {slot->field, node_at(gen, timed.moment)}};
+		*alias = (SlotAlias){timed.slot,
+							 kind == FIELD_EXISTS ? NAME_EXISTS : timed.slot,
+							 {slot->field, node_at(gen, timed.moment)}};
 		return true;
 	}
 	for (uint32 i = 0; i < annotation->aliases.count; i++)
@@ -269,7 +269,7 @@ find_alias(const Generalization *gen, TimedSlot timed, Alias *alias)
 static bool
 alias_value(Generalization *gen, TimedSlot timed, int *name)
 {
-	Alias alias;
+	SlotAlias alias;
 
 	while (!find_alias(gen, timed, &alias))
 	{
@@ -278,9 +278,9 @@ alias_value(Generalization *gen, TimedSlot timed, int *name)
 		vector_push(gen->budget, gen->trail, timed);
 		if (trace_back(gen, &timed))
 			continue;
-		alias = (Alias){.name = NAME_UNDEFINED};
+		alias = (SlotAlias){.name = NAME_UNDEFINED};
 		if (transition_of(gen, step))
-			alias = (Alias){
+			alias = (SlotAlias){
 				timed.slot,
 				timed.slot,
 				{slot_of(gen, timed.slot)->field,
@@ -338,7 +338,7 @@ state_at(Generalization *gen, int atom, int moment)
 	key[length++] = gen->witness->moments[moment].state;
 	if (annotation->aliases.count > 1)
 		qsort(annotation->aliases.items, annotation->aliases.count,
-			  sizeof(Alias), compare_ints);
+			  sizeof(SlotAlias), compare_ints);
 	for (uint32 i = 0; i < annotation->aliases.count; i++)
 	{
 		key[length++] = annotation->aliases.items[i].slot;
@@ -392,7 +392,7 @@ may_stand_in(const Generalization *gen, int step, Letter other)
 		effort_spend(gen->effort, 8 + 4 * annotation->aliases.count);
 		for (uint32 i = 0; i < annotation->aliases.count; i++)
 		{
-			const Alias *alias = &annotation->aliases.items[i];
+			const SlotAlias *alias = &annotation->aliases.items[i];
 
 			if (tells_apart(gen, alias->slot, letter, other) ||
 				tells_apart(gen, alias->name,

@@ -51,6 +51,7 @@ learn_from(Refinement *refinement, Line *const *lines, Budget *budget)
 	uint64 additions = approx->additions;
 	const CanonicalGraph *graph = canonical_graph_build(
 		problem_model(problem, 0), problem->q2, lines,
+		list_length(problem->q2->atoms),
 		refinement->verification.options & MODEL_ANY_ORDER ? CANONICAL_ANY_ORDER
 														   : CANONICAL_IDEAL,
 		budget);

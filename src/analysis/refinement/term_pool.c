@@ -64,9 +64,9 @@ line_index_create(const PathQuery *q2, const CanonicalGraph *graph,
 	int natoms = list_length(q2->atoms);
 	int edge = 0;
 
-	*index = (LineIndex){graph, lines, palloc(natoms * sizeof(int)),
-						 palloc(graph->nedges * sizeof(LinePosition)),
-						 palloc(graph->nnodes * sizeof(int))};
+	*index =
+		(LineIndex){graph, lines, palloc(graph->nedges * sizeof(LinePosition)),
+					palloc(graph->nnodes * sizeof(int))};
 	for (int n = 0; n < graph->nnodes; n++)
 		index->sites[n] = NO_SITE;
 	for (int a = 0; a < natoms; a++)
@@ -74,7 +74,6 @@ line_index_create(const PathQuery *q2, const CanonicalGraph *graph,
 		const Atom *atom = list_nth(q2->atoms, a);
 		int ends[] = {atom->source, atom->target};
 
-		index->first_edges[a] = edge;
 		for (int position = 0; position < lines[a]->length; position++)
 			index->left_ends[edge++] = (LinePosition){a, position};
 		for (int end = 0; end < 2; end++)
@@ -159,7 +158,7 @@ is_at(const TermPool *pool, const LineIndex *index, LinePosition at,
 {
 	const CanonicalGraph *graph = index->graph;
 	int length = index->lines[at.atom]->length;
-	int edge = index->first_edges[at.atom] + at.position;
+	int edge = graph->first_edges[at.atom] + at.position;
 	int there = edge - 1;
 
 	if (at.position < is_of_edges(pool, origin.field) || at.position > length)

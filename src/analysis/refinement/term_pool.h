@@ -24,7 +24,7 @@ typedef struct LineIndex
 {
 	const CanonicalGraph *graph;
 	Line *const *lines;
-	int *first_edges;		 /* by atom */
+
 	LinePosition *left_ends; /* by edge */
 	int *sites;				 /* by node: one that it is at, or NO_SITE */
 } LineIndex;

@@ -17,7 +17,7 @@ construction_create(Budget *budget, Effort *effort)
 	Construction *construction = budget_array(budget, Construction, 1);
 
 	/* A resulting query may meet a column of any type, citext included. */
-	effort->spellings_may_coincide = true;
+	effort->spellings_may_coincide = effort->only_proofs = true;
 	*construction = (Construction){budget, effort, cons_create(budget, effort)};
 	vocabulary_init(&construction->vocabulary, budget);
 	return construction;

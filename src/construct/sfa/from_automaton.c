@@ -228,7 +228,9 @@ find_marker(const Vocabulary *vocabulary, SlotKind kind)
 		if (formula->kind != TEST_DEFINED)
 			continue;
 		slot = &vocabulary->slots.items[formula->operands[0]];
-		if (slot->kind == kind && slot->letters == ALL_LETTERS &&
+		if (slot->kind == kind &&
+			vocabulary->fields.items[slot->field].kind == FIELD_EXISTS &&
+			slot->letters == ALL_LETTERS &&
 			vocabulary->slots.items[slot->suffix].kind == SLOT_HERE)
 			return f;
 	}

@@ -14,6 +14,7 @@
 #include "postgres.h"
 
 #include "construct/sfa/guard.h"
+#include "query/build.h"
 
 /* In the key of an operation, where guard_choose() has its third guard. */
 #define OPERATION_RESTRICT (-1)
@@ -257,7 +258,9 @@ guard_of_formula(Guards *guards, int number)
 						  GUARD_TRUE);
 	else if (formula->kind == TEST_NOT)
 		guard = guard_not(guards, guard_of_formula(guards, formula->args[0]));
-	else if (formula->source->kind == TEST_IN) /* of a literal */
+	else if (formula->nargs > 0 &&
+			 !test_is_connective(
+				 formula->source->kind)) /* no parts of its own */
 		guard = make_node(guards, number, GUARD_FALSE, GUARD_TRUE);
 	else
 	{

@@ -12,6 +12,8 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
+#include "query/expression.h"
 #include "simplify/algebra/algebra.h"
 
 #define MAX_REGISTER_ROUNDS 8
@@ -215,10 +217,19 @@ has_name(const Interner *names, const char *name)
 }
 
 static bool
-is_never_stored(const Registers *registers, const Operand *operand)
+reads_unstored(const Registers *registers, const Test *test)
 {
-	return registers && operand && operand->kind == OPERAND_REGISTER &&
-		   !has_name(&registers->stored, operand->register_name);
+	ListCell *cell;
+
+	foreach(cell, registers ? test_columns(test) : NIL)
+	{
+		const Operand *column = lfirst(cell);
+
+		if (column->kind == OPERAND_REGISTER &&
+			!has_name(&registers->stored, column->register_name))
+			return true;
+	}
+	return false;
 }
 
 static const Test *
@@ -228,8 +239,12 @@ rebuild_test(HashCons *cons, const Test *test, const Registers *registers)
 	ListCell *cell;
 
 	check_stack_depth();
-	if (is_never_stored(registers, test->left) ||
-		is_never_stored(registers, test->right))
+	if (test->branch)
+		return registers
+				   ? test
+				   : algebra_exists(
+						 cons, algebra_pattern(cons, branch_pattern(test)));
+	if (reads_unstored(registers, test))
 		return algebra_truth(cons, false);
 	if (test->left || test->args == NIL)
 		return cons_comparison(cons, test);
@@ -292,21 +307,20 @@ algebra_pattern(HashCons *cons, const Pattern *pattern)
 	return rebuild(cons, pattern, NULL);
 }
 
-static void
-find_reads(Interner *read, const Test *test)
+static bool
+find_reads(const Test *test, bool repeated, void *read)
 {
-	const Operand *operands[] = {test->left, test->right};
 	ListCell *cell;
 
-	check_stack_depth();
-	for (int i = 0; i < 2; i++)
+	foreach(cell, test_columns(test))
 	{
-		if (operands[i] && operands[i]->kind == OPERAND_REGISTER)
-			interner_add(read, operands[i]->register_name,
-						 strlen(operands[i]->register_name));
+		const Operand *column = lfirst(cell);
+
+		if (column->kind == OPERAND_REGISTER)
+			interner_add(read, column->register_name,
+						 strlen(column->register_name));
 	}
-	foreach(cell, test->left ? NIL : test->args)
-		find_reads(read, lfirst(cell));
+	return false;
 }
 
 static void
@@ -322,7 +336,7 @@ find_registers(HashCons *cons, Registers *registers, const Pattern *pattern)
 		interner_add(&registers->stored, pattern->register_name,
 					 strlen(pattern->register_name));
 	if (pattern->test)
-		find_reads(&registers->read, pattern->test);
+		pattern_visit_tests(pattern, find_reads, &registers->read);
 	if (pattern->body)
 		find_registers(cons, registers, pattern->body);
 	foreach(cell, pattern->parts)

@@ -45,6 +45,8 @@ extern const Test *algebra_test(HashCons *cons, const Test *test);
 extern const Test *algebra_truth(HashCons *cons, bool truth);
 extern const Test *algebra_not(HashCons *cons, const Test *test);
 
+extern const Test *algebra_exists(HashCons *cons, const Pattern *pattern);
+
 /* "kind" is TEST_AND or TEST_OR.  The list may have any length. */
 extern const Test *algebra_connective(HashCons *cons, TestKind kind,
 									  List *args);

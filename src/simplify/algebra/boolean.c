@@ -9,12 +9,23 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
+#include "query/expression.h"
 #include "simplify/algebra/algebra.h"
 
 const Test *
 algebra_truth(HashCons *cons, bool truth)
 {
 	return cons_test(cons, (Test){.kind = truth ? TEST_TRUE : TEST_FALSE});
+}
+
+const Test *
+algebra_exists(HashCons *cons, const Pattern *pattern)
+{
+	pattern = algebra_registers(cons, pattern);
+	if (algebra_is_nothing(pattern) || cons_node(pattern)->nullable)
+		return algebra_truth(cons, !algebra_is_nothing(pattern));
+	return cons_test(cons, *test_exists(pattern, cons_has_registers(pattern)));
 }
 
 static TestKind
@@ -70,6 +81,9 @@ algebra_not(HashCons *cons, const Test *test)
 static List *
 equal_literals(const Test *test)
 {
+	/* In a test that mixes rows, a list has one type for all its members. */
+	if (test->left == NULL || test_mixes_rows(test) || test_is_match(test))
+		return NIL;
 	if (test->kind == TEST_IN)
 		return test->args;
 	if (test->kind == TEST_EQ && test->left->kind != OPERAND_LITERAL &&

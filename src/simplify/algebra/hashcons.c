@@ -10,6 +10,8 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
+#include "query/expression.h"
 #include "query/printer.h"
 #include "simplify/algebra/hashcons.h"
 
@@ -173,30 +175,6 @@ cons_pattern(HashCons *cons, Pattern model)
 	return &node->pattern;
 }
 
-static bool
-is_connective(TestKind kind)
-{
-	return kind == TEST_NOT || kind == TEST_AND || kind == TEST_OR;
-}
-
-static TestKind
-converse(TestKind kind)
-{
-	switch (kind)
-	{
-		case TEST_LT:
-			return TEST_GT;
-		case TEST_GT:
-			return TEST_LT;
-		case TEST_LE:
-			return TEST_GE;
-		case TEST_GE:
-			return TEST_LE;
-		default:
-			return kind;
-	}
-}
-
 /* "x < y" and "y > x" have one key: the text that sorts first. */
 static void
 key_add_comparison(HashCons *cons, const Test *test)
@@ -208,21 +186,34 @@ key_add_comparison(HashCons *cons, const Test *test)
 	print_test(key, test);
 	size = key->len - start;
 	effort_spend(cons->effort, 4 * size);
-	if (test->right == NULL)
+	if (test->right == NULL || test_is_match(test))
 		return;
-	print_test(key, &(Test){converse(test->kind), test->right, test->left});
+	print_test(key,
+			   &(Test){test_converse(test->kind), test->right, test->left});
 	if (memcmp(key->data + start + size, key->data + start, size) < 0)
 		memcpy(key->data + start, key->data + start + size, size);
 	key->len = start + size;
 }
 
+/* A side branch has registers of its own, and its pattern is a node already. */
 static void
-measure_operand(ConsNode *node, const Operand *operand)
+measure_comparison(ConsNode *node)
 {
-	if (operand == NULL)
-		return;
-	node->nesting = Max(node->nesting, list_length(operand->steps));
-	node->has_registers |= operand->kind == OPERAND_REGISTER;
+	const Test *test = &node->test;
+	ListCell *cell;
+
+	foreach(cell, test_columns(test))
+	{
+		const Operand *column = lfirst(cell);
+
+		node->nesting = Max(node->nesting, list_length(column->steps));
+		node->has_registers |= column->kind == OPERAND_REGISTER;
+	}
+	if (test->branch)
+		node->nesting = 1 + cons_node(branch_pattern(test))->nesting;
+	else if (test->left)
+		node->nesting +=
+			Max(test->left->height, test->right ? test->right->height : 0);
 }
 
 static void
@@ -254,8 +245,9 @@ cons_test(HashCons *cons, Test model)
 
 	/* Negative tags keep these keys apart from those of patterns. */
 	resetStringInfo(&cons->key);
-	key_add(cons, is_connective(model.kind) ? -2 - (int32) model.kind : -1);
-	if (is_connective(model.kind))
+	key_add(cons,
+			test_is_connective(model.kind) ? -2 - (int32) model.kind : -1);
+	if (test_is_connective(model.kind))
 		key_add_children(cons, model.args, false);
 	else
 		key_add_comparison(cons, &model);
@@ -265,13 +257,12 @@ cons_test(HashCons *cons, Test model)
 
 	node->test = model;
 	node->test.args = list_copy(model.args);
-	if (is_connective(model.kind))
+	if (test_is_connective(model.kind))
 		measure_connective(node);
 	else
 	{
 		node->size = cons->key.len - (int) sizeof(int32);
-		measure_operand(node, model.left);
-		measure_operand(node, model.right);
+		measure_comparison(node);
 	}
 	return &node->test;
 }

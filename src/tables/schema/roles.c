@@ -103,7 +103,7 @@ report_missing_role(Relation relation, Role role)
 									   : ""));
 }
 
-static Role
+Role
 role_named(const char *name)
 {
 	Role role = ROLE_SOURCE;

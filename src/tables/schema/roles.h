@@ -36,6 +36,9 @@ typedef struct Column
 extern void schema_find_roles(Relation edges, Relation nodes, Jsonb *columns,
 							  Column *roles);
 
+/* NROLES if it is the name of none. */
+extern Role role_named(const char *name);
+
 /* The column that a test names; an error if there is none. */
 extern Column schema_edge_column(Relation edges, const Column *roles,
 								 const char *name);

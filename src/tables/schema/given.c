@@ -11,7 +11,7 @@
 
 #include "graph/builder.h"
 #include "search/branch.h"
-#include "tables/load/given.h"
+#include "tables/schema/given.h"
 #include "tables/schema/typing.h"
 
 /* Where a field's values come from: one of these. */
