@@ -2,12 +2,14 @@
  * programs.c
  *	  The automaton cache, in two levels: by text, and by shape.
  *
- * A text that was seen before costs a lookup.  One that differs from such a
- * text only in its literals, as the results of rrdpq_bind() do, is parsed but
+ * A text that comes again and again costs a lookup.  One that differs from such
+ *a text only in its literals, as the results of rrdpq_bind() do, is parsed but
  * not compiled.  A program depends on nothing but its text and what is wanted
  * of the edges, so entries leave only to make room.
  */
 #include "postgres.h"
+
+#include "common/hashfn.h"
 
 #include "base/cache.h"
 #include "call/programs.h"
@@ -88,37 +90,59 @@ parse_with(const char *text, const EdgeValues *values)
 	return query;
 }
 
-/* The instance's entry pins the template's, which may take over its trees. */
-static void
-make_instance(CacheEntry *entry, const char *text, const EdgeValues *values,
-			  const Budget *call)
+static Budget *
+enter_child(MemoryContext parent, const Budget *call)
 {
-	MemoryContext trees = AllocSetContextCreate(entry->context, "rrdpq query",
-												ALLOCSET_DEFAULT_SIZES);
-	Budget *budget = enter_context(trees, call);
+	return enter_context(
+		AllocSetContextCreate(parent, "rrdpq query", ALLOCSET_DEFAULT_SIZES),
+		call);
+}
+
+/*
+ * The instance lives in "holder", which pins the template.  A new template
+ * takes over the trees, since it borrows from them.
+ */
+static const Program *
+make_instance(const char *text, const EdgeValues *values, MemoryContext holder,
+			  const Budget *call, bool *is_large)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	Budget *budget = enter_child(holder, call);
 	const PathQuery *query = parse_with(text, values);
 	Shape shape = shape_of(query, budget);
 	Size size = strlen(shape.text);
-	CacheEntry *shared =
-		cache_find(&templates, shape.text, size, entry->context);
+	CacheEntry *shared = cache_find(&templates, shape.text, size, holder);
+	const Program *program;
 
 	if (shared == NULL)
 	{
 		program_check_tractable(query);
-		shared = cache_create(&templates, shape.text, size, entry->context);
-		MemoryContextSetParent(trees, shared->context);
+		shared = cache_create(&templates, shape.text, size, holder);
+		MemoryContextSetParent(budget->context, shared->context);
 		shared->value =
 			template_compile(&shape, enter_context(shared->context, call));
 		shared->ready = true;
+		budget = enter_child(holder, call);
 	}
-	entry->value =
-		(Program *) template_instantiate(shared->value, query, shape.literals,
-										 enter_context(entry->context, call));
+	program =
+		template_instantiate(shared->value, query, shape.literals, budget);
+	*is_large = MemoryContextMemAllocated(shared->context, true) >
+				MAX_BYTES / MAX_ENTRIES;
+	MemoryContextSwitchTo(caller);
+	return program;
+}
 
-	/* What is pinned cannot be evicted, so a large template must not stay so.
-	 */
-	entry->stale = MemoryContextMemAllocated(shared->context, true) >
-				   MAX_BYTES / MAX_ENTRIES;
+/* May be wrong either way.  It keeps texts that come once out of the cache. */
+static bool
+seen_lately(const StringInfoData *key)
+{
+	static uint32 hashes[4 * MAX_ENTRIES];
+	uint32 hash = hash_bytes((const unsigned char *) key->data, key->len);
+	uint32 *slot = &hashes[hash % lengthof(hashes)];
+	bool seen = *slot == hash;
+
+	*slot = hash;
+	return seen;
 }
 
 void
@@ -139,22 +163,32 @@ program_get_with(const char *text, const EdgeValues *values, Budget *budget)
 {
 	StringInfoData key;
 	CacheEntry *entry;
+	const Program *program;
+	bool is_large;
 
 	initStringInfo(&key);
 	appendStringInfoString(&key, text);
 	edge_values_append(&key, values);
 	entry = cache_find(&instances, key.data, key.len, budget->context);
-	if (entry == NULL)
+	if (entry != NULL)
+		program = entry->value;
+	else if (!seen_lately(&key))
+		program =
+			make_instance(text, values, budget->context, budget, &is_large);
+	else
 	{
-		MemoryContext caller = CurrentMemoryContext;
-
 		entry = cache_create(&instances, key.data, key.len, budget->context);
-		make_instance(entry, text, values, budget);
+		program =
+			make_instance(text, values, entry->context, budget, &is_large);
+		entry->value = (Program *) program;
 		entry->ready = true;
-		MemoryContextSwitchTo(caller);
+
+		/* What is pinned is not evicted, so a large template must not stay so.
+		 */
+		entry->stale = is_large;
 	}
 	pfree(key.data);
-	return entry->value;
+	return program;
 }
 
 const Program *

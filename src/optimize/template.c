@@ -142,25 +142,70 @@ restore_field(Field *field, List *literals)
 {
 	StringInfoData text;
 
-	if (field->branch)
-		field->branch =
-			query_map_leaves(field->branch, restore_literal, literals);
-	else if (field->expression)
+	if (field->expression)
+	{
 		field->expression =
 			operand_map(field->expression, restore_literal, literals);
+		initStringInfo(&text);
+		print_operand(&text, field->expression);
+		field->column = text.data;
+	}
 	else if (field->kind == FIELD_LITERAL)
 		field->literal = restore_literal(&(Operand){OPERAND_LITERAL,
 													.literal = field->literal},
 										 literals)
 							 ->literal;
-	if (!field_is_derived(field))
-		return;
-	initStringInfo(&text);
-	if (field->branch)
+}
+
+static bool
+collect_branch(const Test *test, bool repeated, void *arg)
+{
+	List **branches = arg;
+
+	if (test->kind == TEST_EXISTS)
+		*branches = lappend(*branches, (PathQuery *) test->branch);
+	return false;
+}
+
+/* A query and its skeleton give theirs in the same order. */
+static List *
+branches_of(const PathQuery *query)
+{
+	List *branches = NIL;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		pattern_visit_tests(((const Atom *) lfirst(cell))->pattern,
+							collect_branch, &branches);
+	return branches;
+}
+
+static void
+instantiate_branches(Program *program, const Template *template, Budget *budget)
+{
+	Vocabulary *vocabulary = &program->vocabulary;
+	List *skeletons = branches_of(template->program->query);
+	List *queries = branches_of(program->query);
+
+	program->branches =
+		budget_array(budget, const Program *, vocabulary->fields.count);
+	for (uint32 f = 0; f < vocabulary->fields.count; f++)
+	{
+		Field *field = &vocabulary->fields.items[f];
+		StringInfoData text;
+		int at = 0;
+
+		if (field->branch == NULL)
+			continue;
+		while (list_nth(skeletons, at) != field->branch)
+			at++;
+		field->branch = list_nth(queries, at);
+		initStringInfo(&text);
 		print_test(&text, &(Test){TEST_EXISTS, .branch = field->branch});
-	else
-		print_operand(&text, field->expression);
-	field->column = text.data;
+		field->column = text.data;
+		program->branches[f] = template_instantiate(
+			template->branches[f], field->branch, program->literals, budget);
+	}
 }
 
 static void *
@@ -193,19 +238,13 @@ template_instantiate(Template *template, const PathQuery *query, List *literals,
 		computation->test =
 			test_map(computation->test, restore_literal, literals);
 	}
-	if (template->branches)
-		program->branches =
-			budget_array(budget, const Program *, vocabulary->fields.count);
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
-		Field *field = &vocabulary->fields.items[f];
-
 		CHECK_FOR_INTERRUPTS();
-		restore_field(field, literals);
-		if (field->branch)
-			program->branches[f] = template_instantiate(
-				template->branches[f], field->branch, literals, budget);
+		restore_field(&vocabulary->fields.items[f], literals);
 	}
+	if (template->branches)
+		instantiate_branches(program, template, budget);
 	return program;
 }
 

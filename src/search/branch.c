@@ -12,6 +12,9 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
+#include "graph/adjacency.h"
 #include "search/branch.h"
 #include "search/plan/plan.h"
 
@@ -60,17 +63,48 @@ prefers_backward(const Branch *branch, double backlog)
 	return forward > ALLOWANCE * backward;
 }
 
+/* Every node, but for those that no walk of an edge or more can leave. */
+static NodeVector
+choose_seeds(Evaluation *evaluation, const Automaton *mirror)
+{
+	Subgraph *subgraph = evaluation->subgraph;
+	NodeVector seeds = subgraph_all_nodes(subgraph, &evaluation->space)->nodes;
+	uint32 ports = automaton_ports(subgraph, mirror);
+	uint32 kept = 0;
+
+	if (mirror->may_be_empty)
+		return seeds;
+	for (uint32 left = ports; left != 0; left &= left - 1)
+		subgraph_need_edges(subgraph, __builtin_ctz(left), seeds.items,
+							seeds.count, 0, false);
+	for (uint32 i = 0; i < seeds.count; i++)
+	{
+		uint32 edges = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 left = ports; left != 0; left &= left - 1)
+			edges |= adjacency_edges(
+						 subgraph_adjacency(subgraph, __builtin_ctz(left)),
+						 subgraph->ncells, seeds.items[i])
+						 .count;
+		seeds.items[kept] = seeds.items[i];
+		kept += edges != 0;
+	}
+	seeds.count = kept;
+	return seeds;
+}
+
 static void
 search_backward(Branch *branch)
 {
 	Evaluation *evaluation = &branch->evaluation;
-	const Domain *all = evaluation_enumerate(evaluation, NULL);
-	Search *search = search_create(
-		evaluation,
-		plan_automaton(evaluation->subgraph->program->atoms, BACKWARD));
+	const Automaton *mirror =
+		plan_automaton(evaluation->subgraph->program->atoms, BACKWARD);
+	NodeVector seeds = choose_seeds(evaluation, mirror);
+	Search *search = search_create(evaluation, mirror);
 
 	search->seeds_together = true;
-	search_start(search, all->nodes.items, all->nodes.count);
+	search_start(search, seeds.items, seeds.count);
 	while (search_advance(search))
 		continue;
 	branch->starts = &search->found_set;

@@ -79,7 +79,9 @@ compute_branch(DerivedColumn *self, NodeId node, double backlog)
 	if (subgraph_lacks_node(outer, node))
 		return SCALAR_NULL;
 	column->id = outer->graph->ids.values[node];
-	column->backlog = backlog;
+
+	/* A search that has paid for one scan can afford another. */
+	column->backlog = backlog + (double) column->outer->edges.rows_by_scan;
 	if (self->cheap)
 		search_branch(column);
 	else if ((successor =
