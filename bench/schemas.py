@@ -126,6 +126,20 @@ def lineage(sheet: Sheet) -> None:
                           race([(large, search), (small, search)], [(job,) for job in range(200)], same=False))
 
 
+def tracking(cursor: Any) -> list[list[float]]:
+    """A loop in the server, so that no round trip hides the cost. The least of many rounds is the least disturbed."""
+    some = sources("W1")[::5]
+    loop = f"""DO $$ DECLARE node bigint; BEGIN FOREACH node IN ARRAY '{{{",".join(map(str, some))}}}'::bigint[] LOOP
+               PERFORM count(*) FROM {QUERIES["W1"].call().replace("$1", "node")}; END LOOP; END $$"""
+    times: dict[str, list[float]] = {"on": [], "off": []}
+    for setting in [*times] * 100:
+        cursor.execute(f"SET rrdpq.track_queries = {setting}")
+        began = time.perf_counter()
+        cursor.execute(loop)
+        times[setting].append((time.perf_counter() - began) * 1000 / len(some))
+    return [[min(samples)] for samples in times.values()]
+
+
 def run(selection: Selection, publishing: bool) -> str:
     sheet = Sheet()
     for name, part in ("permissions", permissions), ("lineage", lineage):
@@ -137,4 +151,7 @@ def run(selection: Selection, publishing: bool) -> str:
                 sheet.compare(f"{name}, {graph}", "the CTE that joins the nodes", race(
                     [(cursor, f"SELECT count(*) FROM {QUERIES[name].call()}"), (cursor, JOINING_NODES[name])],
                     [(source,) for source in sources(name)]))
+    if selection.has("wordnet", "statistics", "off"):
+        with engines.backend("off", "wordnet") as cursor:
+            sheet.compare("W1 with statistics, within the server", "without", tracking(cursor), 1.03)
     return table(["task", "rrdpq", "beside", "its time"], sheet.rows) + targets(sheet.goals)

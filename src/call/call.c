@@ -229,12 +229,48 @@ call_serves(const Call *call, const NullableDatum *args)
 }
 
 static void
-record_statistics(const Call *call)
+count_rows(const Loader *loader, CallCounters *counters)
 {
-	CallCounters counters = {0};
+	const Table *tables[] = {&loader->edges, &loader->nodes};
+	const Sharing *sharing = loader->sharing;
+	ListCell *cell;
 
-	call_add_counters(call, &counters);
-	query_stats_record(&call->scope, call->given_program, &counters);
+	for (int i = 0; i < 2; i++)
+	{
+		counters->by_index[i] += tables[i]->rows_by_index;
+		counters->by_scan[i] += tables[i]->rows_by_scan;
+	}
+	sharing_counters_add(&counters->sharing,
+						 &(SharingCounters){sharing->work, sharing->objection,
+											sharing->successor != NULL,
+											sharing->built});
+	foreach(cell, loader->branches)
+		count_rows(lfirst(cell), counters);
+}
+
+/* All but its memory, which takes a walk over its contexts. */
+static CallCounters
+counters_of(const Call *call)
+{
+	CallCounters counters = {.calls = call->searches,
+							 .rows = call->rows,
+							 .milliseconds =
+								 INSTR_TIME_GET_MILLISEC(call->scope.time),
+							 .configurations = call->evaluation.configurations,
+							 .strategies = call->evaluation.used,
+							 .cache_uses = 1 << call->loader->kept->use};
+
+	count_rows(call->loader, &counters);
+	return counters;
+}
+
+void
+call_add_counters(const Call *call, CallCounters *counters)
+{
+	CallCounters own = counters_of(call);
+
+	own.peak_memory = Max(call->budget->peak, budget_used(call->budget));
+	counters_add(counters, &own);
 }
 
 void
@@ -251,7 +287,8 @@ call_close(Call *call)
 		ResourceOwner outer = CurrentResourceOwner;
 
 		if (call->scope.timed && call->searches > 0)
-			record_statistics(call);
+			query_stats_record(&call->scope, call->given_program,
+							   counters_of(call));
 		CurrentResourceOwner = call->scope.owner;
 		loader_close(call->loader);
 		CurrentResourceOwner = outer;
@@ -393,51 +430,17 @@ call_next_run(Call *call)
 	return !call->exhausted;
 }
 
-static void
-count_rows(const Loader *loader, CallCounters *counters)
-{
-	const Table *tables[] = {&loader->edges, &loader->nodes};
-	const Sharing *sharing = loader->sharing;
-	ListCell *cell;
-
-	for (int i = 0; i < 2; i++)
-	{
-		counters->by_index[i] += tables[i]->rows_by_index;
-		counters->by_scan[i] += tables[i]->rows_by_scan;
-	}
-	sharing_counters_add(&counters->sharing,
-						 &(SharingCounters){sharing->work, sharing->objection,
-											sharing->successor != NULL,
-											sharing->built});
-	foreach(cell, loader->branches)
-		count_rows(lfirst(cell), counters);
-}
-
-void
-call_add_counters(const Call *call, CallCounters *counters)
-{
-	CallCounters own = {
-		.calls = call->searches,
-		.rows = call->rows,
-		.milliseconds = INSTR_TIME_GET_MILLISEC(call->scope.time),
-		.configurations = call->evaluation.configurations,
-		.peak_memory = Max(call->budget->peak, budget_used(call->budget)),
-		.strategies = call->evaluation.used,
-		.cache_uses = 1 << call->loader->kept->use};
-
-	count_rows(call->loader, &own);
-	counters_add(counters, &own);
-}
-
+/* A test may read a literal by the time zone, or print a value by a style. */
 bool
-call_is_repeatable(const Call *call)
+call_ignores_settings(const Call *call)
 {
 	const Loader *loader = call->loader;
 
 	return loader->binding->stable &&
-		   loader->edges.reader->expansion->repeatable &&
+		   call->given_program->vocabulary.fields.count == 0 &&
+		   loader->edges.reader->expansion->immutable &&
 		   (loader->nodes.reader == NULL ||
-			loader->nodes.reader->expansion->repeatable);
+			loader->nodes.reader->expansion->immutable);
 }
 
 bool

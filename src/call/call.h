@@ -156,8 +156,8 @@ extern bool call_next_run(Call *call);
 
 extern void call_add_counters(const Call *call, CallCounters *counters);
 
-/* Whether its rows depend on the snapshot alone, and on no setting. */
-extern bool call_is_repeatable(const Call *call);
+/* Whether its answers are sure to be the same under other settings. */
+extern bool call_ignores_settings(const Call *call);
 
 /* Whether closing it would leave its graph to other calls. */
 extern bool call_holds_cached_graph(const Call *call);

@@ -155,7 +155,7 @@ query_stats_begin(void)
 
 void
 query_stats_record(const Scope *scope, const Program *program,
-				   const CallCounters *counters)
+				   CallCounters counters)
 {
 	QueryKey key = {MyDatabaseId, scope->user, scope->edges, scope->nodes,
 					query_hash(program)};
@@ -173,7 +173,7 @@ query_stats_record(const Scope *scope, const Program *program,
 			begin_entry(entry, &key, text);
 	}
 	SpinLockAcquire(&entry->mutex);
-	counters_add(&entry->stats.counters, counters);
+	counters_add(&entry->stats.counters, &counters);
 	SpinLockRelease(&entry->mutex);
 	LWLockRelease(area.lock);
 }

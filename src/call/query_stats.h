@@ -31,7 +31,7 @@ extern bool query_stats_begin(void);
 
 /* Adds a call of the program, for which query_stats_begin() was true. */
 extern void query_stats_record(const Scope *scope, const Program *program,
-							   const CallCounters *counters);
+							   CallCounters counters);
 
 /* Of QueryStats, copied. */
 extern List *query_stats_list(void);

@@ -247,7 +247,7 @@ begin_lease(Call *call)
 	lease->snapshot =
 		RegisterSnapshotOnOwner(GetActiveSnapshot(), call->scope.owner);
 	lease->security_context = security_context();
-	if (!call_is_repeatable(call))
+	if (!call_ignores_settings(call))
 		lease->settings = current_settings();
 	lease->alarm = ResourceOwnerCreate(call->scope.owner, "rrdpq idle call");
 	MemoryContextSwitchTo(caller);

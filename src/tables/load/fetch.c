@@ -53,6 +53,21 @@ scan_cost(Table *table, uint32 sets)
 	return cost;
 }
 
+/*
+ * With a column of roles, grants might have "member" edges too, and is asked
+ * for those of each node.  A scan for any label ends that, if it meets none.
+ */
+static void
+note_lacking_sets(PartLoader *part)
+{
+	part->lacks = part->sets & ~part->seen;
+	for (int port = 0; port < NPORTS; port++)
+	{
+		if (part->lacks & (1 << PORT_SET(port)))
+			part->loader->edge_lookups[port] = NULL;
+	}
+}
+
 static void
 scan_parts(Table *table, uint32 sets)
 {
@@ -61,11 +76,16 @@ scan_parts(Table *table, uint32 sets)
 		 part++)
 	{
 		RowRequest request;
+		bool surveys;
 
 		if (!part_serves(part, sets))
 			continue;
-		request = request_for_sets(part, sets);
+		surveys = sets != ALL_ROWS && part->reader->table != NULL &&
+				  table->nparts > 1;
+		request = request_for_sets(part, surveys ? part->sets : sets);
 		part->reader->methods->scan(part->reader, &request);
+		if (surveys)
+			note_lacking_sets(part);
 	}
 	table->remote = false;
 }

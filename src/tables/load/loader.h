@@ -35,6 +35,8 @@ typedef struct PartLoader
 	Label label;
 	int first_cell_at; /* of the columns that tests read */
 	uint32 sets;	   /* a bit for each edge set that it may have rows of */
+	uint32 seen;	   /* those of them that it has delivered a row of */
+	uint32 lacks;	   /* those that a scan has shown it to have none of */
 	double spent;	   /* on lookups, in the units of a Probe */
 } PartLoader;
 

@@ -75,7 +75,8 @@ lookup_create(Loader *loader, Table *table, int end, uint32 sets)
 	{
 		PartLookup *own = &lookup->parts[lookup->nparts];
 
-		if (!part_serves(part, sets))
+		if (!part_serves(part, sets) ||
+			(sets != ALL_ROWS && (sets & ~part->lacks) == 0))
 			continue;
 		CHECK_FOR_INTERRUPTS();
 		*own =

@@ -192,7 +192,7 @@ rows_end(Loader *loader, uint64 *tally)
 void
 rows_take_edge(void *arg, const Datum *values, const bool *nulls)
 {
-	const PartLoader *part = arg;
+	PartLoader *part = arg;
 	Loader *loader = part->loader;
 	const Subgraph *subgraph = &loader->subgraph;
 	Graph *graph = subgraph->graph;
@@ -202,6 +202,7 @@ rows_take_edge(void *arg, const Datum *values, const bool *nulls)
 	PendingEdge *pending;
 	BufferedEdge *edge;
 
+	part->seen |= set == NO_SET ? 0 : 1 << set;
 	if (buffer == NULL && !loader->marks_all_ends)
 		return;
 	if (loader->pending.count >= Min(64 + loader->rows / 16, MAX_PENDING_EDGES))

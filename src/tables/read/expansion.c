@@ -16,6 +16,7 @@
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
 #include "rewrite/rewriteHandler.h"
 #include "storage/lmgr.h"
 #include "utils/rls.h"
@@ -164,6 +165,8 @@ expand(Expansion *expansion, Relation relation, const Bitmapset *columns,
 	expansion->parts = parts_of_query(copyObject(expansion->query), columns,
 									  relation->rd_att->natts, all_opaque);
 	expansion->selectivity = -1;
+	expansion->immutable =
+		!contain_mutable_functions((Node *) expansion->query);
 	expansion->repeatable = relation->rd_rel->relkind != RELKIND_VIEW &&
 							expansion->parts.rest == NULL;
 	foreach(cell, expansion->parts.list)

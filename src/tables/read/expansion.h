@@ -20,6 +20,7 @@ typedef struct Expansion
 
 	/* The rows depend on the snapshot alone: heap tables, and no filter. */
 	bool repeatable;
+	bool immutable;		/* it calls no function that a setting could sway */
 	List *plans;		/* for statement.c */
 	double selectivity; /* of the parts' filters; negative until needed */
 } Expansion;
