@@ -22,7 +22,7 @@ answers_init(Answers *answers, Evaluation *evaluation, Goal goal)
 	const Program *program = evaluation->subgraph->program;
 
 	*answers = (Answers){.nvariables = list_length(program->query->variables)};
-	answers->label_cell = evaluation->subgraph->label_cell;
+	answers->subgraph = evaluation->subgraph;
 	answers->seeds = seeds_create(evaluation);
 	if (goal == GOAL_WALKS)
 		answers->routes = routes_create(evaluation, &program->atoms[0]);
@@ -59,17 +59,4 @@ answers_next(Answers *answers, Run *run)
 		return routes_next(answers->routes, run);
 	return answers->pairs ? pairs_next(answers->pairs, run)
 						  : join_next(answers->join, run);
-}
-
-const CrossingVector *
-answers_walk(Answers *answers, Budget *budget)
-{
-	const LegVector *legs = routes_legs(answers->routes, 0);
-	CrossingVector *walk = budget_array(budget, CrossingVector, 1);
-
-	for (const Leg *leg = legs->items; leg < legs->items + legs->count; leg++)
-		vector_push(budget, *walk,
-					(Crossing){leg->node, leg->direction,
-							   leg->cells[answers->label_cell]});
-	return walk;
 }

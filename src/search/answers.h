@@ -9,12 +9,12 @@
 
 typedef struct Answers
 {
+	const Subgraph *subgraph;
 	Routes *routes; /* for GOAL_WALKS */
 	Pairs *pairs;	/* for a path query with another goal */
 	Join *join;		/* for any other */
 	Seeds *seeds;	/* NULL unless tests restrict some variable */
 	int nvariables;
-	int label_cell;
 	bool none;
 } Answers;
 
@@ -34,16 +34,5 @@ run_node(const Run *run, int variable, int64 index)
 {
 	return variable == run->variable ? run->nodes[index] : run->fixed[variable];
 }
-
-/* For confirm.c, until it calls routes_legs(). */
-typedef struct Crossing
-{
-	NodeId node;
-	Direction direction;
-	Scalar label;
-} Crossing;
-typedef VECTOR(Crossing) CrossingVector;
-extern const CrossingVector *answers_walk(Answers *answers, Budget *budget);
-#define pairs_walk(pairs, index) answers_walk(&answers, budget)
 
 #endif

@@ -228,28 +228,28 @@ bool
 confirm_walk(Confirmation *confirmation, const Program *program,
 			 const NodeId *ends, CanonicalWalk *walk, Budget *budget)
 {
-	const CrossingVector *crossings;
+	const LegVector *legs;
 	Answers answers;
 	Run run;
 
 	if (!evaluate(confirmation, program, GOAL_WALKS, ends, &answers, &run,
 				  budget))
 		return false;
-	crossings = pairs_walk(answers.pairs, 0);
-	*walk = (CanonicalWalk){(int) crossings->count,
-							budget_array(budget, int, crossings->count + 1),
-							budget_array(budget, int, crossings->count),
-							budget_array(budget, bool, crossings->count)};
+	legs = routes_legs(answers.routes, 0);
+	*walk = (CanonicalWalk){(int) legs->count,
+							budget_array(budget, int, legs->count + 1),
+							budget_array(budget, int, legs->count),
+							budget_array(budget, bool, legs->count)};
 	walk->nodes[0] = (int) ends[0];
 	for (int i = 0; i < walk->length; i++)
 	{
-		const Crossing *crossing = &crossings->items[i];
+		const Leg *leg = &legs->items[i];
 
 		/* draw() has added two crossings for each edge. */
-		walk->nodes[i + 1] = (int) crossing->node;
-		walk->edges[i] = (int) (crossing->label / 2);
+		walk->nodes[i + 1] = (int) leg->node;
+		walk->edges[i] = (int) (leg->cells[answers.subgraph->label_cell] / 2);
 		walk->rightwards[i] =
-			crossing->direction ==
+			leg->direction ==
 			confirmation->graph->edges[walk->edges[i]].direction;
 	}
 	return true;
