@@ -84,3 +84,12 @@ CREATE FUNCTION rrdpq_check_on(
     OUT contains boolean, OUT explanation text, OUT counterexample jsonb)
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 10000;
 COMMENT ON FUNCTION rrdpq_check_on IS 'rrdpq_check over the states that these tables can have';
+
+-- Advice
+
+CREATE FUNCTION rrdpq_advise(
+    edges regclass, nodes regclass, query text, columns jsonb DEFAULT NULL)
+RETURNS TABLE(kind text, advice text, statement text)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 100000 ROWS 3;
+COMMENT ON FUNCTION rrdpq_advise(regclass, regclass, text, jsonb)
+IS 'what would make the query faster on these relations, or right';

@@ -46,6 +46,8 @@ CREATE VIEW every.checked AS
 SELECT q, c.*, rrdpq_graph_dot(counterexample) FROM every.rules, rrdpq_check('a+ [cur !~ pred]', q) c;
 CREATE VIEW every.checked_on AS
 SELECT q, c.* FROM every.rules, rrdpq_check_on('every.edges', 'every.nodes', 'a+ [cur.id > 0]', q) c;
+CREATE VIEW every.advised AS
+SELECT kind, statement FROM rrdpq_advise('every.edges', 'every.nodes', '^a ^a* | c') WHERE kind <> 'statistics';
 CREATE VIEW every.simplified AS
 SELECT rrdpq_simplify(format('(%s)+ | %1$s', q)) FROM every.rules;
 CREATE VIEW every.automata AS

@@ -14,11 +14,11 @@
 #include "sql/ddl.h"
 
 char *
-ddl_relation_name(Relation relation)
+ddl_name_of(Oid relation)
 {
 	return quote_qualified_identifier(
-		get_namespace_name(RelationGetNamespace(relation)),
-		RelationGetRelationName(relation));
+		get_namespace_name(get_rel_namespace(relation)),
+		get_rel_name(relation));
 }
 
 char *

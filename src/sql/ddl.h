@@ -6,15 +6,21 @@
 #ifndef RRDPQ_DDL_H
 #define RRDPQ_DDL_H
 
-#include "utils/relcache.h"
+#include "utils/rel.h"
 
 #define AS_TEXT "::pg_catalog.text"
 #define DEFAULT_COLLATION " COLLATE pg_catalog.\"default\""
 #define CONCATENATED " OPERATOR(pg_catalog.||) "
 
 /* All are palloc'd. */
-extern char *ddl_relation_name(Relation relation);
+extern char *ddl_name_of(Oid relation);
 extern char *ddl_type_name(Oid type, int32 typmod);
+
+static inline char *
+ddl_relation_name(Relation relation)
+{
+	return ddl_name_of(RelationGetRelid(relation));
+}
 
 /*
  * Creates the view prefix_suffix.  Where it can, that reads as its user, and so

@@ -56,13 +56,12 @@ column_sql(const char *alias, const char *name)
 static char *
 table_sql(Oid table)
 {
-	return psprintf(
-		"%s%s",
-		get_rel_relkind(table) == RELKIND_RELATION && has_subclass(table)
-			? "ONLY "
-			: "",
-		quote_qualified_identifier(get_namespace_name(get_rel_namespace(table)),
-								   get_rel_name(table)));
+	return psprintf("%s%s",
+					get_rel_relkind(table) == RELKIND_RELATION &&
+							has_subclass(table)
+						? "ONLY "
+						: "",
+					ddl_name_of(table));
 }
 
 /* "values" has an expression for each column of the primary key. */
