@@ -10,10 +10,11 @@
  *
  * Text in the format of some part, as film:7 is of 'film:' || id, is packed: it
  * is held as the format's number and its keys, and is spelled out only to be
- * returned.  One small integer makes an immediate scalar, in an id space of
- * its own; other keys are pooled.  No text fits two formats that are packed.
+ * returned.  One or two small integers make an immediate scalar, in an id space
+ * of its own; other keys are pooled.  No text fits two formats that are packed.
  *
- * A row of exact fields is packed as the scalars of those.
+ * A row of exact fields is packed as the scalars of those, again in one word
+ * if they are two small ones.
  */
 #include "postgres.h"
 
@@ -27,6 +28,10 @@
 
 /* Pooled keys begin with this, which no pooled text does. */
 #define PACKED_MARK PG_UINT16_MAX
+
+/* Of two numbers in one word, the second has this many bits. */
+#define LOW_BITS 32
+#define LOW_NUMBER(word) ((word) &PG_UINT32_MAX)
 
 typedef struct PackedKeys
 {
@@ -82,6 +87,30 @@ any_null(const NullableDatum *keys, int count)
 	return false;
 }
 
+/* Puts two numbers in the low "bits" of a word, if they fit. */
+static bool
+pair_numbers(int64 high, int64 low, int bits, int64 *word)
+{
+	if (low != LOW_NUMBER(low) || (uint64) high >> (bits - LOW_BITS) != 0)
+		return false;
+	*word = high << LOW_BITS | low;
+	return true;
+}
+
+/* The keys as one number of an id space, if they can be that. */
+static bool
+keys_as_number(const IdFormat *format, const NullableDatum *keys, int64 *number)
+{
+	*number = DatumGetInt64(keys[0].value);
+	if (format->keys[0].kind != KEY_INTEGER)
+		return false;
+	if (format->nkeys == 1)
+		return fits_id_space(*number);
+	return format->nkeys == 2 && format->keys[1].kind == KEY_INTEGER &&
+		   pair_numbers(*number, DatumGetInt64(keys[1].value), ID_SPACE_BITS,
+						number);
+}
+
 Scalar
 ids_pack(Ids *ids, int number, const NullableDatum *keys)
 {
@@ -89,6 +118,7 @@ ids_pack(Ids *ids, int number, const NullableDatum *keys)
 	Interner *pool = &ids->graph->pool;
 	PackedKeys packed;
 	char *end = packed.keys;
+	int64 word;
 
 	if (any_null(keys, format->nkeys))
 	{
@@ -101,9 +131,8 @@ ids_pack(Ids *ids, int number, const NullableDatum *keys)
 		MemoryContextReset(ids->scratch);
 		return id;
 	}
-	if (format->nkeys == 1 && format->keys[0].kind == KEY_INTEGER &&
-		fits_id_space(DatumGetInt64(keys->value)))
-		return numbered_id(number, DatumGetInt64(keys->value));
+	if (keys_as_number(format, keys, &word))
+		return numbered_id(number, word);
 
 	packed.mark = PACKED_MARK;
 	packed.format = number;
@@ -130,8 +159,17 @@ ids_unpack(const Ids *ids, Scalar id, NullableDatum *keys, int wanted)
 
 	if (id >= SCALAR_MIN_IMMEDIATE)
 	{
-		*keys = (NullableDatum){Int64GetDatum(ID_NUMBER(id))};
-		return (int) ID_SPACE(id) - 1;
+		int number = (int) ID_SPACE(id) - 1;
+
+		format = list_nth(ids->formats, number);
+		if (number == wanted && format->nkeys == 1)
+			keys[0] = (NullableDatum){Int64GetDatum(ID_NUMBER(id))};
+		else if (number == wanted)
+		{
+			keys[0] = (NullableDatum){Int64GetDatum(ID_NUMBER(id) >> LOW_BITS)};
+			keys[1] = (NullableDatum){Int64GetDatum(LOW_NUMBER(id))};
+		}
+		return number;
 	}
 	packed = interner_get(&ids->graph->pool, SCALAR_POOL_NUMBER(id));
 	if (packed->mark != PACKED_MARK)
@@ -157,10 +195,13 @@ ids_pack_row(Ids *ids, const ValueType *types, const Datum *values,
 	Interner *pool = &ids->graph->pool;
 	int count = ids->plan->row->natts;
 	Scalar fields[INDEX_MAX_KEYS];
+	int64 word;
 
 	for (int i = 0; i < count; i++)
 		fields[i] =
 			nulls[i] ? SCALAR_NULL : scalar_encode(pool, &types[i], values[i]);
+	if (count == 2 && pair_numbers(fields[0], fields[1], 63, &word))
+		return word;
 	return SCALAR_POOLED(interner_add(pool, fields, count * sizeof(Scalar)));
 }
 
@@ -177,7 +218,9 @@ static void
 unpack_row(const Ids *ids, Scalar id, Datum *values, bool *nulls)
 {
 	const Interner *pool = &ids->graph->pool;
-	const Scalar *fields = interner_get(pool, SCALAR_POOL_NUMBER(id));
+	const Scalar pair[INDEX_MAX_KEYS] = {id >> LOW_BITS, LOW_NUMBER(id)};
+	const Scalar *fields =
+		id >= 0 ? pair : interner_get(pool, SCALAR_POOL_NUMBER(id));
 
 	for (int i = 0; i < ids->plan->row->natts; i++)
 	{
