@@ -115,7 +115,8 @@ call_rewrite(const Signature *signature, const NullableDatum *args,
 	QueryUse use = {signature->goal, bound_variables(signature, args), has_keys,
 					rrdpq_strategies};
 
-	for (int arg = ARG_SOURCES; arg < signature_nargs(signature) - 1; arg++)
+	for (int arg = ARG_SOURCES; arg <= signature_last_restriction(signature);
+		 arg++)
 		use.is_restricted |= !args[arg].isnull;
 	return rewrite_query(&loader->subgraph,
 						 TextDatumGetCString(args[ARG_QUERY].value), &use);
@@ -136,7 +137,7 @@ open_cheapest(Call *call, const NullableDatum *args, bool has_keys)
 	loader_close(call->loader);
 	call->bound = bound_variables(call->signature, args);
 	call->request.text = text;
-	call->request.program = program_get(text, call->budget);
+	call->request.program = program_get_with(text, &call->values, call->budget);
 	open_loader(call);
 }
 
@@ -176,7 +177,11 @@ call_open(const Signature *signature, const NullableDatum *args, bool has_keys,
 	}
 	scope_begin(&call->scope, call->request.edges, call->request.nodes,
 				query_stats_begin());
-	call->request.program = program_get(call->request.text, budget);
+	if (signature->has_options)
+		call->values = read_edge_values(args);
+	call->options = FEWEST_EDGES;
+	call->request.program =
+		program_get_with(call->request.text, &call->values, budget);
 	check_query(signature, call->request.program);
 	open_cheapest(call, args, has_keys);
 	evaluation_init(&call->evaluation, &call->loader->subgraph,
@@ -225,6 +230,8 @@ call_serves(const Call *call, const NullableDatum *args)
 		   requests_name_one_graph(&new, &call->request) &&
 		   strcmp(new.text, call->given_text) == 0 &&
 		   call->scope.user == GetUserId() &&
+		   (!call->signature->has_options ||
+			has_edge_values(args, &call->values)) &&
 		   (!is_rewritten(call) || binds_the_same(call, args));
 }
 
@@ -316,6 +323,8 @@ search_on(void *arg)
 	if (!call->started)
 	{
 		call_apply_ranges(call);
+		if (call->answers.routes)
+			routes_choose(call->answers.routes, &call->options);
 		answers_start(&call->answers, call->domains);
 	}
 	call->started = true;

@@ -4,6 +4,7 @@
 
 #include "call/counters.h"
 #include "call/repeats.h"
+#include "call/route_options.h"
 #include "call/scope.h"
 #include "call/search_key.h"
 #include "search/answers.h"
@@ -16,11 +17,18 @@
 #define ARG_SOURCES 3
 #define ARG_TARGETS 4
 #define ARG_BINDINGS 3
-#define MAX_ARGS 6
+#define MAX_ARGS 11 /* see route_options.h */
 
-/* The arrays of rrdpq_paths() follow source and target; "backward" is last. */
-#define COLUMN_NODES 2
-#define COLUMN_LABELS 3
+/* The columns of rrdpq_routes().  rrdpq_paths() has the ends and the arrays. */
+typedef enum RouteColumn
+{
+	COLUMN_HOPS = 2, /* the first after the source and the target */
+	COLUMN_COST,
+	COLUMN_NODES,
+	COLUMN_LABELS,
+	COLUMN_BACKWARD,
+	COLUMN_EDGES
+} RouteColumn;
 
 typedef enum IdForm
 {
@@ -36,12 +44,21 @@ typedef struct Signature
 	PGFunction function;
 	Goal goal;
 	IdForm ids;
+	bool has_options; /* the arguments of route_options.h */
 } Signature;
+
+/* The last argument that restricts the answers' nodes. */
+static inline int
+signature_last_restriction(const Signature *signature)
+{
+	return signature->ids == IDS_DECLARED ? ARG_BINDINGS : ARG_TARGETS;
+}
 
 static inline int
 signature_nargs(const Signature *signature)
 {
-	return signature->ids == IDS_DECLARED ? MAX_ARGS - 1 : MAX_ARGS;
+	return signature->has_options ? MAX_ARGS
+								  : signature_last_restriction(signature) + 2;
 }
 
 static inline bool
@@ -58,8 +75,9 @@ extern bool is_key_function(Oid function);
 
 typedef struct OutputColumn
 {
-	int number;	  /* among the function's columns, from 0 */
-	int variable; /* whose id it is, or -1 */
+	RouteColumn part; /* if it is no id, and the goal is GOAL_WALKS */
+	bool is_null;	  /* in every row */
+	int variable;	  /* whose id it is, or -1 */
 	Cast cast;
 	const IdFormat *format; /* in place of a cast to text, or NULL */
 } OutputColumn;
@@ -81,7 +99,9 @@ typedef struct Call
 	GraphRequest request; /* its query may have been rewritten */
 	const char *given_text;
 	const Program *given_program;
-	List *bound; /* the variables that were named in its first bindings */
+	List *bound;	   /* the variables that were named in its first bindings */
+	EdgeValues values; /* with which the program is compiled */
+	RouteOptions options; /* for GOAL_WALKS; read at each restart */
 	Loader *loader;
 	Evaluation evaluation;
 	Answers answers;
@@ -99,7 +119,8 @@ typedef struct Call
 	Budget *output; /* a reused call may be asked for other columns */
 	int ncolumns;
 	OutputColumn *columns;
-	bool plain_ids; /* every column is an id that needs no cast */
+	struct Carrier *carrier; /* if "edges" is wanted, and not NULL */
+	bool plain_ids;			 /* every column is an id that needs no cast */
 	Run run;
 	int64 next; /* in the run */
 
@@ -192,7 +213,7 @@ call_last_node(const Call *call, int column)
 }
 
 /*
- * The next row, none of whose values is NULL.  They are good until the next
+ * The next row, whose NULLs "columns" tells of.  Values are good until the next
  * call; arrays are made in CurrentMemoryContext.
  */
 static inline bool

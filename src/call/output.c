@@ -1,6 +1,8 @@
 /*
  * output.c
  *	  Answers as rows: ids in the type asked for, and walks as arrays.
+ *
+ * Only the columns that a statement reads are made.
  */
 #include "postgres.h"
 
@@ -13,6 +15,7 @@
 #include "utils/typcache.h"
 
 #include "call/call.h"
+#include "call/carry.h"
 
 static const ValueType *
 id_type(const Call *call)
@@ -114,6 +117,19 @@ cast_ids(const Call *call, OutputColumn *column, Oid type, int32 typmod)
 		column->cast = cast_prepare(cast);
 }
 
+static void
+choose_route_column(Call *call, OutputColumn *column, int number, Oid type)
+{
+	column->part = call->signature->has_options
+					   ? number
+					   : number - COLUMN_HOPS + COLUMN_NODES;
+	column->is_null = column->part == COLUMN_EDGES && !call->values.carries;
+	if (column->part == COLUMN_NODES)
+		cast_ids(call, column, get_element_type(type), -1);
+	else if (column->part == COLUMN_EDGES && !column->is_null)
+		call->carrier = carrier_create(call->loader, &call->values);
+}
+
 void
 call_choose_columns(Call *call, TupleDesc row, List *wanted)
 {
@@ -132,17 +148,15 @@ call_choose_columns(Call *call, TupleDesc row, List *wanted)
 	for (int i = 0; i < call->ncolumns; i++)
 	{
 		OutputColumn *column = &call->columns[i];
-		Form_pg_attribute attribute =
-			TupleDescAttr(row, list_nth_int(wanted, i));
+		int number = list_nth_int(wanted, i);
+		Form_pg_attribute attribute = TupleDescAttr(row, number);
 
-		column->number = list_nth_int(wanted, i);
-		column->variable = column->number < list_length(head)
-							   ? list_nth_int(head, column->number)
-							   : -1;
+		column->variable =
+			number < list_length(head) ? list_nth_int(head, number) : -1;
 		if (column->variable >= 0)
 			cast_ids(call, column, attribute->atttypid, attribute->atttypmod);
-		else if (column->number == COLUMN_NODES)
-			cast_ids(call, column, get_element_type(attribute->atttypid), -1);
+		else if (call->signature->goal == GOAL_WALKS)
+			choose_route_column(call, column, number, attribute->atttypid);
 		call->plain_ids &= column->variable >= 0 &&
 						   column->cast.state == NULL && column->format == NULL;
 	}
@@ -238,6 +252,29 @@ backward_array(const LegVector *walk)
 	return array;
 }
 
+/* The walk is traced for the first column that needs it. */
+static Datum
+route_datum(Call *call, const OutputColumn *column, const LegVector **walk)
+{
+	Routes *routes = call->answers.routes;
+	uint32 index = (uint32) call->next;
+
+	if (column->part == COLUMN_HOPS)
+		return Int32GetDatum((int32) routes_hops(routes, index));
+	if (column->part == COLUMN_COST)
+		return routes_cost(routes, index);
+	if (column->is_null)
+		return 0;
+	if (*walk == NULL)
+		*walk = routes_legs(routes, index);
+	if (column->part == COLUMN_EDGES)
+		return carrier_to_json(call->carrier, &call->loader->subgraph, *walk);
+	return PointerGetDatum(
+		column->part == COLUMN_NODES	? nodes_array(call, column, *walk)
+		: column->part == COLUMN_LABELS ? labels_array(call, *walk)
+										: backward_array(*walk));
+}
+
 void
 call_fill_row(Call *call, Datum *values)
 {
@@ -248,22 +285,12 @@ call_fill_row(Call *call, Datum *values)
 		const OutputColumn *column = &call->columns[i];
 
 		if (column->variable >= 0)
-		{
 			values[i] =
 				id_datum(call, column,
 						 run_node(&call->run, column->variable, call->next));
-			continue;
-		}
-		if (call->signature->goal != GOAL_WALKS)
-		{
+		else if (call->signature->goal == GOAL_WALKS)
+			values[i] = route_datum(call, column, &walk);
+		else
 			values[i] = BoolGetDatum(true);
-			continue;
-		}
-		if (walk == NULL)
-			walk = routes_legs(call->answers.routes, (uint32) call->next);
-		values[i] = PointerGetDatum(
-			column->number == COLUMN_NODES	  ? nodes_array(call, column, walk)
-			: column->number == COLUMN_LABELS ? labels_array(call, walk)
-											  : backward_array(walk));
 	}
 }

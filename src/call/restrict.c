@@ -330,6 +330,8 @@ call_restart(Call *call, const NullableDatum *args)
 
 	caller = MemoryContextSwitchTo(call->restrictions->context);
 	scope_enter(&call->scope);
+	if (call->signature->has_options)
+		call->options = read_route_options(args, &call->values, call->loader);
 	if (call->signature->ids != IDS_DECLARED)
 		restrict_to_ends(call, args);
 	else if (!args[ARG_BINDINGS].isnull)

@@ -38,6 +38,25 @@ read_edge_values(const NullableDatum *args)
 	return values;
 }
 
+bool
+has_edge_values(const NullableDatum *args, const EdgeValues *values)
+{
+	EdgeValues given = read_edge_values(args);
+	StringInfoData keys[2];
+	bool same;
+
+	for (int i = 0; i < 2; i++)
+	{
+		initStringInfo(&keys[i]);
+		edge_values_append(&keys[i], i ? values : &given);
+	}
+	same = keys[0].len == keys[1].len &&
+		   memcmp(keys[0].data, keys[1].data, keys[0].len) == 0;
+	pfree(keys[0].data);
+	pfree(keys[1].data);
+	return same;
+}
+
 /* Steps past the word, in any case, and the spaces around it. */
 static bool
 accept_word(const char **text, const char *word)

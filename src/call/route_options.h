@@ -18,6 +18,10 @@
 /* "cost" and "carry", which are compiled with the query. */
 extern EdgeValues read_edge_values(const NullableDatum *args);
 
+/* Whether it would give these. */
+extern bool has_edge_values(const NullableDatum *args,
+							const EdgeValues *values);
+
 /* The rest, for a loader whose program was compiled with those values. */
 extern RouteOptions read_route_options(const NullableDatum *args,
 									   const EdgeValues *values,

@@ -56,7 +56,8 @@ static const struct
 				  {"noranges", STRATEGY_NO_RANGES},
 				  {"ranges", STRATEGY_RANGES},
 				  {"norewrite", STRATEGY_NO_REWRITING},
-				  {"rewrite", STRATEGY_REWRITE}};
+				  {"rewrite", STRATEGY_REWRITE},
+				  {"backjump", STRATEGY_BACKJUMP}};
 
 /* Allocates nothing, so that the assign hook can use it too. */
 static bool

@@ -123,7 +123,7 @@ describe_atom(List *phrases, const Searcher *searcher)
 }
 
 List *
-describe_plan(Subgraph *subgraph, Goal goal, uint32 forced)
+describe_plan(Subgraph *subgraph, uint32 forced)
 {
 	const Program *program = subgraph->program;
 	List *phrases = NIL;

@@ -8,6 +8,6 @@
  * A phrase for each thing that the optimizer does with the subgraph's program,
  * such as "target fixed by id".  Reads no row.
  */
-extern List *describe_plan(Subgraph *subgraph, Goal goal, uint32 forced);
+extern List *describe_plan(Subgraph *subgraph, uint32 forced);
 
 #endif

@@ -114,7 +114,7 @@ make_estimate(PlannerInfo *root, const Signature *signature, List *args)
 		call_inspect(signature, values, estimate_graph,
 					 &(Inspection){&estimate, root->planner_cxt});
 	}
-	for (int i = ARG_SOURCES; i < nargs - 1; i++)
+	for (int i = ARG_SOURCES; i <= signature_last_restriction(signature); i++)
 	{
 		if (!values[i].isnull)
 			costs_restrict(&estimate, root, i - ARG_SOURCES,

@@ -163,7 +163,7 @@ next_tuple(PathScan *scan)
 	if (unlikely(TTS_EMPTY(slot) || TTS_SHOULDFREE(slot)))
 		ExecStoreVirtualTuple(ExecClearTuple(slot));
 	for (int i = 0; i < scan->call->ncolumns; i++)
-		slot->tts_isnull[i] = false;
+		slot->tts_isnull[i] = scan->call->columns[i].is_null;
 	return true;
 }
 

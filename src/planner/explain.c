@@ -48,9 +48,11 @@ explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
 
 	for (int arg = ARG_QUERY; arg < nargs - 1; arg++)
 	{
-		static const char *const names[] = {[ARG_QUERY] = "Query",
-											[ARG_SOURCES] = "Sources",
-											[ARG_TARGETS] = "Targets"};
+		static const char *const names[] = {
+			[ARG_QUERY] = "Query",		 [ARG_SOURCES] = "Sources",
+			[ARG_TARGETS] = "Targets",	 [ARG_MODE] = "Mode",
+			[ARG_KEEP] = "Keep",		 [ARG_COST] = "Edge Cost",
+			[ARG_MAX_COST] = "Max Cost", [ARG_CARRY] = "Carry"};
 		Node *value = list_nth(expressions, arg);
 
 		if (!IsA(value, Const) || !((Const *) value)->constisnull)
@@ -92,9 +94,7 @@ explain_parts(Loader *loader, void *arg)
 {
 	ExplainState *explain = arg;
 	Subgraph *subgraph = with_types(loader);
-	List *plan = describe_plan(
-		subgraph, subgraph->label_cell == NO_CELL ? GOAL_ROWS : GOAL_WALKS,
-		rrdpq_strategies);
+	List *plan = describe_plan(subgraph, rrdpq_strategies);
 
 	if (plan != NIL)
 		ExplainPropertyList("Search Plan", plan, explain);

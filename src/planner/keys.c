@@ -86,7 +86,7 @@ match_column(const KeyContext *context, Node *node, SearchKey *key)
 	/* A type modifier could make a column differ from its id. */
 	if (!IsA(var, Var) || (Index) var->varno != context->rel->relid ||
 		var->varlevelsup != 0 || var->vartypmod >= 0 || var->varattno < 1 ||
-		(var->varattno > COLUMN_NODES &&
+		(var->varattno > COLUMN_HOPS &&
 		 context->signature->ids != IDS_DECLARED))
 		return false;
 	key->column = var->varattno - 1;

@@ -21,18 +21,20 @@
 static Datum run_function(PGFunction function, FunctionCallInfo fcinfo);
 
 #define EVALUATION_FUNCTIONS(X)                                                \
-	X(rrdpq_eval, GOAL_ROWS, IDS_BIGINT)                                       \
-	X(rrdpq_eval_text, GOAL_ROWS, IDS_TEXT)                                    \
-	X(rrdpq_paths, GOAL_WALKS, IDS_BIGINT)                                     \
-	X(rrdpq_paths_text, GOAL_WALKS, IDS_TEXT)                                  \
-	X(rrdpq_exists, GOAL_EXISTS, IDS_BIGINT)                                   \
-	X(rrdpq_exists_text, GOAL_EXISTS, IDS_TEXT)                                \
-	X(rrdpq_reaches, GOAL_EXISTS, IDS_ANY)                                     \
-	X(rrdpq_count, GOAL_COUNT, IDS_BIGINT)                                     \
-	X(rrdpq_count_text, GOAL_COUNT, IDS_TEXT)                                  \
-	X(rrdpq_match, GOAL_ROWS, IDS_DECLARED)
+	X(rrdpq_eval, GOAL_ROWS, IDS_BIGINT, false)                                \
+	X(rrdpq_eval_text, GOAL_ROWS, IDS_TEXT, false)                             \
+	X(rrdpq_paths, GOAL_WALKS, IDS_BIGINT, false)                              \
+	X(rrdpq_paths_text, GOAL_WALKS, IDS_TEXT, false)                           \
+	X(rrdpq_routes, GOAL_WALKS, IDS_BIGINT, true)                              \
+	X(rrdpq_routes_text, GOAL_WALKS, IDS_TEXT, true)                           \
+	X(rrdpq_exists, GOAL_EXISTS, IDS_BIGINT, false)                            \
+	X(rrdpq_exists_text, GOAL_EXISTS, IDS_TEXT, false)                         \
+	X(rrdpq_reaches, GOAL_EXISTS, IDS_ANY, false)                              \
+	X(rrdpq_count, GOAL_COUNT, IDS_BIGINT, false)                              \
+	X(rrdpq_count_text, GOAL_COUNT, IDS_TEXT, false)                           \
+	X(rrdpq_match, GOAL_ROWS, IDS_DECLARED, false)
 
-#define ENTRY_POINT(name, goal, ids)                                           \
+#define ENTRY_POINT(name, goal, ids, has_options)                              \
 	PG_FUNCTION_INFO_V1(name);                                                 \
 	Datum name(PG_FUNCTION_ARGS)                                               \
 	{                                                                          \
@@ -40,7 +42,8 @@ static Datum run_function(PGFunction function, FunctionCallInfo fcinfo);
 	}
 EVALUATION_FUNCTIONS(ENTRY_POINT)
 
-#define SIGNATURE(name, goal, ids) {#name, name, goal, ids},
+#define SIGNATURE(name, goal, ids, has_options)                                \
+	{#name, name, goal, ids, has_options},
 static const Signature signatures[] = {EVALUATION_FUNCTIONS(SIGNATURE)};
 
 static const Signature *
@@ -154,8 +157,10 @@ next_row(const Signature *signature, FunctionCallInfo fcinfo)
 	if ((call = state->user_fctx) != NULL)
 	{
 		Datum *values = palloc(call->ncolumns * sizeof(Datum));
-		bool *nulls = palloc0(call->ncolumns * sizeof(bool));
+		bool *nulls = palloc(call->ncolumns * sizeof(bool));
 
+		for (int i = 0; i < call->ncolumns; i++)
+			nulls[i] = call->columns[i].is_null;
 		if (call_next_row(call, values))
 			SRF_RETURN_NEXT(state, HeapTupleGetDatum(heap_form_tuple(
 									   state->tuple_desc, values, nulls)));
