@@ -68,3 +68,21 @@ FROM rrdpq_eval_text('bank_edges', 'bank_nodes', '^people:boss+ signs_for transf
 JOIN accounts ON id = rrdpq_key(target, 'accounts')::bigint
 WHERE source = 'people:1' ORDER BY owner;
 ROLLBACK;
+
+-- 11. Tuning. A query on a new table runs slowly: which is it, and what would help?
+BEGIN;
+SET LOCAL rrdpq.cache_size = 0;
+CREATE TABLE payments (source int, target int, amount int NOT NULL CHECK (amount >= 0));
+INSERT INTO payments SELECT i, i + 1, i % 500 FROM generate_series(1, 100000) i;
+\set slow '(_ [edge.amount >= 0]){1,3}'
+SELECT rrdpq_count('payments', NULL, :'slow', '{1}');
+SELECT edges, query, edges_by_scan FROM rrdpq_stat_queries ORDER BY edges_by_scan DESC LIMIT 1;
+SELECT kind, statement FROM rrdpq_advise('payments', NULL, :'slow');
+
+--     The rewrite rests on the table's constraints. Follow the advice, and the search reads three edges.
+SELECT contains, explanation FROM rrdpq_check_on('payments', NULL, :'slow', '_{1,3}');
+SELECT statement FROM rrdpq_advise('payments', NULL, :'slow') WHERE kind <> 'rewrite' \gexec
+SELECT rrdpq_count('payments', NULL, '_{1,3}', '{1}');
+SELECT query, round(total_time::numeric, 2) AS ms, edges_by_index, edges_by_scan
+FROM rrdpq_stat_queries WHERE edges = 'payments'::regclass ORDER BY total_time DESC;
+ROLLBACK;

@@ -36,7 +36,8 @@ class Advice(DatabaseTest):
         self.assertEqual([row for row in self.advice(edges, nodes, query, columns) if row[2]], [])
         self.assertEqual(self.answers(edges, nodes, query, columns), before)
         for source, _ in before[:1]:
-            self.cursor.execute("EXPLAIN (ANALYZE, FORMAT JSON) SELECT * FROM rrdpq_eval_text(%s, %s, %s, %s, NULL, %s)",
+            self.cursor.execute("""EXPLAIN (ANALYZE, FORMAT JSON)
+                                   SELECT * FROM rrdpq_eval_text(%s, %s, %s, %s, NULL, %s)""",
                                 [edges, nodes, query, [source], columns])
             plan = self.cursor.fetchone()[0][0]["Plan"]
             self.assertEqual((plan["Edges Read by Scan"], plan["Nodes Read by Scan"]), (0, 0), statements)
@@ -96,7 +97,8 @@ class Advice(DatabaseTest):
             CREATE TABLE named (name text);
             INSERT INTO {ODD}.{ODD} VALUES (1, 'a', 2); INSERT INTO parted VALUES (1, 3, 2);
             INSERT INTO named VALUES ('N:1'), ('N:2'), ('N:3');
-            CREATE VIEW e AS SELECT 'n:' || "a b" AS source, "Kind" AS label, 'n:' || "select" AS target FROM {ODD}.{ODD}
+            CREATE VIEW e AS
+                SELECT 'n:' || "a b" AS source, "Kind" AS label, 'n:' || "select" AS target FROM {ODD}.{ODD}
                 UNION ALL SELECT 'n:' || src, 'b', 'n:' || dst FROM parted
                 UNION ALL SELECT source, 'c', target FROM unread;
             CREATE VIEW n AS SELECT lower(name) AS id FROM named""")
@@ -131,7 +133,8 @@ class Advice(DatabaseTest):
         self.assertEqual(self.follow("e", None, "_"), ["ANALYZE public.e"])
 
     def test_random_views(self):
-        ids = ["{}", "{}::bigint", "'n' || {}", "{}::text", "md5({}::text)", "ROW(k, {})::text", "'n:' || k || '/' || {}"]
+        ids = ["{}", "{}::bigint", "'n' || {}", "{}::text", "md5({}::text)", "ROW(k, {})::text",
+               "'n:' || k || '/' || {}"]
         for number, rng in enumerate(rounds("advice", 25)):
             spelling, branches = rng.choice(ids), []
             for name in (f"t{number}_{i}" for i in range(rng.randint(1, 3))):
@@ -165,7 +168,8 @@ class Advice(DatabaseTest):
         for number, select in enumerate([
                 "* FROM rrdpq_eval('e', NULL, 'wire*')", "* FROM rrdpq_eval('e', 'n', 'wire+')",
                 "* FROM rrdpq_eval('e', NULL, 'wire+', '{1}')", "source FROM rrdpq_eval('e', NULL, 'wire+')",
-                "* FROM rrdpq_eval('e', NULL, 'wire+') WHERE source = 1", "* FROM rrdpq_eval('e', NULL, 'wire+') LIMIT 1",
+                "* FROM rrdpq_eval('e', NULL, 'wire+') WHERE source = 1",
+                "* FROM rrdpq_eval('e', NULL, 'wire+') LIMIT 1",
                 "* FROM rrdpq_eval('e', NULL, 'wire+') WITH NO DATA", "* FROM rrdpq_eval('e', NULL, 'wire+'), n",
                 """* FROM rrdpq_eval('e', NULL, 'wire+', columns => '{"source": "amount"}')"""]):
             self.cursor.execute(f"CREATE MATERIALIZED VIEW other{number} AS SELECT {select}")
