@@ -7,6 +7,7 @@
  * simplifier gets steps in proportion to what the search is expected to cost.
  * Statistics say that, but they expect any loop to spread over the whole graph.
  * So with an end bound, the last call of the same shape is believed instead.
+ * Joining atoms in series needs no proof, and is always tried.
  *
  * Invariant: the result is proved to have the same answers for the head and the
  * bound variables and, where walks are returned, the same walks.  Unlike a plan
@@ -118,7 +119,7 @@ improve(const Program *program, const QueryUse *use, int64 steps)
 			query->head, variable_named(given, lfirst(cell)));
 	}
 	result =
-		query_computes(query)
+		steps == 0 || query_computes(query)
 			? query
 			: bounded_simplify(query, use->goal == GOAL_WALKS, NULL, steps);
 	if (result->conjunctive)
@@ -169,8 +170,9 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 	steps = (use->forced & STRATEGY_REWRITE)
 				? FORCED_STEPS
 				: Min(expected_work(subgraph, use), MAX_STEPS);
-	if (steps < MIN_STEPS)
+	if (steps < MIN_STEPS && program->natoms == 1)
 		return NULL;
+	steps = steps < MIN_STEPS ? 0 : steps;
 
 	initStringInfo(&key);
 	appendStringInfoChar(&key, use->goal == GOAL_WALKS ? 'w' : 'p');
@@ -180,7 +182,7 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 							   (int) strlen(lfirst(cell)) + 1);
 	entry = cache_find(&rewritings, key.data, key.len, holder);
 	if (entry &&
-		steps >= RETRY_FACTOR * (double) ((Rewriting *) entry->value)->steps)
+		steps > RETRY_FACTOR * (double) ((Rewriting *) entry->value)->steps)
 		entry->stale = true;
 	if (entry == NULL || entry->stale)
 	{

@@ -45,7 +45,7 @@ answers_start(Answers *answers, Domain *const *domains)
 	if (answers->routes)
 		routes_start(answers->routes, domains);
 	else if (answers->pairs)
-		pairs_start(answers->pairs, domains);
+		pairs_start(answers->pairs, domains, answers->ends_agree);
 	else
 		join_start(answers->join, domains);
 }

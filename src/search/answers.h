@@ -16,6 +16,10 @@ typedef struct Answers
 	Seeds *seeds;	/* NULL unless tests restrict some variable */
 	int nvariables;
 	bool none;
+
+	/* The caller may set this: it drops answers whose first two nodes differ.
+	 */
+	bool ends_agree;
 } Answers;
 
 /* What it makes lives in the evaluation's budget. */

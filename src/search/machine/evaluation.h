@@ -97,6 +97,12 @@ evaluation_init(Evaluation *evaluation, Subgraph *subgraph, uint32 forced)
 					 .max_work = PG_UINT64_MAX};
 }
 
+static inline uint64
+evaluation_work(const Evaluation *evaluation)
+{
+	return evaluation->configurations + evaluation->edges_crossed;
+}
+
 /* "queued" is for configurations that are not counted yet. */
 static inline bool
 evaluation_may_go_on(Evaluation *evaluation, uint64 queued)

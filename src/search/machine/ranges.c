@@ -476,8 +476,12 @@ ranges_find(Machine *machine, const RangeScan *scan, bool at_once,
 	for (uint32 i = 0; i < scan->orders.count && result.begin < result.end; i++)
 		result = both(result, stretch_of(&lookup, scan->orders.items[i].formula,
 										 scan->orders.items[i].holds));
-	*range = (EdgeRange){lookup.sorted->edges, result.begin, result.end,
-						 result.exact && !scan->has_residue};
+	*range = (EdgeRange){lookup.sorted->edges,
+						 result.begin,
+						 result.end,
+						 result.exact && !scan->has_residue,
+						 result.begin == lookup.group.begin,
+						 result.end == lookup.group.end};
 	machine->evaluation->used |= STRATEGY_RANGES;
 	return true;
 }

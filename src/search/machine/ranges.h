@@ -46,6 +46,10 @@ typedef struct EdgeRange
 	 * whose range is exact, has that edge, and gets the same marks.
 	 */
 	bool exact;
+
+	/* It reaches that end of the edges that the equalities allow. */
+	bool open_below;
+	bool open_above;
 } EdgeRange;
 
 /* What a search notes of the sorted edges that it has dealt with. */

@@ -6,6 +6,7 @@
  * taken out the test.  For one node it is a search from that node to itself,
  * which stops at the first return.  On a one-way ring each of those would go
  * all the way round, so many nodes share the strong components of one product.
+ * Without a loop they do so once they prove to repeat each other, as at a hub.
  *
  * The searcher remembers each verdict, since a join may ask again.
  */
@@ -69,6 +70,13 @@ undecided_among(Searcher *searcher, const Domain *nodes, Budget *budget)
 	return undecided;
 }
 
+bool
+cycles_are_repeating(const Searcher *searcher)
+{
+	return product_would_pay(searcher->evaluation,
+							 (double) searcher->cycle_work);
+}
+
 void
 cycles_decide_together(Searcher *searcher, Domain *nodes)
 {
@@ -82,7 +90,10 @@ cycles_decide_together(Searcher *searcher, Domain *nodes)
 	Condensation *graph;
 	Budget *memory;
 
-	if (nodes->nodes.count < enough || !(automaton->has_loops || forced) ||
+	if (!(automaton->has_loops || forced || cycles_are_repeating(searcher)))
+		return;
+	searcher->cycle_work = 0;
+	if (nodes->nodes.count < enough || searcher->cycles_unshared ||
 		(evaluation->forced & STRATEGY_SINGLE) || !product_is_shared(automaton))
 		return;
 	memory = budget_child(evaluation->budget);
@@ -103,6 +114,8 @@ cycles_decide_together(Searcher *searcher, Domain *nodes)
 			remember(searcher, nodes->nodes.items[i], on_cycle[i]);
 		}
 	}
+	else
+		searcher->cycles_unshared = nodes->nodes.count >= enough;
 	budget_delete(memory);
 }
 
@@ -110,11 +123,13 @@ bool
 cycles_pass_through(Searcher *searcher, NodeId node)
 {
 	Domain one = {.nodes = {&node, 1, 1}};
+	uint64 before = evaluation_work(searcher->evaluation);
 
 	CHECK_FOR_INTERRUPTS();
 	if (nodemap_get(&searcher->cycles, node) == UNDECIDED)
 		remember(searcher, node,
 				 searcher_connects(searcher, (Domain *[]){&one, &one}));
+	searcher->cycle_work += evaluation_work(searcher->evaluation) - before;
 	return nodemap_get(&searcher->cycles, node) == ON_CYCLE;
 }
 
@@ -128,6 +143,8 @@ cycles_among(Searcher *searcher, Domain *sources, Domain *targets,
 	cycles_decide_together(searcher, nodes);
 	for (uint32 i = 0; i < nodes->nodes.count; i++)
 	{
+		if (cycles_are_repeating(searcher))
+			cycles_decide_together(searcher, nodes);
 		if (cycles_pass_through(searcher, nodes->nodes.items[i]))
 			domain_append(kept, nodes->nodes.items[i]);
 	}

@@ -11,6 +11,9 @@ extern Domain *cycles_candidates(Searcher *searcher, Domain *sources,
 /* If it pays, finds out for all these nodes at once, for what follows. */
 extern void cycles_decide_together(Searcher *searcher, Domain *nodes);
 
+/* Whether single nodes have cost so much that it would pay now. */
+extern bool cycles_are_repeating(const Searcher *searcher);
+
 /* Whether a matching walk leads from the node back to it. */
 extern bool cycles_pass_through(Searcher *searcher, NodeId node);
 

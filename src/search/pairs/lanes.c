@@ -17,6 +17,8 @@
 
 #include "search/pairs/lanes.h"
 
+#define PREFETCH_DISTANCE 24
+
 typedef uint64 LaneVector __attribute__((vector_size(sizeof(Lanes))));
 
 static pg_attribute_always_inline void
@@ -36,7 +38,13 @@ propagate(const Lists *successors, Lanes *lanes, uint32 highest)
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 e = successors->starts.items[c];
 			 e < successors->starts.items[c + 1]; e++)
+		{
+			if (e >= PREFETCH_DISTANCE)
+				__builtin_prefetch(
+					&vectors[successors->items.items[e - PREFETCH_DISTANCE]],
+					1);
 			vectors[successors->items.items[e]] |= from;
+		}
 	}
 }
 

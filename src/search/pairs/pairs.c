@@ -21,12 +21,6 @@
 #define MAX_RUN 1024
 #define MAX_SEMIJOINED 1024
 
-/* Without pruning, a configuration costs about this many times as much. */
-#define UNPRUNED_COST 8
-
-/* Work for each node and answer beyond which seeds must be repeating it. */
-#define REPEATED_WORK 32
-
 struct Pairs
 {
 	Searcher searcher;
@@ -34,6 +28,7 @@ struct Pairs
 	Budget *memory; /* for what one start makes; NULL until needed */
 
 	Domain *ends[2];
+	bool ends_agree;
 	bool done;
 	Direction direction;
 	Domain *seeds;
@@ -67,8 +62,9 @@ pairs_create(Evaluation *evaluation, const ProgramAtom *atom, Goal goal)
 }
 
 void
-pairs_start(Pairs *pairs, Domain *const *domains)
+pairs_start(Pairs *pairs, Domain *const *domains, bool ends_agree)
 {
+	pairs->ends_agree = ends_agree;
 	for (int d = FORWARD; d <= BACKWARD; d++)
 		pairs->ends[d] = domains[pairs->searcher.atom->variables[d]];
 	pairs->done = pairs->searching = false;
@@ -98,9 +94,7 @@ plan_sharing(Pairs *pairs, const Automaton *automaton)
 	pairs->share_from = PG_UINT32_MAX;
 	pairs->shares_if_repeating = false;
 	if (!can_share ||
-		(pairs->seeds->nodes.count <
-			 MIN_SHARED_SEEDS * (automaton->has_bounds ? UNPRUNED_COST : 1) &&
-		 !is_forced) ||
+		(pairs->seeds->nodes.count < MIN_SHARED_SEEDS && !is_forced) ||
 		!product_is_shared(automaton))
 		return;
 	if (is_forced)
@@ -143,16 +137,18 @@ choose_seeds(Pairs *pairs)
 static bool
 is_time_to_share(const Pairs *pairs)
 {
-	const Graph *graph = pairs->searcher.evaluation->subgraph->graph;
-	double cost = (double) REPEATED_WORK * graph->nnodes;
+	double work = (double) pairs->work;
 
-	/* Lanes give answers far faster than a search that keeps bounds. */
-	if (pairs->shares_if_repeating && !pairs->search->automaton->has_bounds)
-		cost += (double) REPEATED_WORK * (double) pairs->emitted;
-	if (pairs->shares_if_repeating)
-		return (double) pairs->work > cost;
-	return pairs->next_seed == pairs->share_from ||
-		   (pairs->share_from != PG_UINT32_MAX && pairs->emitted > MAX_RUN);
+	if (!pairs->shares_if_repeating)
+		return pairs->next_seed == pairs->share_from ||
+			   (pairs->share_from != PG_UINT32_MAX && pairs->emitted > MAX_RUN);
+
+	/* Much work is no waste if it gives as many answers, and as fast as lanes.
+	 */
+	if (!pairs->search->automaton->has_bounds)
+		work -= (double) REPEATED_WORK * (double) pairs->emitted;
+	return pairs->next_seed <= pairs->seeds->nodes.count / 2 &&
+		   product_would_pay(pairs->searcher.evaluation, work);
 }
 
 static void
@@ -266,7 +262,8 @@ next_cycle(Pairs *pairs, PairGroup *group)
 	{
 		const NodeId *seed = &seeds->items[pairs->next_seed];
 
-		if (pairs->next_seed == pairs->share_from)
+		if (pairs->next_seed == pairs->share_from ||
+			cycles_are_repeating(&pairs->searcher))
 			cycles_decide_together(&pairs->searcher, pairs->seeds);
 		pairs->next_seed++;
 		*group = (PairGroup){*seed, false, seed, 1};
@@ -311,7 +308,7 @@ join_to_single_end(Pairs *pairs, Direction direction, PairGroup *group)
 static bool
 next_of_any_kind(Pairs *pairs, PairGroup *group)
 {
-	if (pairs->searcher.is_cycle)
+	if (pairs->searcher.is_cycle || pairs->ends_agree)
 	{
 		if (pairs->seeds == NULL)
 			choose_cycle_seeds(pairs);

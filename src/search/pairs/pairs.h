@@ -10,8 +10,11 @@ typedef struct Pairs Pairs;
 extern Pairs *pairs_create(Evaluation *evaluation, const ProgramAtom *atom,
 						   Goal goal);
 
-/* Borrows the domains, which are indexed by variable. */
-extern void pairs_start(Pairs *pairs, Domain *const *domains);
+/*
+ * Borrows the domains, which are indexed by variable.  With "ends_agree", gives
+ * only pairs of a node with itself.
+ */
+extern void pairs_start(Pairs *pairs, Domain *const *domains, bool ends_agree);
 
 /* Gives each pair once; the run is good until the next call. */
 extern bool pairs_next(Pairs *pairs, Run *run);

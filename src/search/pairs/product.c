@@ -6,10 +6,10 @@
  * A vertex is a configuration.  For "a (a [edge.ts > pred.edge.ts])*" that is a
  * node with the time of arrival, so there is one for each edge.  Linking each
  * arrival to every later departure would take the square of a node's degree.
- * But those departures are a range of its sorted edges, so a segment tree of
- * junctions stands over them, and an arrival links to the few places in it that
- * cover the range.  With departures at 1, 4, 6 and 9, an arrival at 2 links to
- * the edge 4 and to the junction of 6 and 9.
+ * But those departures are a range of its sorted edges.  With departures at 1,
+ * 4, 6 and 9, an arrival at 2 links to a junction that leads to the edge 4 and
+ * to the next junction, and so on: a chain of waiting.  A window is closed at
+ * both ends, and links to the few junctions of a segment tree that cover it.
  *
  * Invariant: one configuration leads to another here exactly if it does in the
  * product.  Time only moves on along links, so a sweep in topological order is
@@ -35,16 +35,15 @@
 
 #define MIN_SEEDS_PER_CONTROL 4
 
-/* With fewer edges, a link to each costs no more than a tree over them. */
+/* With fewer edges, a link to each costs no more than an index over them. */
 #define MIN_RANGED_EDGES 4
 
 /* Until the end, junctions are numbered apart, with this bit set. */
 #define JUNCTION ((uint32) 1 << 31)
 
-/* In a tree, zero is for a place not yet made; a vertex is kept plus this. */
-#define TREE_OFFSET 2
-StaticAssertDecl((uint32) (NO_VERTEX + TREE_OFFSET) != 0,
-				 "no vertex looks unmade");
+/* In an index, zero is for a place not yet made; a vertex is kept plus this. */
+#define INDEX_OFFSET 2
+#define INDEX_PLACES_PER_EDGE 4
 
 typedef struct Explorer
 {
@@ -53,8 +52,8 @@ typedef struct Explorer
 	Budget *budget;
 	int64 room;
 
-	RangeMarks trees;
-	Numbers junctions; /* the two successors of each */
+	RangeMarks indexes; /* the arrays of each RangeIndex */
+	Numbers junctions;	/* the two successors of each */
 } Explorer;
 
 /* A bound on the last edge takes one vertex for each edge, and no more. */
@@ -126,32 +125,40 @@ junction_of(Explorer *explorer, uint32 left, uint32 right)
 }
 
 /*
- * The vertex for a place in a segment tree, all of whose edges are in the
- * loaded configuration's range.  Place i is above 2i and 2i + 1; edge e is
- * count + e.
+ * The vertices over one node's sorted edges, each made when it is first needed,
+ * and then only over edges that are in the loaded configuration's range.
  */
-static uint32
-tree_vertex(Explorer *explorer, const RangeScan *scan, Edges edges,
-			uint32 *tree, Size place)
+typedef struct RangeIndex
 {
+	Explorer *explorer;
+	const RangeScan *scan;
+	Edges edges;
+	uint32 *tree;	   /* place i is above 2i and 2i + 1; edge e is count + e */
+	uint32 *chains[2]; /* by edge: for it and all after it; all before it */
+} RangeIndex;
+
+static uint32
+tree_vertex(const RangeIndex *index, Size place)
+{
+	Explorer *explorer = index->explorer;
 	Machine *machine = explorer->machine;
+	Edges edges = index->edges;
 	uint32 vertex = NO_VERTEX;
 
-	if (tree[place] != 0)
-		return tree[place] - TREE_OFFSET;
+	if (index->tree[place] != 0)
+		return index->tree[place] - INDEX_OFFSET;
 	if (place < edges.count)
 	{
-		vertex = tree_vertex(explorer, scan, edges, tree, 2 * place);
-		vertex = junction_of(
-			explorer, vertex,
-			tree_vertex(explorer, scan, edges, tree, 2 * place + 1));
+		vertex = tree_vertex(index, 2 * place);
+		vertex =
+			junction_of(explorer, vertex, tree_vertex(index, 2 * place + 1));
 	}
 	else
 	{
 		Size edge = place - edges.count;
 
 		CHECK_FOR_INTERRUPTS();
-		machine_cross(machine, &scan->move,
+		machine_cross(machine, &index->scan->move,
 					  edges.cells + edge * machine->subgraph->ncells,
 					  edges.ends[edge]);
 		for (uint32 i = 0; i < machine->outcomes.count; i++)
@@ -159,8 +166,54 @@ tree_vertex(Explorer *explorer, const RangeScan *scan, Edges edges,
 								 vertex_of(explorer, edges.ends[edge],
 										   machine->outcomes.items[i].control));
 	}
-	tree[place] = vertex + TREE_OFFSET;
+	index->tree[place] = vertex + INDEX_OFFSET;
 	return vertex;
+}
+
+/* The vertex for the edges from "first" in steps of 1 or -1, up to "stop". */
+static uint32
+chain_vertex(const RangeIndex *index, int64 first, int64 stop, int step)
+{
+	uint32 *chain = index->chains[step < 0];
+	int64 edge = first;
+	uint32 vertex;
+
+	while (edge != stop && chain[edge] == 0)
+		edge += step;
+	vertex = edge == stop ? NO_VERTEX : chain[edge] - INDEX_OFFSET;
+	while (edge != first)
+	{
+		edge -= step;
+		vertex =
+			junction_of(index->explorer,
+						tree_vertex(index, index->edges.count + edge), vertex);
+		chain[edge] = vertex + INDEX_OFFSET;
+	}
+	return vertex;
+}
+
+static void
+link_through_index(const RangeIndex *index, const EdgeRange *range)
+{
+	Explorer *explorer = index->explorer;
+
+	if (range->open_above)
+		link_to(explorer, chain_vertex(index, range->begin, range->end, 1));
+	else if (range->open_below)
+		link_to(explorer, chain_vertex(index, (int64) range->end - 1,
+									   (int64) range->begin - 1, -1));
+	else
+	{
+		for (Size low = (Size) range->edges.count + range->begin,
+				  high = (Size) range->edges.count + range->end;
+			 low < high; low /= 2, high /= 2)
+		{
+			if (low % 2 == 1)
+				link_to(explorer, tree_vertex(index, low++));
+			if (high % 2 == 1)
+				link_to(explorer, tree_vertex(index, --high));
+		}
+	}
 }
 
 static void
@@ -168,28 +221,30 @@ link_range(Explorer *explorer, const RangeScan *scan, Edges edges)
 {
 	Machine *machine = explorer->machine;
 	EdgeRange range = {edges, 0, edges.count};
-	uint32 *tree = NULL;
+	Size count = edges.count;
+	uint32 *marks;
 
 	if (ranges_find(machine, scan, true, &range) && range.exact &&
-		range.begin < range.end)
-		tree = range_marks_get(&explorer->trees, machine, scan, &range, true);
-	edges = range.edges;
-	for (Size edge = range.begin; tree == NULL && edge < range.end; edge++)
+		range.begin < range.end &&
+		(marks = range_marks_get(&explorer->indexes, machine, scan, &range,
+								 true)) != NULL)
+	{
+		link_through_index(
+			&(RangeIndex){explorer,
+						  scan,
+						  range.edges,
+						  marks,
+						  {marks + 2 * count, marks + 3 * count}},
+			&range);
+		return;
+	}
+	for (Size edge = range.begin; edge < range.end; edge++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		machine_cross(machine, &scan->move,
-					  edges.cells + edge * machine->subgraph->ncells,
-					  edges.ends[edge]);
-		link_outcomes(explorer, edges.ends[edge]);
-	}
-	for (Size low = (Size) edges.count + range.begin,
-			  high = (Size) edges.count + range.end;
-		 tree && low < high; low /= 2, high /= 2)
-	{
-		if (low % 2 == 1)
-			link_to(explorer, tree_vertex(explorer, scan, edges, tree, low++));
-		if (high % 2 == 1)
-			link_to(explorer, tree_vertex(explorer, scan, edges, tree, --high));
+					  range.edges.cells + edge * machine->subgraph->ncells,
+					  range.edges.ends[edge]);
+		link_outcomes(explorer, range.edges.ends[edge]);
 	}
 }
 
@@ -403,7 +458,7 @@ product_explore(Product *product, Evaluation *evaluation,
 	explorer.machine = product->machine;
 	if (automaton->plain)
 		product->machine->space.expected = nseeds / automaton->nstates;
-	range_marks_init(&explorer.trees, budget, 2);
+	range_marks_init(&explorer.indexes, budget, INDEX_PLACES_PER_EDGE);
 	vector_reserve(budget, product->vertices, nseeds);
 	vector_reserve(budget, product->edges.starts, nseeds);
 	vector_push(budget, product->edges.starts, 0);

@@ -28,6 +28,17 @@ typedef struct Product
 /* Whether the automaton can do without pruning, as a shared product must. */
 extern bool product_is_shared(const Automaton *automaton);
 
+/* Work for each node, or each answer, beyond which seeds must be repeating it.
+ */
+#define REPEATED_WORK 32
+
+/* Whether searches for single seeds have cost about what a product would. */
+static inline bool
+product_would_pay(const Evaluation *evaluation, double work)
+{
+	return work > (double) REPEATED_WORK * evaluation->subgraph->graph->nnodes;
+}
+
 /*
  * Lives in "budget".  Returns false, having wasted some of that, if it and its
  * condensation would take too much memory, or save nothing.

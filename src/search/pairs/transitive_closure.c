@@ -21,6 +21,8 @@
 /* What lanes cost for a component or an edge, a traversal's cost being 1. */
 #define LANE_COST 4
 
+#define PREFETCH_DISTANCE 16
+
 struct Closure
 {
 	Evaluation *evaluation;
@@ -208,6 +210,10 @@ read_lanes(Closure *closure)
 		const Lanes *lanes =
 			&closure->lanes[closure->components.items.items[i]];
 
+		if (i + PREFETCH_DISTANCE < closure->graph->ends.items.count)
+			__builtin_prefetch(
+				&closure->lanes[closure->components.items
+									.items[i + PREFETCH_DISTANCE]]);
 		for (int w = 0; w < LANE_WORDS; w++)
 			reached.words[w] |= lanes->words[w];
 	}

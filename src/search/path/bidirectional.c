@@ -46,6 +46,9 @@
 /* A queue that others will still feed may yet prove needless. */
 #define DOWNSTREAM_PENALTY 4
 
+/* A join asks about two hubs again and again, so such verdicts are kept. */
+#define COSTLY_WORK 256
+
 #define STATE_BIT(state) ((uint32) 1 << (state))
 #define QUEUE_BIT(queue) (UINT64CONST(1) << (queue))
 
@@ -80,6 +83,9 @@ struct Bidirectional
 	bool mirrored; /* the machine runs from the targets */
 	Side sides[2]; /* with its transitions, and against them */
 	bool met;
+
+	Interner costly_pairs; /* of a source and a target */
+	VECTOR(bool) verdicts; /* on those */
 
 	uint32 finals;
 	ControlId controls[MAX_MEETING_STATES];
@@ -207,6 +213,7 @@ bidirectional_create(Evaluation *evaluation, const Automaton *const *automata)
 
 	search = budget_array(evaluation->budget, Bidirectional, 1);
 	search->mirrored = mirrored;
+	interner_init(&search->costly_pairs, evaluation->budget);
 	search->machine =
 		machine_create(evaluation, automaton, evaluation->budget, false);
 	for (int s = 0; s < automaton->nstates; s++)
@@ -479,9 +486,9 @@ add_seeds(Bidirectional *search, Direction direction, const NodeId *seeds,
 	}
 }
 
-bool
-bidirectional_connects(Bidirectional *search, const NodeId *sources,
-					   uint32 nsources, const NodeId *targets, uint32 ntargets)
+static bool
+meet(Bidirectional *search, const NodeId *sources, uint32 nsources,
+	 const NodeId *targets, uint32 ntargets)
 {
 	Side *sides = search->sides;
 	int queues[2];
@@ -502,6 +509,32 @@ bidirectional_connects(Bidirectional *search, const NodeId *sources,
 		CHECK_FOR_INTERRUPTS();
 		advance(search, direction, queues[direction],
 				costs[!direction] - costs[direction]);
+	}
+	return search->met;
+}
+
+bool
+bidirectional_connects(Bidirectional *search, const NodeId *sources,
+					   uint32 nsources, const NodeId *targets, uint32 ntargets)
+{
+	Evaluation *evaluation = search->machine->evaluation;
+	uint64 before = evaluation_work(evaluation);
+	NodeId pair[2];
+	uint32 known;
+
+	if (nsources != 1 || ntargets != 1)
+		return meet(search, sources, nsources, targets, ntargets);
+	pair[0] = *sources;
+	pair[1] = *targets;
+	known = interner_find(&search->costly_pairs, pair, sizeof(pair));
+	if (known != NOT_INTERNED)
+		return search->verdicts.items[known];
+	meet(search, sources, 1, targets, 1);
+	if (evaluation_work(evaluation) - before >= COSTLY_WORK &&
+		search->verdicts.count < evaluation->subgraph->graph->nnodes)
+	{
+		interner_add(&search->costly_pairs, pair, sizeof(pair));
+		vector_push(evaluation->budget, search->verdicts, search->met);
 	}
 	return search->met;
 }

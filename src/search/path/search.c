@@ -35,6 +35,8 @@
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
 
+#define MAX_CROWD_BYTES (64 * 1024 * 1024)
+
 static void
 make_machine(Search *search)
 {
@@ -103,7 +105,7 @@ search_start(Search *search, const NodeId *seeds, uint32 count)
 	search->found.count = 0;
 	search->seeds = seeds;
 	search->nseeds = count;
-	search->seeded = 0;
+	search->seeded = search->seeds_at_once = 0;
 	search->work = 0;
 }
 
@@ -383,6 +385,21 @@ prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
 	}
 }
 
+/* Whether what seeds remember takes too much memory to be kept together. */
+static inline bool
+is_crowded(const Search *search)
+{
+	return (int64) search->memory->context->mem_allocated >
+		   Min(MAX_CROWD_BYTES, search->memory->root->limit / 8);
+}
+
+/* Then the latest seeds are given up, to be taken again a few at a time. */
+static inline bool
+must_retreat(const Search *search)
+{
+	return unlikely(search->seeds_at_once > 1) && is_crowded(search);
+}
+
 static void
 expand_port(Search *search, int port, uint32 begin, uint32 end)
 {
@@ -399,6 +416,8 @@ expand_port(Search *search, int port, uint32 begin, uint32 end)
 		StateInfo *info;
 		Edges edges;
 
+		if (must_retreat(search))
+			return;
 		if (i + 3 * PREFETCH_DISTANCE < end)
 			prefetch_ahead(machine, adjacency, entry);
 		control = machine_control(machine, entry->control);
@@ -454,24 +473,35 @@ expand(Search *search)
 }
 
 /*
- * Seeds that are remembered share no configurations, so searching from them
- * together would only add up their memory.  Others go in a few, then the rest.
+ * Seeds go in a few, then the rest.  But those that are remembered may share no
+ * configurations, and together would only add up their memory.  They go in ever
+ * more at a time while that stays small, and the search starts afresh if not.
  */
+static uint32
+seeds_to_add(Search *search)
+{
+	if (search->seeds_together)
+		return PG_UINT32_MAX;
+	if (!search->automaton->reads_first && !search->automaton->has_registers)
+		return search->seeded == 0 ? EARLY_SEEDS : PG_UINT32_MAX;
+	if (search->seeded == 0)
+		return search->seeds_at_once = 1;
+	if (!is_crowded(search))
+		return search->seeds_at_once =
+				   Min(2 * (uint64) search->seeds_at_once, search->seeded);
+	forget_entries(search);
+	return search->seeds_at_once = Max(search->seeds_at_once / 4, 1);
+}
+
 static void
 add_seeds(Search *search)
 {
+	uint32 most = seeds_to_add(search);
 	Subgraph *subgraph = search->machine->subgraph;
 	const NodeId *seeds = search->seeds + search->seeded;
-	uint32 count = search->nseeds - search->seeded;
+	uint32 count = Min(search->nseeds - search->seeded, most);
 
-	if (!search->seeds_together &&
-		(search->automaton->reads_first || search->automaton->has_registers))
-	{
-		forget_entries(search);
-		count = 1;
-	}
-	else if (!search->seeds_together && search->seeded == 0)
-		count = Min(count, EARLY_SEEDS);
+	search->settled = search->seeded;
 	search->seeded += count;
 	subgraph_need_nodes(subgraph, seeds, count,
 						backlog_after(search, search->entries.count));
@@ -519,6 +549,12 @@ search_advance(Search *search)
 	{
 		if (search->expanded < search->level_end)
 			expand(search);
+		if (must_retreat(search))
+		{
+			search->seeded = search->settled;
+			add_seeds(search);
+			return true;
+		}
 		if (search->expanded < search->level_end)
 			return true;
 		search->level_closed = false;

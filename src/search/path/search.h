@@ -45,6 +45,8 @@ typedef struct Search
 	const NodeId *seeds;
 	uint32 nseeds;
 	uint32 seeded;
+	uint32 settled;		  /* the seeds before the latest, which are done with */
+	uint32 seeds_at_once; /* zero unless seeds are remembered */
 } Search;
 
 /* Lives in the evaluation's budget, and can be started again and again. */

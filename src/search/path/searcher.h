@@ -21,7 +21,11 @@ typedef struct Searcher
 	uint32 ports[2];
 	Bidirectional *bidirectional;
 	bool bidirectional_tried;
-	NodeMap cycles; /* for cycles.c */
+	/* For cycles.c. */
+	NodeMap cycles;
+	uint64
+		cycle_work; /* on single nodes, since they were last decided together */
+	bool cycles_unshared; /* that was tried, and could not be done */
 } Searcher;
 
 extern void searcher_init(Searcher *searcher, Evaluation *evaluation,

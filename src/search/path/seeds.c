@@ -26,6 +26,9 @@
 /* Fewer bound nodes are searched from without asking for statistics. */
 #define MIN_COSTLY_SEEDS 16
 
+/* More are not read beforehand, since a search might never come to them. */
+#define MAX_FILTERED_NODES 1024
+
 /* In the order of their cost. */
 typedef enum Access
 {
@@ -41,6 +44,7 @@ typedef struct TestedEnd
 	Direction end;
 
 	/* Kept from one start to the next. */
+	Search *check;
 	bool tried[NACCESSES];
 	Domain *found[NACCESSES]; /* NULL where that way gave none */
 } TestedEnd;
@@ -51,6 +55,7 @@ struct Seeds
 	VECTOR(TestedEnd) ends;
 	int nvariables;
 	Domain **domains;
+	Budget *memory; /* for the domains of one start; NULL until needed */
 };
 
 Seeds *
@@ -166,23 +171,27 @@ seeds_are_named(Subgraph *subgraph, int formula)
 
 /* Those of the candidates that pass, each once. */
 static Domain *
-filter(Evaluation *evaluation, const Automaton *check, NodeVector candidates)
+filter(Evaluation *evaluation, TestedEnd *tested, NodeVector candidates,
+	   Budget *budget)
 {
-	Search *search = search_create(evaluation, check);
-	Domain *passed = domain_create(&evaluation->space, evaluation->budget);
+	Domain *passed = domain_create(&evaluation->space, budget);
 	uint64 configurations = evaluation->configurations;
 
-	search->seeds_together = true;
-	search_start(search, candidates.items, candidates.count);
-	while (search_advance(search))
-		;
-	passed->nodes = search->found;
+	if (tested->check == NULL)
+		tested->check = search_create(
+			evaluation, tested->atom->plan->ends[tested->end].check);
+	tested->check->seeds_together = true;
+	search_start(tested->check, candidates.items, candidates.count);
+	while (search_advance(tested->check))
+		continue;
+	for (uint32 i = 0; i < tested->check->found.count; i++)
+		domain_append(passed, tested->check->found.items[i]);
 	evaluation->configurations = configurations;
 	return passed;
 }
 
 static Domain *
-find_nodes(Evaluation *evaluation, const EndCondition *condition, Access access)
+find_nodes(Evaluation *evaluation, TestedEnd *tested, Access access)
 {
 	NodeVector nodes = {0};
 	Domain *found = NULL;
@@ -190,7 +199,7 @@ find_nodes(Evaluation *evaluation, const EndCondition *condition, Access access)
 	if (access == BY_SCAN)
 	{
 		nodes = evaluation_enumerate(evaluation, NULL)->nodes;
-		found = filter(evaluation, condition->check, nodes);
+		found = filter(evaluation, tested, nodes, evaluation->budget);
 
 		/* A test that most nodes pass is no reason to start from its end. */
 		return found->nodes.count <= nodes.count / 2 ||
@@ -198,10 +207,31 @@ find_nodes(Evaluation *evaluation, const EndCondition *condition, Access access)
 				   ? found
 				   : NULL;
 	}
-	if (look_up(evaluation->subgraph, condition->formula, access, &nodes))
-		found = filter(evaluation, condition->check, nodes);
+	if (look_up(evaluation->subgraph,
+				tested->atom->plan->ends[tested->end].formula, access, &nodes))
+		found = filter(evaluation, tested, nodes, evaluation->budget);
 	vector_free(nodes);
 	return found;
+}
+
+/* A search for a target that fails its test would never stop early. */
+static void
+filter_bound_ends(Seeds *seeds)
+{
+	if (seeds->memory)
+		budget_reset(seeds->memory);
+	for (uint32 i = 0; i < seeds->ends.count; i++)
+	{
+		TestedEnd *tested = &seeds->ends.items[i];
+		Domain **domain = &seeds->domains[tested->atom->variables[tested->end]];
+
+		if (*domain == NULL || (*domain)->nodes.count > MAX_FILTERED_NODES)
+			continue;
+		if (seeds->memory == NULL)
+			seeds->memory = budget_child(seeds->evaluation->budget);
+		*domain =
+			filter(seeds->evaluation, tested, (*domain)->nodes, seeds->memory);
+	}
 }
 
 /* Whether finding this end's nodes may cost as much as reading them all. */
@@ -233,6 +263,7 @@ seeds_narrow(Seeds *seeds, Domain *const *domains)
 	Evaluation *evaluation = seeds->evaluation;
 
 	memcpy(seeds->domains, domains, seeds->nvariables * sizeof(Domain *));
+	filter_bound_ends(seeds);
 	for (Access access = BY_ID; access < NACCESSES; access++)
 	{
 		for (uint32 i = 0; i < seeds->ends.count; i++)
@@ -246,8 +277,7 @@ seeds_narrow(Seeds *seeds, Domain *const *domains)
 			if (!tested->tried[access] &&
 				(access == BY_ID || is_worth_reading(seeds, tested)))
 			{
-				tested->found[access] = find_nodes(
-					evaluation, &tested->atom->plan->ends[tested->end], access);
+				tested->found[access] = find_nodes(evaluation, tested, access);
 				tested->tried[access] = true;
 			}
 			*domain = tested->found[access];

@@ -11,8 +11,8 @@ typedef struct Seeds Seeds;
 extern Seeds *seeds_create(Evaluation *evaluation);
 
 /*
- * The same domains, by variable, with some for variables that had none.  They
- * are good until the next call.
+ * The same domains, by variable, or smaller ones, also for variables that had
+ * none.  They are good until the next call.
  */
 extern Domain *const *seeds_narrow(Seeds *seeds, Domain *const *domains);
 
