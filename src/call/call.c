@@ -112,12 +112,18 @@ const char *
 call_rewrite(const Signature *signature, const NullableDatum *args,
 			 bool has_keys, Loader *loader)
 {
-	QueryUse use = {signature->goal, bound_variables(signature, args), has_keys,
-					rrdpq_strategies};
+	QueryUse use = {signature->goal,
+					bound_variables(signature, args),
+					has_keys,
+					rrdpq_strategies,
+					loader->edges.reader,
+					loader->nodes.reader};
+	const NullableDatum *columns = &args[signature_nargs(signature) - 1];
 
 	for (int arg = ARG_SOURCES; arg <= signature_last_restriction(signature);
 		 arg++)
 		use.is_restricted |= !args[arg].isnull;
+	use.columns = columns->isnull ? NULL : DatumGetJsonbP(columns->value);
 	return rewrite_query(&loader->subgraph,
 						 TextDatumGetCString(args[ARG_QUERY].value), &use);
 }

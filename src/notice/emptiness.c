@@ -208,7 +208,7 @@ explain_emptiness(const PathQuery *query)
 								collect_test, &inquiry))
 			return;
 	}
-	if (inquiry.tests == NIL || query_computes(query))
+	if (inquiry.tests == NIL)
 		return;
 	budget_init(&inquiry.budget, CurrentMemoryContext, PROOF_BYTES);
 	attempt(inquire, &inquiry, true, is_no_cancel);

@@ -2,7 +2,10 @@
 #ifndef RRDPQ_OPTIMIZE_REWRITE_H
 #define RRDPQ_OPTIMIZE_REWRITE_H
 
+#include "utils/jsonb.h"
+
 #include "search/machine/evaluation.h"
+#include "tables/read/reader.h"
 
 /* What is to be asked of a query. */
 typedef struct QueryUse
@@ -11,6 +14,11 @@ typedef struct QueryUse
 	List *bound;		/* the names of the variables that have bindings */
 	bool is_restricted; /* some variable is bound, in whatever way */
 	uint32 forced;		/* of Strategy */
+
+	/* The relations, for what their constraints say. */
+	Reader *edges;
+	Reader *nodes;	/* or NULL */
+	Jsonb *columns; /* or NULL */
 } QueryUse;
 
 /*

@@ -14,6 +14,7 @@
 
 #include "analysis/analysis.h"
 #include "analysis/counterexample/describe.h"
+#include "call/programs.h"
 #include "graph/builder.h"
 #include "query/parser.h"
 #include "query/printer.h"
@@ -162,25 +163,23 @@ rrdpq_check(PG_FUNCTION_ARGS)
 
 /* Raises what evaluating the query would for a column, a type or a literal. */
 static void
-check_types(GraphRequest request, const PathQuery *query, Budget *budget)
+check_types(GraphRequest request, const Program *program, Budget *budget)
 {
 	Relation edges = relation_open(request.edges, NoLock);
 	Relation nodes =
 		OidIsValid(request.nodes) ? relation_open(request.nodes, NoLock) : NULL;
-	const Vocabulary *vocabulary;
+	const Vocabulary *vocabulary = &program->vocabulary;
 	const Binding *binding;
 
 	check_stack_depth();
-	request.text = print_query(query);
-	request.program = program_compile(query, budget);
-	vocabulary = &request.program->vocabulary;
+	request.program = program;
 	binding = binding_get(&request, edges, nodes);
 	typing_install(&binding->typing,
 				   &builder_create(request.program, budget)->subgraph);
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (vocabulary->fields.items[f].branch)
-			check_types(request, vocabulary->fields.items[f].branch, budget);
+			check_types(request, program->branches[f], budget);
 	}
 	if (nodes)
 		relation_close(nodes, NoLock);
@@ -208,7 +207,9 @@ rrdpq_check_on(PG_FUNCTION_ARGS)
 	finding = analysis_contains(queries[0], queries[1], schema, analysis.budget,
 								&analysis.effort);
 	for (int i = 0; i < 2 && finding.untyped; i++)
-		check_types(request, queries[i], analysis.budget);
+		check_types(request,
+					program_get(print_query(queries[i]), analysis.budget),
+					analysis.budget);
 	return report(fcinfo, &analysis, finding, schema);
 }
 

@@ -430,5 +430,10 @@ candidates_widen(Csp *csp)
 				  texts_near(type, list_nth(self.boundaries, i), cell->row));
 	add_mergers(&self);
 	add_texts(&self, texts_of_type(type, cell->row));
+
+	/* A guessed type stands for a dense order, which has no such values. */
+	if (csp->evaluator->schema->serial != 0 && !OidIsValid(type->collation) &&
+		cell->hints != NIL)
+		add_texts(&self, list_make3("infinity", "-infinity", "NaN"));
 	add_scalar(&self, SCALAR_NULL);
 }

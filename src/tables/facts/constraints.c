@@ -351,6 +351,9 @@ add_column(Gathering *gathering, const SchemaColumn *column, Expr *expression)
 	Expr *inner = translate_strip(expression);
 	const Test *definition;
 
+	if (inner == NULL)
+		return;
+
 	if (gathering->table && IsA(inner, Var))
 		add_stored_column(gathering, column, (Var *) inner);
 	else if (IsA(inner, Const) &&
@@ -460,7 +463,7 @@ constraints_gather(Schema *schema, bool of_edges, const Reader *reader,
 		CHECK_FOR_INTERRUPTS();
 		for (int i = 0; i < reader->relation->rd_att->natts; i++)
 		{
-			if (part->part->columns[i])
+			if (!TupleDescAttr(reader->relation->rd_att, i)->attisdropped)
 				gathering.translation.expressions = lappend(
 					gathering.translation.expressions, part->part->columns[i]);
 		}

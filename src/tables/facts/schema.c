@@ -192,26 +192,34 @@ build(Schema *schema, Reader *const *readers, Jsonb *columns, bool for_call)
 	}
 }
 
-static const Schema *
-schema_get(Oid edges, Oid nodes, Jsonb *columns, bool for_call)
+/* The columns that a reader has been expanded for, and how. */
+static void
+append_reader(StringInfo key, const Reader *reader)
 {
-	uint32 words[] = {nodes,	   edges,		 for_call,
-					  GetUserId(), row_security, InNoForceRLSOperation()};
+	Oid relation = reader ? RelationGetRelid(reader->relation) : InvalidOid;
+
+	appendBinaryStringInfo(key, (char *) &relation, sizeof(relation));
+	if (reader == NULL || reader->nparts == 0)
+		return;
+	appendStringInfoChar(key, reader->expansion->parts.rest ? 'o' : 'p');
+	for (int i = 0; i < reader->relation->rd_att->natts; i++)
+		appendStringInfoChar(key, reader->parts->part->columns[i] ? 'r' : '-');
+}
+
+static const Schema *
+schema_get(Reader *const *readers, Jsonb *columns, bool for_call)
+{
+	uint32 words[] = {for_call, GetUserId(), row_security,
+					  InNoForceRLSOperation()};
 	MemoryContext caller = CurrentMemoryContext;
-	Reader *readers[2] = {0};
 	StringInfoData key;
 	CacheEntry *entry;
 
 	watch_catalogs();
-	for (int of_edges = true; of_edges >= !OidIsValid(nodes); of_edges--)
-	{
-		readers[of_edges] = reader_open(words[of_edges]);
-		reader_expand(readers[of_edges],
-					  live_attributes(readers[of_edges]->relation), true,
-					  false);
-	}
 	initStringInfo(&key);
 	appendBinaryStringInfo(&key, (char *) words, sizeof(words));
+	for (int of_edges = false; of_edges <= true; of_edges++)
+		append_reader(&key, readers[of_edges]);
 	if (columns)
 		appendBinaryStringInfo(&key, (char *) columns, (int) VARSIZE(columns));
 	if ((entry = cache_find(&schemas, key.data, key.len, caller)) == NULL)
@@ -227,11 +235,9 @@ schema_get(Oid edges, Oid nodes, Jsonb *columns, bool for_call)
 		entry->value = schema;
 		entry->ready = true;
 	}
-	for (int of_edges = true; of_edges >= !OidIsValid(nodes); of_edges--)
-	{
-		entry->stale |= readers[of_edges]->expansion->entry->stale;
-		reader_close(readers[of_edges]);
-	}
+	for (int of_edges = false; of_edges <= true; of_edges++)
+		entry->stale |=
+			readers[of_edges] && readers[of_edges]->expansion->entry->stale;
 	pfree(key.data);
 	return entry->value;
 }
@@ -239,14 +245,30 @@ schema_get(Oid edges, Oid nodes, Jsonb *columns, bool for_call)
 const Schema *
 schema_of_tables(Oid edges, Oid nodes, Jsonb *columns)
 {
-	return schema_get(edges, nodes, columns, false);
+	Reader *readers[] = {NULL, reader_open(edges)};
+	const Schema *schema;
+
+	readers[false] = OidIsValid(nodes) ? reader_open(nodes) : NULL;
+	for (int of_edges = !OidIsValid(nodes); of_edges <= true; of_edges++)
+		reader_expand(readers[of_edges],
+					  live_attributes(readers[of_edges]->relation), true,
+					  false);
+	schema = schema_get(readers, columns, false);
+	for (int of_edges = !OidIsValid(nodes); of_edges <= true; of_edges++)
+		reader_close(readers[of_edges]);
+	return schema;
 }
 
 const Schema *
-schema_for_call(Oid edges, Oid nodes, Jsonb *columns)
+schema_for_call(Reader *edges, Reader *nodes, Jsonb *columns)
 {
-	const Schema *schema = schema_get(edges, nodes, columns, true);
+	Reader *readers[] = {nodes, edges};
+	const Schema *schema;
 	ListCell *cell;
+
+	if (!ActiveSnapshotSet())
+		return NULL;
+	schema = schema_get(readers, columns, true);
 
 	foreach(cell, schema->makers)
 	{

@@ -6,6 +6,8 @@
 #include "tables/schema/roles.h"
 #include "tables/schema/watch.h"
 
+struct Reader;
+
 typedef struct SchemaColumn
 {
 	int number; /* among those of its side, from 0 */
@@ -40,7 +42,7 @@ typedef struct RowSchema
 typedef struct Schema
 {
 	Watched watched;
-	uint64 serial;		 /* no other schema of this session has had it */
+	uint64 serial;		 /* unique in the session; 0 if it is of no tables */
 	RowSchema sides[2];	 /* by whether they are the edges */
 	List *roles[NROLES]; /* of SchemaColumn; several make a composite key */
 	const char *default_label; /* if there is no label column */
@@ -51,19 +53,22 @@ typedef struct Schema
 } Schema;
 
 /*
- * Both lock the relations, and return a schema that stays whole until
- * CurrentMemoryContext is reset.  "nodes" may be InvalidOid, and "columns"
- * NULL.
+ * Both return a schema that stays whole until CurrentMemoryContext is reset.
+ * There need be no nodes, and no "columns".
  */
 
-/* For the states that the relations can have from now on. */
+/* For the states that the relations can have from now on.  Locks them. */
 extern const Schema *schema_of_tables(Oid edges, Oid nodes, Jsonb *columns);
 
 /*
- * For the rows that the active snapshot sees.  NULL if that is older than one
+ * For the rows that the active snapshot sees, and with facts only on the
+ * columns that the readers are expanded for.
+ *
+ * NULL if the snapshot is older than one
  * of the constraints, since it may then see a row that was deleted to make way.
  */
-extern const Schema *schema_for_call(Oid edges, Oid nodes, Jsonb *columns);
+extern const Schema *schema_for_call(struct Reader *edges, struct Reader *nodes,
+									 Jsonb *columns);
 
 /* The column that a term or a register reads; NULL if there is no such one. */
 extern const SchemaColumn *schema_column(const Schema *schema,

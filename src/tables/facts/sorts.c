@@ -103,17 +103,12 @@ sort_embed(const ValueSort *sort, Oid type, Datum value)
 }
 
 int
-sort_compare(ValueSort *sort, Datum a, Datum b)
+sort_compare(const ValueSort *sort, Datum a, Datum b)
 {
-	if (sort->compare == NULL)
-	{
-		sort->compare = palloc(sizeof(FmgrInfo));
-		fmgr_info(
-			lookup_type_cache(sort->type.oid, TYPECACHE_CMP_PROC)->cmp_proc,
-			sort->compare);
-	}
-	return DatumGetInt32(
-		FunctionCall2Coll(sort->compare, sort->type.collation, a, b));
+	return DatumGetInt32(FunctionCall2Coll(
+		&lookup_type_cache(sort->type.oid, TYPECACHE_CMP_PROC_FINFO)
+			 ->cmp_proc_finfo,
+		sort->type.collation, a, b));
 }
 
 static int

@@ -8,7 +8,7 @@ typedef struct ValueSort
 {
 	ValueType
 		type; /* holds all their values; InvalidOid if there is no order */
-	FmgrInfo *compare; /* once it is needed */
+
 } ValueSort;
 
 extern ValueSort sort_of(const ValueType *type);
@@ -37,7 +37,7 @@ extern bool sort_takes(const ValueSort *sort, Oid type, bool any_zone);
 /* The value of a type that the sort takes, as one of the sort's own type. */
 extern Datum sort_embed(const ValueSort *sort, Oid type, Datum value);
 
-extern int sort_compare(ValueSort *sort, Datum a, Datum b);
+extern int sort_compare(const ValueSort *sort, Datum a, Datum b);
 
 /* The values of a column, as far as they are known to be fewer than a sort's.
  */

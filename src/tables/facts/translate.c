@@ -59,7 +59,7 @@ sort_of_expression(Expr *expression)
 Expr *
 translate_strip(Expr *expression)
 {
-	for (;;)
+	while (expression != NULL)
 	{
 		const FuncExpr *cast = (FuncExpr *) expression;
 		Expr *inner;
@@ -91,6 +91,7 @@ translate_strip(Expr *expression)
 			return expression;
 		expression = inner;
 	}
+	return NULL;
 }
 
 const SchemaColumn *
@@ -102,7 +103,7 @@ translate_attribute(const Translation *translation, AttrNumber number)
 	{
 		const Var *var = (Var *) translate_strip(lfirst(cell));
 
-		if (IsA(var, Var) && var->varattno == number)
+		if (var && IsA(var, Var) && var->varattno == number)
 			return list_nth(translation->columns, foreach_current_index(cell));
 	}
 	return NULL;

@@ -9,7 +9,7 @@ typedef struct Translation
 {
 	const Schema *schema;
 	List *columns;	   /* of SchemaColumn */
-	List *expressions; /* for each of those, over the part's table */
+	List *expressions; /* for each of those, over the part's table, or NULL */
 } Translation;
 
 /* The expression without the casts that change neither a value nor its order.
