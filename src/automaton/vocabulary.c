@@ -190,6 +190,25 @@ add_existence(Vocabulary *vocabulary, const Operand *operand)
 	return add_term(vocabulary, operand, end);
 }
 
+static bool
+formula_may_fail(const Vocabulary *vocabulary, const Formula *formula)
+{
+	bool may_fail = formula->kind == TEST_COMPUTED;
+
+	for (int side = 0; side < 2 && formula_has_operands(formula); side++)
+	{
+		int slot = formula->operands[side];
+
+		may_fail |=
+			!OPERAND_IS_LITERAL(slot) &&
+			vocabulary->fields.items[vocabulary->slots.items[slot].field]
+				.expression;
+	}
+	for (int i = 0; i < formula->nargs && !formula_has_operands(formula); i++)
+		may_fail |= vocabulary->formulas.items[formula->args[i]].may_fail;
+	return may_fail;
+}
+
 int
 vocabulary_add_formula(Vocabulary *vocabulary, Formula formula)
 {
@@ -198,6 +217,7 @@ vocabulary_add_formula(Vocabulary *vocabulary, Formula formula)
 				  formula.comparison};
 	int number;
 
+	formula.may_fail = formula_may_fail(vocabulary, &formula);
 	initStringInfo(&key);
 	appendBinaryStringInfo(&key, (char *) head, sizeof(head));
 	if (formula.nargs > 0)

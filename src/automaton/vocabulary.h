@@ -111,6 +111,8 @@ typedef struct Formula
 	int nargs;
 	int *args; /* formulas, by number */
 
+	bool may_fail; /* it reads an expression, which may raise an error */
+
 	/* As first written, and borrowed; NULL for a mere member of a list. */
 	const Test *source;
 } Formula;

@@ -204,9 +204,17 @@ class Writer:
         if text:
             pattern = rng.choice(["'p'", "'Q%'", "'_'", "'%r'", right])
             return rng.choice(forms + [f"{left} {negation}{rng.choice(['like', 'ilike'])} {pattern}"] * 6)
+        if self.chance(True, 0.25):
+            return self.guarded_division()
         window = [f"{self.operand(False, here=True)} - {self.operand(False)}", self.literal(False)]
         rng.shuffle(window)
         return rng.choice(forms + [f" {operator} ".join(window)] * 3)
+
+    def guarded_division(self) -> str:
+        divisor, other = self.operand(False), self.operand(False)
+        quotient = self.rng.choice([f"2 / {divisor} = 1", f"2 / {divisor} >= {other}", f"{other} / {divisor} < 1"])
+        return self.rng.choice(["({} <> 0 and {})", "({} = 0 or {})", "(not {} = 0 and not {})"]).format(
+            divisor, quotient)
 
     def side(self, text: bool) -> str:
         """An expression of one row, more often than not."""

@@ -351,10 +351,15 @@ assume(Machine *machine, Obligations obligations, int target)
 				target);
 		else
 		{
+			/* "x = 0 or 1 / x > 2" may come to its second part only if x <> 0.
+			 */
 			for (int i = 0; i < formula->nargs; i++)
 				assume(machine,
-					   (Obligations){&obligations, &formula->args[i], 1,
-									 obligations.holds},
+					   (Obligations){&(Obligations){&obligations,
+													&formula->args[i], 1,
+													obligations.holds},
+									 formula->args, formula->may_fail ? i : 0,
+									 !obligations.holds},
 					   target);
 		}
 		break;
@@ -531,58 +536,81 @@ leave_open(void *arg, int number)
 	return SCALAR_OPEN(number);
 }
 
-/* Judges the promise at a word of the loaded control, and brings it up to date.
- */
-static inline Verdict
-review_promise(Machine *machine, const Control *control, Size word,
-			   SlotResolver resolve, Promise *promise)
+/* Keeps a promise that is still open.  Returns false if it is broken. */
+static inline bool
+carry_promise(Machine *machine, Promise promise, Verdict verdict)
 {
-	const Formula *formula =
-		&machine->vocabulary->formulas.items[promise->formula];
+	if (verdict == VERDICT_OPEN)
+		vector_push(machine->budget, machine->promises, promise);
+	return verdict == VERDICT_OPEN || verdict == (Verdict) promise.holds;
+}
 
-	if (unlikely(formula->kind == TEST_COMPUTED))
+static pg_noinline bool
+inherit_computations(Machine *machine, const Control *control,
+					 SlotResolver resolve)
+{
+	const Promise *promises =
+		(const Promise *) &control->words[control->info->carried.count];
+
+	for (int i = 0; i < control->npromises; i++)
 	{
-		Verdict verdict =
-			mixed_judge_again(&machine->mixed, promise, resolve, machine);
+		Promise promise = promises[i];
+		Verdict verdict;
 
+		if (machine->vocabulary->formulas.items[promise.formula].kind !=
+			TEST_COMPUTED)
+			continue;
+		verdict =
+			mixed_judge_again(&machine->mixed, &promise, resolve, machine);
 		if (verdict == VERDICT_OPEN)
-			*promise = mixed_promise(&machine->mixed, promise->formula,
-									 promise->holds);
-		return verdict;
+			promise =
+				mixed_promise(&machine->mixed, promise.formula, promise.holds);
+		if (!carry_promise(machine, promise, verdict))
+			return false;
 	}
-	for (int side = 0; side < 2; side++)
-		promise->operands[side] = resolved(
-			machine, loaded_word(machine, control, word + 1 + side), resolve);
-	return operands_verdict(machine->subgraph, formula, promise->operands[0],
-							promise->operands[1]);
+	return true;
 }
 
 /*
  * Takes over the loaded configuration's promises and exclusions, with what is
- * now known of the open slots.  Returns false if that breaks one.
+ * now known of the open slots.  Returns false if that breaks one.  What may
+ * raise an error comes last, since any of the others may be its guard.
  */
 static bool
 inherit_promises(Machine *machine, SlotResolver resolve, uint64 slots)
 {
 	const Control *control = machine_control(machine, machine->loaded);
 	Size word = control->info->carried.count;
+	Scalar failure = SCALAR_NULL;
+	bool computes = false;
 
 	for (int i = 0; i < control->npromises; i++, word += PROMISE_WORDS)
 	{
 		Promise promise = *(const Promise *) &control->words[word];
-		Verdict verdict =
-			review_promise(machine, control, word, resolve, &promise);
+		const Formula *formula =
+			&machine->vocabulary->formulas.items[promise.formula];
 
-		if (verdict == VERDICT_OPEN)
-			vector_push(machine->budget, machine->promises, promise);
-		else if (verdict != (Verdict) promise.holds)
+		computes |= formula->kind == TEST_COMPUTED;
+		if (formula->kind == TEST_COMPUTED)
+			continue;
+		for (int side = 0; side < 2; side++)
+			promise.operands[side] = resolved(
+				machine, loaded_word(machine, control, word + 1 + side),
+				resolve);
+		if (!carry_promise(machine, promise,
+						   promise_verdict(machine->subgraph, formula, &promise,
+										   &failure)))
 			return false;
 	}
 	if (control->extra_kind == EXTRA_EXCLUSIONS)
 		machine->exclusions = exclusions_resolve(
 			machine->exclusion_store, (Exclusions) machine->loaded_extra, slots,
 			resolve, machine);
-	return machine->exclusions != EXCLUSIONS_BROKEN;
+	if (machine->exclusions == EXCLUSIONS_BROKEN ||
+		(computes && !inherit_computations(machine, control, resolve)))
+		return false;
+	scalar_check(&machine->subgraph->graph->pool, failure);
+	return true;
 }
 
 static Scalar
@@ -601,6 +629,7 @@ resolve_at_store(void *arg, int number)
 static bool
 review_at_store(Machine *machine)
 {
+	Scalar failure = SCALAR_NULL;
 	uint32 kept = 0;
 
 	for (uint32 i = 0; i < machine->promises.count; i++)
@@ -616,8 +645,7 @@ review_at_store(Machine *machine)
 				promise.operands[side] =
 					resolved(machine, promise.operands[side], resolve_at_store);
 			verdict =
-				operands_verdict(machine->subgraph, formula,
-								 promise.operands[0], promise.operands[1]);
+				promise_verdict(machine->subgraph, formula, &promise, &failure);
 		}
 		if (verdict == VERDICT_OPEN)
 			machine->promises.items[kept++] = promise;
@@ -629,7 +657,10 @@ review_at_store(Machine *machine)
 		machine->exclusions =
 			exclusions_resolve(machine->exclusion_store, machine->exclusions,
 							   PG_UINT64_MAX, resolve_at_store, machine);
-	return machine->exclusions != EXCLUSIONS_BROKEN;
+	if (machine->exclusions == EXCLUSIONS_BROKEN)
+		return false;
+	scalar_check(&machine->subgraph->graph->pool, failure);
+	return true;
 }
 
 /* In a mirror image, a store is where its register's open slots land. */

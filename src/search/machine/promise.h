@@ -84,6 +84,29 @@ operands_verdict(const Subgraph *subgraph, const Formula *formula, Scalar left,
 }
 
 /*
+ * The same for a promise.  Where that would raise a failure, this sets
+ * "failure" and takes the promise as kept: another may show it was guarded.
+ */
+static inline Verdict
+promise_verdict(const Subgraph *subgraph, const Formula *formula,
+				const Promise *promise, Scalar *failure)
+{
+	const Scalar *operands = promise->operands;
+
+	for (int side = 0; side < 2 && unlikely(formula->may_fail); side++)
+	{
+		if (scalar_is_failure(operands[side]) &&
+			operands[!side] != SCALAR_UNDEFINED &&
+			!scalar_is_open(operands[!side]))
+		{
+			*failure = operands[side];
+			return (Verdict) promise->holds;
+		}
+	}
+	return operands_verdict(subgraph, formula, operands[0], operands[1]);
+}
+
+/*
  * Puts promises in a canonical form whose size depends on the query alone,
  * moving inequalities to "exclusions".  Returns their new number, or -1 if
  * they contradict each other.
