@@ -108,6 +108,14 @@ lay_out(Graph *graph, EdgeSet *set, Direction direction, uint64 nedges,
 	}
 }
 
+/* Where an edge will go is known only once its node's span has come. */
+static inline void
+prefetch_places(const Adjacency *adjacency, NodeId soon, NodeId later)
+{
+	__builtin_prefetch(&adjacency->all_spans[later], 1);
+	__builtin_prefetch(&adjacency->all_ends[adjacency->all_spans[soon].end], 1);
+}
+
 static inline void
 place(Adjacency *adjacency, int ncells, NodeId from, NodeId to,
 	  const Scalar *cells)
@@ -148,15 +156,9 @@ adjacency_fill(Graph *graph, EdgeSet *set, Direction direction,
 			BufferedEdge *edge = (BufferedEdge *) at;
 
 			if (2 * ahead < (Size) (chunk->end - at))
-			{
-				NodeId soon = ((BufferedEdge *) (at + ahead))->ends[direction];
-				NodeId later =
-					((BufferedEdge *) (at + 2 * ahead))->ends[direction];
-
-				__builtin_prefetch(&adjacency->all_spans[later], 1);
-				__builtin_prefetch(
-					&adjacency->all_ends[adjacency->all_spans[soon].end], 1);
-			}
+				prefetch_places(
+					adjacency, ((BufferedEdge *) (at + ahead))->ends[direction],
+					((BufferedEdge *) (at + 2 * ahead))->ends[direction]);
 			place(adjacency, set->ncells, edge->ends[direction],
 				  edge->ends[!direction], edge->cells);
 		}
@@ -188,6 +190,10 @@ adjacency_transpose(Graph *graph, EdgeSet *set, Direction direction)
 		for (Size edge = span.begin; edge < span.end; edge++)
 		{
 			CHECK_FOR_INTERRUPTS();
+			if (edge + 2 * PREFETCH_DISTANCE < opposite->size)
+				prefetch_places(
+					adjacency, opposite->all_ends[edge + PREFETCH_DISTANCE],
+					opposite->all_ends[edge + 2 * PREFETCH_DISTANCE]);
 			place(adjacency, set->ncells, opposite->all_ends[edge], node,
 				  opposite->all_cells + edge * set->ncells);
 		}

@@ -104,6 +104,19 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 	return false;
 }
 
+/* A bit for each of 64 nodes, from one whose number is a multiple of that. */
+static inline uint64
+unvisited_from(const NodeSet *visited, NodeId first, uint32 nnodes)
+{
+	uint64 bits = 0;
+
+	if (likely(first + 64 <= Min(visited->span, nnodes)))
+		return ~((const uint64 *) visited->dense)[first / 64];
+	for (NodeId node = first; node < Min(first + 64, nnodes); node++)
+		bits |= (uint64) !nodeset_has(visited, node) << (node - first);
+	return bits;
+}
+
 /* Takes the nodes a block at a time, so as to prefetch what tests read. */
 static void
 pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
@@ -124,13 +137,20 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 		int count = 0;
 
 		CHECK_FOR_INTERRUPTS();
-		for (NodeId node = first; node < Min(first + BLOCK, nnodes); node++)
+		for (NodeId word = first; word < Min(first + BLOCK, nnodes); word += 64)
 		{
-			Edges edges = adjacency_edges(adjacency, subgraph->ncells, node);
+			for (uint64 left = unvisited_from(visited, word, nnodes); left != 0;
+				 left &= left - 1)
+			{
+				NodeId node = word + __builtin_ctzll(left);
+				Edges edges =
+					adjacency_edges(adjacency, subgraph->ncells, node);
 
-			/* Neither test can be predicted, so neither is a branch. */
-			candidates[unvisited] = (Candidate){node, 0, edges};
-			unvisited += !nodeset_has(visited, node) & (edges.count > 0);
+				/* The test cannot be predicted, so it is no branch. */
+				__builtin_prefetch(edges.ends);
+				candidates[unvisited] = (Candidate){node, 0, edges};
+				unvisited += edges.count > 0;
+			}
 		}
 		for (int i = 0; i < unvisited; i++)
 		{

@@ -162,7 +162,6 @@ find_visible(PageReader *reader, BlockNumber block, Buffer buffer,
 		tuple->t_data = (HeapTupleHeader) PageGetItem(page, item);
 		tuple->t_len = ItemIdGetLength(item);
 		ItemPointerSet(&tuple->t_self, block, offset);
-		__builtin_prefetch(tuple->t_data);
 		if (!all_visible)
 		{
 			visible =
@@ -192,6 +191,8 @@ take_columns(PageReader *reader, HeapTupleData *tuples, int count)
 	batch->count = 0;
 	for (int r = 0; r < count; r++)
 	{
+		/* Tuples lie from the end of a page towards its start. */
+		__builtin_prefetch((char *) tuples[r].t_data - 8 * PG_CACHE_LINE_SIZE);
 		slot_getsomeattrs(ExecStoreHeapTuple(&tuples[r], slot, false), width);
 		for (int c = 0; c < batch->ncolumns; c++)
 		{

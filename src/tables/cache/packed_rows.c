@@ -21,6 +21,8 @@
 /* Of the table that finds a value's earlier copy; over twice BATCH_ROWS. */
 #define NBUCKETS (BLCKSZ / 8)
 
+#define SHORT_VALUE 4
+
 RowBatch *
 batch_create(const StoredColumn *stored, int ncolumns)
 {
@@ -51,6 +53,29 @@ append_zeroes(StringInfo buffer, Size size)
 	return offset;
 }
 
+/* Labels are mostly a few bytes long, which is not worth a call. */
+static inline uint32
+hash_value(const char *value, Size size)
+{
+	uint32 hash = 0;
+
+	if (size > SHORT_VALUE)
+		return hash_bytes((const unsigned char *) value, (int) size);
+	while (size-- > 0)
+		hash = hash * 31 + (uint8) *value++;
+	return hash;
+}
+
+static inline bool
+same_bytes(const char *a, const char *b, Size size)
+{
+	if (size > SHORT_VALUE)
+		return memcmp(a, b, size) == 0;
+	while (size > 0 && a[size - 1] == b[size - 1])
+		size--;
+	return size == 0;
+}
+
 /* Appends each distinct value, and gives the rows their offsets. */
 static void
 store_values(const RowBatch *batch, int c, StringInfo buffer, Datum *offsets)
@@ -69,15 +94,12 @@ store_values(const RowBatch *batch, int c, StringInfo buffer, Datum *offsets)
 		if (column->nulls[r])
 			continue;
 		size = value_size(stored, value);
-		i = size == 1	? 0
-			: size == 2 ? (uint8) value[1]
-						: hash_bytes((const unsigned char *) value, (int) size);
-		for (; buckets[i %= NBUCKETS] != 0; i++)
+		for (i = hash_value(value, size); buckets[i %= NBUCKETS] != 0; i++)
 		{
 			const char *known = buffer->data + buckets[i];
 
 			if (value_size(stored, known) == size &&
-				memcmp(known, value, size) == 0)
+				same_bytes(known, value, size))
 				break;
 		}
 		if (buckets[i] == 0)
@@ -96,6 +118,28 @@ static inline Size
 code_bytes(uint32 count, int bits)
 {
 	return bits == 0 ? 0 : ((Size) count * bits + 63) / 64 * 8 + 8;
+}
+
+static inline void
+write_codes(uint64 *codes, const Datum *words, const bool *nulls, int count,
+			PackedColumn packed)
+{
+	uint64 word = 0;
+	int used = 0;
+
+	for (int r = 0; r < count; r++)
+	{
+		uint64 code = nulls[r] ? 0 : words[r] - packed.base;
+
+		word |= code << used;
+		if (used + packed.bits >= 64)
+		{
+			*codes++ = word;
+			word = code >> 1 >> (63 - used);
+		}
+		used = (used + packed.bits) % 64;
+	}
+	*codes = word;
 }
 
 static PackedColumn
@@ -120,14 +164,8 @@ pack_words(const Datum *words, const bool *nulls, int count, StringInfo buffer)
 		append_zeroes(buffer, code_bytes(count, packed.bits) +
 								  (packed.has_nulls ? BITMAPLEN(count) : 0));
 	codes = (uint64 *) (buffer->data + packed.offset);
-	for (int r = 0, at = 0; packed.bits > 0 && r < count;
-		 r++, at += packed.bits)
-	{
-		uint64 code = nulls[r] ? 0 : words[r] - packed.base;
-
-		codes[at / 64] |= code << (at % 64);
-		codes[at / 64 + 1] = code >> 1 >> (63 - at % 64);
-	}
+	if (packed.bits > 0)
+		write_codes(codes, words, nulls, count, packed);
 	for (int r = 0; packed.has_nulls && r < count; r++)
 		((uint8 *) codes)[code_bytes(count, packed.bits) + r / 8] |= nulls[r]
 																	 << (r % 8);

@@ -76,33 +76,73 @@ aim(Maintenance *maintenance, bool removing)
 								 : &maintenance->changes[removing][s];
 }
 
-void
-feed_rows(void *arg, const RowBatch *batch, bool added)
+/* With nothing to evaluate, values go from the batch straight to the sink. */
+static void
+deliver_stored(const Projection *projection, const RowBatch *batch)
 {
-	Feed *feed = arg;
+	const RowRequest *request = projection->request;
+	const BatchColumn **columns =
+		palloc0(projection->ncolumns * sizeof(BatchColumn *));
+
+	for (int i = 0; i < projection->ncolumns; i++)
+	{
+		for (int c = 0; c < batch->ncolumns; c++)
+		{
+			if (projection->stored[i] == batch->stored[c].number - 1)
+				columns[i] = &batch->columns[c];
+		}
+	}
+	for (int r = 0; r < batch->count; r++)
+	{
+		for (int i = 0; i < projection->ncolumns; i++)
+		{
+			if (unlikely(columns[i] == NULL))
+				continue;
+			projection->values[i] = columns[i]->values[r];
+			projection->nulls[i] = columns[i]->nulls[r];
+		}
+		request->sink(request->arg, projection->values, projection->nulls);
+	}
+	pfree(columns);
+}
+
+static void
+deliver_evaluated(Feed *feed, Projection *projection, const RowBatch *batch)
+{
 	TupleTableSlot *slot = feed->slot;
-	ListCell *cell;
 
 	if (slot == NULL)
 		slot = feed->slot = ExecStoreAllNullTuple(MakeSingleTupleTableSlot(
 			CreateTupleDescCopy(RelationGetDescr(feed->table)),
 			&TTSOpsVirtual));
+	for (int r = 0; r < batch->count; r++)
+	{
+		for (int c = 0; c < batch->ncolumns; c++)
+		{
+			slot->tts_values[batch->stored[c].number - 1] =
+				batch->columns[c].values[r];
+			slot->tts_isnull[batch->stored[c].number - 1] =
+				batch->columns[c].nulls[r];
+		}
+		projection_deliver(projection, slot);
+	}
+}
+
+void
+feed_rows(void *arg, const RowBatch *batch, bool added)
+{
+	Feed *feed = arg;
+	ListCell *cell;
+
 	aim(feed->maintenance, !added);
 	foreach(cell, feed->projections)
 	{
 		Projection *projection = lfirst(cell);
 
-		for (int r = 0; r < batch->count; r++)
-		{
-			for (int c = 0; c < batch->ncolumns; c++)
-			{
-				slot->tts_values[batch->stored[c].number - 1] =
-					batch->columns[c].values[r];
-				slot->tts_isnull[batch->stored[c].number - 1] =
-					batch->columns[c].nulls[r];
-			}
-			projection_deliver(projection, slot);
-		}
+		if (projection->context)
+			deliver_evaluated(feed, projection, batch);
+		else
+			deliver_stored(projection, batch);
 	}
 }
 
