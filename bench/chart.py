@@ -4,7 +4,7 @@ import math
 from .engines import TITLES
 from .measure import Results
 
-COLOURS = {"off": "#56b4e9", "on": "#0050a0", "cte": "#e69f00", "tuned": "#d55e00",
+COLOURS = {"live": "#0050a0", "off": "#56b4e9", "cte": "#e69f00", "tuned": "#d55e00",
            "duckdb": "#009e73", "kuzu": "#cc79a7", "c": "#444444"}
 DECADES = range(-2, 6)  # powers of ten of milliseconds
 WIDTH, LEFT, RIGHT, TOP, ROW = 860, 120, 40, 50, 26
@@ -33,7 +33,8 @@ def draw(results: Results) -> str:
     bottom = TOP + ROW * len(queries)
     shapes = ['<rect width="100%" height="100%" fill="white"/>']
     x = LEFT
-    for engine, title in TITLES.items():
+    for engine in COLOURS:
+        title = TITLES[engine]
         shapes += [dot(x, 18, engine), text(x + 9, 18, title, "start")]
         x += 30 + 7 * len(title)
     for decade in DECADES:
@@ -42,7 +43,7 @@ def draw(results: Results) -> str:
     for row, (graph, query) in enumerate(queries):
         y = TOP + ROW * row
         shapes += [line(LEFT, y, WIDTH - RIGHT, y), text(LEFT - 10, y, f"{query}, {graph}", "end")]
-        for engine in reversed(TITLES):
+        for engine in reversed(COLOURS):
             if timing := results.best(graph, query, engine):
                 shapes.append(dot(x_of(timing.ms), y, engine, filled=timing.count_of_rows is not None))
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom + 30}" '

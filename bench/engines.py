@@ -6,19 +6,23 @@ milliseconds and the count. It raises TimeoutError after TIMEOUT_MS.
 import json
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, Callable, ContextManager, Iterator
 
 import psycopg2.errors
 
+from . import writers
 from .graphs import BUILD, HERE, csv_folder, database, session
 
 Execute = Callable[[str, int | None], tuple[float, int]]
 
 TIMEOUT_MS = 30_000
 NPM_PACKAGES = {"duckdb": ("@duckdb/node-api", "1.5.6-r.1"), "kuzu": ("kuzu", "0.11.3")}
+LIVE_PAUSE = 0.2  # seconds between runs, for writes to land
+LIVE_WARM_UP = 6  # runs; a search of middling size buys its graph only after several
+RRDPQ = ("live", "on", "off")
 TITLES = {
-    "off": "rrdpq, cache off", "on": "rrdpq, cache on", "cte": "textbook CTE", "tuned": "tuned CTE",
+    "live": "rrdpq, live", "on": "rrdpq, idle", "off": "rrdpq, cache off", "cte": "textbook CTE", "tuned": "tuned CTE",
     "duckdb": "DuckDB", "kuzu": "Kuzu", "c": "plain C",
 }
 
@@ -32,7 +36,7 @@ def start(engine: str, graph: str) -> ContextManager[Execute]:
 @contextmanager
 def backend(engine: str, graph: str) -> Iterator[Any]:
     with session(database(graph)) as cursor:
-        if engine in ("off", "on"):
+        if engine in RRDPQ:
             cursor.execute("CREATE EXTENSION IF NOT EXISTS rrdpq")
         if engine == "off":
             cursor.execute("SET rrdpq.cache_size = 0")
@@ -56,7 +60,7 @@ def postgres(engine: str, graph: str) -> Iterator[Execute]:
             raise TimeoutError from error
         return (time.perf_counter() - began) * 1000, int(cursor.fetchone()[0]) if cursor.description else 0
 
-    with backend(engine, graph) as cursor:
+    with backend(engine, graph) as cursor, writers.live(graph) if engine == "live" else nullcontext():
         cursor.execute(f"SET statement_timeout = {TIMEOUT_MS}")
         yield execute
 

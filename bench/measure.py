@@ -3,6 +3,7 @@ import itertools
 import re
 import statistics
 import sys
+import time
 from dataclasses import dataclass, field
 from typing import Iterable, NamedTuple
 
@@ -81,6 +82,7 @@ def measure(job: Job, execute: engines.Execute) -> Timing:
     *setup, statement = job.text.strip().removesuffix(";").split(";\n")
 
     def run() -> Timing:
+        time.sleep(engines.LIVE_PAUSE if job.engine == "live" else 0)
         replies = [execute(statement, source) for source in job.sources]
         counts = {source: count for source, (_, count) in zip(job.sources, replies)}
         return Timing(statistics.mean(ms for ms, _ in replies), sum(counts.values()))
@@ -89,8 +91,10 @@ def measure(job: Job, execute: engines.Execute) -> Timing:
         for step in setup:
             execute(step, None)
         warm_up = run()
-        if warm_up.ms * len(job.sources) > SLOW_MS and job.engine not in ("off", "on"):
+        if warm_up.ms * len(job.sources) > SLOW_MS and job.engine not in engines.RRDPQ:
             return warm_up
+        for _ in range(engines.LIVE_WARM_UP if job.engine == "live" else 0):
+            run()
         return sorted(run() for _ in range(3))[1]
     except TimeoutError:
         return Timing(engines.TIMEOUT_MS, None)

@@ -37,7 +37,7 @@ IN_PLAIN_C = ("W2", "S2", "S3", "S5", "S5b", "S6", "S7")
 def statements(engine: str, name: str) -> dict[str, str]:
     """The engine's ways to ask the query, by variant; none if it cannot."""
     match engine:
-        case "off" | "on":
+        case "live" | "on" | "off":
             return {"": f"SELECT count(*) FROM {QUERIES[name].call()}"}
         case "cte" | "tuned":
             return {"": text for variant, text in from_file("cte.sql", name).items()

@@ -8,6 +8,7 @@ from .measure import Job, Results, Selection, check_counts, run_jobs
 from .queries import IN_PLAIN_C, KNOWN_COUNTS, QUERIES, sources, statements
 from .report import PAGE, milliseconds, number, publish, ratio, table, target, targets
 
+ENGINES = {engine: title for engine, title in engines.TITLES.items() if engine != "on"}
 SMALL = ("W1", "S1")
 LARGE = ("W2", "W3", "W4", "S2", "S3", "S4", "S5", "S5b", "S6", "S7")
 
@@ -15,9 +16,9 @@ LARGE = ("W2", "W3", "W4", "S2", "S3", "S4", "S5", "S5b", "S6", "S7")
 def run(selection: Selection, publishing: bool) -> str:
     results = run_jobs(jobs(selection), selection)
     check_counts(results, KNOWN_COUNTS)
-    markdown = table(["query", "graph", "answers", *engines.TITLES.values()], (
+    markdown = table(["query", "graph", "answers", *ENGINES.values()], (
         [f"{name} `{QUERIES[name].path}`", graph, number(KNOWN_COUNTS[graph, name]),
-         *(milliseconds(results.best(graph, name, engine)) for engine in engines.TITLES)]
+         *(milliseconds(results.best(graph, name, engine)) for engine in ENGINES)]
         for graph, name in results.queries()))
     if publishing:
         PAGE.with_suffix(".svg").write_text(chart.draw(results))
@@ -28,7 +29,7 @@ def run(selection: Selection, publishing: bool) -> str:
 
 def jobs(selection: Selection) -> Iterator[Job]:
     return (Job(graph, name, engine, text, variant, sources(name))
-            for graph in GRAPHS for engine in engines.TITLES for name, query in QUERIES.items()
+            for graph in GRAPHS for engine in ENGINES for name, query in QUERIES.items()
             if graph in query.counts and selection.has(graph, name, engine)
             for variant, text in statements(engine, name).items())
 
@@ -46,11 +47,14 @@ def large_targets(results: Results) -> Iterator[list[str]]:
                      statistics.geometric_mean(off.values()), "at least", 4)
         worst = min(off, key=off.__getitem__)
         yield target(f"large, cache off, speed-up over the best CTE: least ({worst})", off[worst], "at least", 1.5)
-    if on := speedups(results, "on", "cte", "tuned"):
-        yield target("large, cache on, speed-up over the best CTE: geometric mean",
-                     statistics.geometric_mean(on.values()), "at least", 40)
-    for case, times in speedups(results, "on", "duckdb", "kuzu").items():
-        yield target(f"{case}, cache on: speed-up over the faster of DuckDB and Kuzu", times, "at least", 3)
+    if live := speedups(results, "live", "cte", "tuned"):
+        yield target("large, live, speed-up over the best CTE: geometric mean",
+                     statistics.geometric_mean(live.values()), "at least", 40)
+    if live := speedups(results, "live", "duckdb", "kuzu"):
+        yield target("large, live, speed-up over the faster of DuckDB and Kuzu: geometric mean",
+                     statistics.geometric_mean(live.values()), "at least", 10)
+    for case, times in live.items():
+        yield target(f"{case}, live: speed-up over the faster of DuckDB and Kuzu", times, "at least", 5)
 
 
 def small_targets(results: Results) -> Iterator[list[str]]:
@@ -67,10 +71,10 @@ def small_targets(results: Results) -> Iterator[list[str]]:
 def scale_targets(results: Results) -> Iterator[list[str]]:
     for name in IN_PLAIN_C:
         growth = {engine: ratio(results.best("1m", name, engine), results.best("100k", name, engine))
-                  for engine in ("off", "on", "c")}
-        for cache in ("off", "on"):
-            yield target(f"{name}, cache {cache}: growth from 1M to 10M edges, against plain C's",
-                         growth[cache], "at most", growth["c"])
+                  for engine in ("off", "live", "c")}
+        for engine, way in ("off", "cache off"), ("live", "live"):
+            yield target(f"{name}, {way}: growth from 1M to 10M edges, against plain C's",
+                         growth[engine], "at most", growth["c"])
     for name in LARGE:
         timing = results.best("1m", name, "off")
         if timing and timing.count_of_rows is not None:
