@@ -290,7 +290,7 @@ class Privileges(SharedTest):
         self.agree(self.tenant(1), self.tenant(2), copy="not an immutable expression in C")
 
     def test_a_value_that_no_row_needs_may_fail(self):
-        self.cursor.execute("ALTER POLICY own ON e USING (ts >= 0 OR ts = (SELECT 1 / count(*) FROM pg_am WHERE false))")
+        self.cursor.execute("ALTER POLICY own ON e USING (ts >= 0 OR ts = (SELECT count(*) / 0 FROM pg_am))")
         self.agree(self.tenant(1), copy="could not be computed in advance")
 
     def test_a_row_that_is_gone_raises_no_error(self):

@@ -184,7 +184,7 @@ rebuild_list(Graph *graph, Adjacency *adjacency, int ncells, Change *begin,
 			 const Change *end)
 {
 	Overlay *overlay = need_overlay(graph, adjacency);
-	NodeSpace space = {overlay->budget, graph};
+	NodeSpace space = {overlay->budget, graph, .sparse = true};
 	Edges old = adjacency_edges(adjacency, ncells, begin->from);
 	Size room = old.count;
 	Edges new = {0};

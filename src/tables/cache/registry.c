@@ -13,6 +13,7 @@
  */
 #include "postgres.h"
 
+#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include "access/xact.h"
@@ -37,6 +38,7 @@
 
 #define SWEEP_INTERVAL_MS 5000
 #define POLL_INTERVAL_MS 5
+#define POPULATE_STEP ((Size) 4 * 1024 * 1024)
 
 /* After the system has refused a size, no larger one is tried for this long. */
 #define REFUSAL_MS (5 * 60 * 1000)
@@ -393,6 +395,20 @@ registry_objection(double size, const Hold *old)
 	return objection;
 }
 
+/* All of it is about to be written, which would take a fault for each page. */
+static void
+populate(char *memory, Size size)
+{
+#ifdef MADV_POPULATE_WRITE
+	for (Size done = 0; done < size; done += POPULATE_STEP)
+	{
+		CHECK_FOR_INTERRUPTS();
+		(void) madvise(memory + done, Min(size - done, POPULATE_STEP),
+					   MADV_POPULATE_WRITE);
+	}
+#endif
+}
+
 Hold *
 registry_create(Size size, const Hold *old, const char **objection)
 {
@@ -439,6 +455,7 @@ registry_create(Size size, const Hold *old, const char **objection)
 		return NULL;
 	}
 	hold->data = dsm_segment_address(hold->mapping->segment);
+	populate(hold->data, size);
 	return hold;
 }
 

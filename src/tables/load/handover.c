@@ -25,6 +25,9 @@
 /* Lookups are costed low beside that, and have the session's cache besides. */
 #define LOOKUP_ENTRY_FACTOR 4
 
+/* A newcomer pays a page fault for each buffer that its lookups touch. */
+#define NEWCOMER_DISCOUNT 0.125
+
 /* The share of a scan that a call may spend before it builds. */
 #define BUILD_ALLOWANCE 0.45
 
@@ -63,7 +66,7 @@ quote(Sharing *sharing)
 
 		sharing->least_price += table_copy_least_cost(base->table);
 		sharing->price += exists && validation >= 0
-							  ? validation
+							  ? NEWCOMER_DISCOUNT * validation
 							  : BUILD_ALLOWANCE * base->scan_cost;
 	}
 	sharing->wanted = true;
