@@ -62,7 +62,7 @@ SELECT try_reach('SELECT * FROM REACH WHERE source IN (1, 3) AND source IN (3, 5
 SELECT try($$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a', '{1, 2, 2, NULL}') WHERE source IN (2, 3)$$);
 SELECT try_reach('SELECT count(*) FROM REACH WHERE source = 1');
 
--- These are only filters.
+-- These are only filters, but for the last, which makes the path a cycle.
 SELECT try_reach('SELECT * FROM REACH WHERE source = 3 OR target = 2');
 SELECT try_reach('SELECT * FROM REACH WHERE source = 3.0');
 SELECT try_reach($$SELECT * FROM REACH WHERE source = ALL ('{3,3}')$$);

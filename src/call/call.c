@@ -331,6 +331,7 @@ search_on(void *arg)
 		call_apply_ranges(call);
 		if (call->answers.routes)
 			routes_choose(call->answers.routes, &call->options);
+		call->answers.ends_agree = call->ends_agree;
 		answers_start(&call->answers, call->domains);
 	}
 	call->started = true;

@@ -111,8 +111,9 @@ typedef struct Call
 	Budget *restrictions;
 	Domain **domains; /* by variable */
 	List *ranges;	  /* of IdRange */
-	bool searched;	  /* since it was opened */
-	bool started;	  /* since it was restarted */
+	bool ends_agree;
+	bool searched; /* since it was opened */
+	bool started;  /* since it was restarted */
 	bool exhausted;
 	Repeats repeats;
 

@@ -143,6 +143,15 @@ call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 	if (call->id_types == NULL)
 		call->id_types = id_types_of(call->loader);
 	MemoryContextSwitchTo(caller);
+	if (key->strategy == ENDS_AGREE)
+	{
+		const Binding *binding = call->loader->binding;
+
+		/* Two nodes might print alike. */
+		call->ends_agree = binding->ids.can_probe[ROLE_ID] &&
+						   ids_survive_text(binding->roles[ROLE_ID].type.oid);
+		return;
+	}
 	if (!key_finds_ids(key, call->id_types))
 		return;
 	MemoryContextSwitchTo(call->restrictions->context);
@@ -323,6 +332,7 @@ call_restart(Call *call, const NullableDatum *args)
 	budget_reset(call->restrictions);
 	memset(call->domains, 0, call->answers.nvariables * sizeof(Domain *));
 	call->ranges = NIL;
+	call->ends_agree = false;
 	call->started = call->exhausted = false;
 	call->next = call->run.count = 0;
 	repeats_init(&call->repeats, call->restrictions, call->signature->goal,

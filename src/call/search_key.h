@@ -13,12 +13,15 @@
 typedef struct SearchKey
 {
 	int column;				 /* from 0 */
-	StrategyNumber strategy; /* of B-trees */
+	StrategyNumber strategy; /* of B-trees, or ENDS_AGREE */
 	Oid type;				 /* the base type of a value */
 	bool is_array;
 	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
 	const char *table; /* the second argument of rrdpq_key(), or NULL */
 } SearchKey;
+
+/* The first two columns are equal; the key's value means nothing. */
+#define ENDS_AGREE InvalidStrategy
 
 /* What is known of all ids of a graph. */
 typedef struct IdTypes

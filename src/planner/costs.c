@@ -17,6 +17,8 @@
 
 #include "base/compat.h"
 #include "planner/costs.h"
+#include "search/plan/plan.h"
+#include "tables/load/fetch.h"
 #include "tables/load/statistics.h"
 
 PG_FUNCTION_INFO_V1(rrdpq_support);
@@ -28,6 +30,9 @@ static const CallEstimate unknown_call = {
 /* In units of cpu_tuple_cost. */
 #define SEARCH_SETUP_COST 20
 #define LOOKUP_COST 10
+
+/* Strong components take so many passes over the edges. */
+#define CYCLE_PASSES 4
 
 /*
  * A call is asked about twice, first for its rows and then for its paths.  The
@@ -70,6 +75,35 @@ typedef struct Inspection
 	MemoryContext context; /* for what it points to */
 } Inspection;
 
+/* A test that names an end's id restricts it as a key would. */
+static void
+apply_plans(CallEstimate *estimate, Loader *loader)
+{
+	const Program *program = loader->subgraph.program;
+
+	loader->subgraph.methods = &fetch_methods;
+	for (int a = 0; a < program->natoms; a++)
+	{
+		const AtomPlan *plan = program->atoms[a].plan;
+
+		for (int end = FORWARD; plan && end <= BACKWARD; end++)
+		{
+			if (plan->ends[end].check &&
+				seeds_are_named(&loader->subgraph, plan->ends[end].formula))
+				costs_restrict(estimate, NULL, end, NULL);
+		}
+		for (int c = 0; plan && c < plan->ncycles; c++)
+		{
+			if (subgraph_is_id(&loader->subgraph, plan->cycles[c].field))
+			{
+				estimate->rows = Min(estimate->rows, estimate->nodes);
+				estimate->work =
+					Min(estimate->work, CYCLE_PASSES * estimate->edges);
+			}
+		}
+	}
+}
+
 static void
 estimate_graph(Loader *loader, void *arg)
 {
@@ -82,7 +116,8 @@ estimate_graph(Loader *loader, void *arg)
 	*estimate =
 		(CallEstimate){shape->nodes, shape->edges, reach.answers, reach.work};
 	estimate->forward_only = !program->query->conjunctive &&
-							 program->atoms[0].automata[BACKWARD] == NULL;
+							 plan_automaton(program->atoms, BACKWARD) == NULL;
+	apply_plans(estimate, loader);
 	estimate->ids = id_types_of(loader);
 	MemoryContextSwitchTo(caller);
 }

@@ -16,7 +16,7 @@ typedef struct CallEstimate
 	double work;
 	const IdTypes *ids; /* NULL if the relations are not known */
 	bool restricted;
-	bool forward_only; /* a bound target only filters: a path with registers */
+	bool forward_only; /* a bound target only filters: no mirror image */
 } CallEstimate;
 
 extern CallEstimate costs_estimate_call(PlannerInfo *root,

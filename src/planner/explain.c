@@ -69,6 +69,14 @@ explain_restrictions(PathScan *scan, List *ancestors, ExplainState *explain)
 			NULL, "<", "<=", "=", ">=", ">"};
 		const SearchKey *key = list_nth(scan->keys, k);
 
+		if (key->strategy == ENDS_AGREE)
+		{
+			appendStringInfo(&conditions, "%s(%s = %s)", k > 0 ? " AND " : "",
+							 key_operand(scan, key),
+							 key_operand(scan, &(SearchKey){.column = 1}));
+			continue;
+		}
+
 		appendStringInfo(
 			&conditions, "%s(%s %s %s%s%s)", k > 0 ? " AND " : "",
 			key_operand(scan, key), operators[key->strategy],

@@ -16,6 +16,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_opfamily_d.h"
+#include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "utils/builtins.h"
@@ -137,6 +138,28 @@ is_worthwhile(const KeyContext *context, const SearchKey *key, bool is_join)
 								 : !is_join;
 }
 
+/* "source = target", which makes the path a cycle. */
+static bool
+match_equal_ends(const KeyContext *context, const OpExpr *op,
+				 KeyCondition *match)
+{
+	Node *left = linitial(op->args);
+	Node *right = lsecond(op->args);
+	SearchKey *key = &match->key;
+	int other = keys_column_of(context, right);
+
+	if (!IsA(left, Var) || !IsA(right, Var) || other < 0 ||
+		!match_column(context, left, key) || key->column + other != 1)
+		return false;
+	key->type = exprType(right);
+	if (!match_operator(op->opno, op->inputcollid, exprType(left), key) ||
+		key->strategy != BTEqualStrategyNumber)
+		return false;
+	*match = (KeyCondition){.key = {.strategy = ENDS_AGREE, .type = BOOLOID},
+							.value = makeBoolConst(true, false)};
+	return true;
+}
+
 bool
 keys_match_condition(const KeyContext *context, const RestrictInfo *condition,
 					 KeyCondition *match)
@@ -150,6 +173,8 @@ keys_match_condition(const KeyContext *context, const RestrictInfo *condition,
 	if (condition->pseudoconstant || !(is_any || IsA(op, OpExpr)) ||
 		list_length(args = is_any ? any->args : op->args) != 2)
 		return false;
+	if (!is_any && match_equal_ends(context, op, match))
+		return true;
 	for (int side = 0; side < (is_any ? 1 : 2); side++)
 	{
 		Node *column = list_nth(args, side);

@@ -29,6 +29,7 @@
 #include "miscadmin.h"
 
 #include "search/join/join.h"
+#include "search/machine/frontier.h"
 #include "search/pairs/cycles.h"
 #include "search/path/semijoin.h"
 #include "search/plan/estimate.h"
@@ -62,6 +63,7 @@ struct Join
 	const ProgramAtom *atoms;
 	Searcher *searchers;
 	double *fanout; /* by arc: the estimated work from one node */
+	uint32 *ports;	/* by arc: those that its automaton leaves by */
 	bool *in_head;
 
 	VECTOR(Level *) levels;
@@ -116,6 +118,7 @@ join_create(Evaluation *evaluation, Goal goal)
 		(Join){evaluation, goal, nvariables, program->natoms, program->atoms};
 	join->searchers = budget_array(budget, Searcher, join->natoms);
 	join->fanout = budget_array(budget, double, 2 * join->natoms);
+	join->ports = budget_array(budget, uint32, 2 * join->natoms);
 	join->in_head = budget_array(budget, bool, nvariables);
 	join->degree = budget_array(budget, int, nvariables);
 	join->distance = budget_array(budget, int, nvariables);
@@ -129,6 +132,10 @@ join_create(Evaluation *evaluation, Goal goal)
 		for (int d = FORWARD; d <= BACKWARD; d++)
 		{
 			const Automaton *automaton = join->searchers[a].automata[d];
+
+			if (automaton)
+				join->ports[ARC(a, d)] =
+					automaton_ports(evaluation->subgraph, automaton);
 
 			/* With no way to go there, every node must be tried as a source. */
 			join->fanout[ARC(a, d)] =
@@ -252,6 +259,20 @@ retires(const Join *join, const Level *level, int arc)
 		   is_single(level, from);
 }
 
+/* Statistics take every node for an average one, but a single may be a hub. */
+static double
+search_cost(const Join *join, const Level *level, int arc)
+{
+	int from = arc_from(join, arc);
+
+	if (!is_single(level, from))
+		return size_of(join, level, from) * join->fanout[arc];
+	return join->fanout[arc] +
+		   (double) frontier_degree(join->evaluation->subgraph,
+									level->domains[from]->nodes.items[0],
+									join->ports[arc]);
+}
+
 /* Negative for an arc that is not worth applying now. */
 static double
 arc_cost(const Join *join, const Level *level, int arc)
@@ -259,8 +280,7 @@ arc_cost(const Join *join, const Level *level, int arc)
 	const GraphShape *shape = join->evaluation->subgraph->shape;
 	int from = arc_from(join, arc);
 	int to = arc_to(join, arc);
-	double sweep = size_of(join, level, from) * join->fanout[arc];
-	double probes = size_of(join, level, to) * join->fanout[arc ^ 1];
+	double sweep;
 
 	if (level->retired[arc / 2] ||
 		!(retires(join, level, arc) || level->domains[to] == NULL))
@@ -271,10 +291,11 @@ arc_cost(const Join *join, const Level *level, int arc)
 	/* Finding that a loose end exists is easier than listing it. */
 	if (is_loose_end(join, to) && !is_loose_end(join, from))
 		return -1;
+	sweep = search_cost(join, level, arc);
 	if (from == to)
 		return sweep;
 	if (level->domains[to])
-		return Min(sweep, probes);
+		return Min(sweep, search_cost(join, level, arc ^ 1));
 	return sweep + (level->domains[from] ? 0 : shape->edges);
 }
 

@@ -17,27 +17,31 @@ ports_of(const Machine *machine, Configuration configuration)
 }
 
 uint64
+frontier_degree(const Subgraph *subgraph, NodeId node, uint32 ports)
+{
+	uint64 edges = 0;
+
+	for (; ports != 0; ports &= ports - 1)
+	{
+		const Adjacency *adjacency =
+			subgraph_adjacency(subgraph, __builtin_ctz(ports));
+
+		/* An unread node has none. */
+		if (adjacency->size > 0)
+			edges += adjacency_edges(adjacency, subgraph->ncells, node).count;
+	}
+	return edges;
+}
+
+uint64
 frontier_count_edges(const Machine *machine, const Configuration *batch,
 					 uint32 count)
 {
-	const Subgraph *subgraph = machine->subgraph;
 	uint64 edges = 0;
 
 	for (uint32 i = 0; i < count; i++)
-	{
-		for (uint32 ports = ports_of(machine, batch[i]); ports != 0;
-			 ports &= ports - 1)
-		{
-			const Adjacency *adjacency =
-				subgraph_adjacency(subgraph, __builtin_ctz(ports));
-
-			/* An unread node has none. */
-			if (adjacency->size > 0)
-				edges +=
-					adjacency_edges(adjacency, subgraph->ncells, batch[i].node)
-						.count;
-		}
-	}
+		edges += frontier_degree(machine->subgraph, batch[i].node,
+								 ports_of(machine, batch[i]));
 	return edges;
 }
 

@@ -15,6 +15,10 @@ extern uint32 frontier_need_edges(Machine *machine, const Configuration *batch,
 extern uint64 frontier_count_edges(const Machine *machine,
 								   const Configuration *batch, uint32 count);
 
+/* The same for one node and these ports. */
+extern uint64 frontier_degree(const Subgraph *subgraph, NodeId node,
+							  uint32 ports);
+
 /* Reads their nodes, any of which may prove absent: subgraph_lacks_node(). */
 extern void frontier_need_nodes(Machine *machine, const Configuration *batch,
 								uint32 count, double backlog);
