@@ -44,6 +44,7 @@ SELECT verdict('transfers', 'accounts', q1, q2) FROM (VALUES
     ($$[cur.code < 'B']$$, $$[cur.code < 'a']$$),
     ($$[false]$$, $$[cur.code < '']$$),
     ('[cur.id is not null]', '()'),
+    ('_ _ [cur.id <> first.id]', '_ _ [cur.risk > first.risk]'),
     ('(_ [cur.risk = pred.risk])+', '(_ [cur.risk ~ pred.risk])+'),
     ('(_ [cur.score = pred.score])+', '(_ [cur.score ~ pred.score])+')) AS t(q1, q2);
 

@@ -27,11 +27,11 @@
 #include "query/parser.h"
 
 /* Beside those of AbstractionOption. */
-#define WITH_VIOLATIONS 16
-#define HOIST_Q2 32
-#define HOIST_Q1 64
-#define PERSIST 128
-#define BREAK_KEYS 256
+#define WITH_VIOLATIONS 32
+#define HOIST_Q2 64
+#define HOIST_Q1 128
+#define PERSIST 256
+#define BREAK_KEYS 512
 
 #define ALL_KNOWLEDGE (ABSTRACT_LINEAR | ABSTRACT_AXIOMS | ABSTRACT_GAPS)
 
@@ -55,6 +55,7 @@ static const int levels[] = {ABSTRACT_LINEAR,
 							 ALL_KNOWLEDGE | WITH_VIOLATIONS | HOIST_Q2,
 							 ALL_KNOWLEDGE | HOIST_Q2 | HOIST_Q1,
 							 ALL_KNOWLEDGE | ABSTRACT_NO_MIXED,
+							 ALL_KNOWLEDGE | ABSTRACT_ALL_FACTS,
 							 ALL_KNOWLEDGE | PERSIST,
 							 ALL_KNOWLEDGE | BREAK_KEYS};
 
@@ -216,7 +217,8 @@ run_levels(Cascade *cascade)
 									: levels[number] & cascade->relevant;
 		Finding finding;
 
-		if (!is_new(cascade, first, number))
+		if (!is_new(cascade, first, number) ||
+			(effort->only_proofs && (level & ABSTRACT_ALL_FACTS)))
 			continue;
 		if ((level & ABSTRACT_AXIOMS) && !cascade->related)
 			cascade->facts =

@@ -9,21 +9,24 @@
  * So with an end bound, the last call of the same shape is believed instead.
  * Joining atoms in series needs no proof, and is always tried.
  *
+ * What it leaves is simplified again under the tables' types and constraints,
+ * so that a test which a CHECK implies is dropped.
+ *
  * Invariant: the result is proved to have the same answers for the head and the
  * bound variables and, where walks are returned, the same walks.  Unlike a plan
- * it depends on the literals, so it is cached by the whole text.
+ * it depends on the literals, so it is cached by the whole text.   The key also
+ * names the schema, which is another one as soon as a constraint goes.
  */
 #include "postgres.h"
 
 #include "base/cache.h"
 #include "optimize/concatenate.h"
 #include "optimize/rewrite.h"
-#include "query/expression.h"
-#include "query/expression.h"
 #include "query/printer.h"
 #include "search/plan/estimate.h"
 #include "search/plan/plan.h"
 #include "simplify/bounded.h"
+#include "tables/facts/schema.h"
 
 /* A row or a configuration takes about ten times as long as a step. */
 #define MIN_STEPS 20000
@@ -102,12 +105,14 @@ tested_variables(const Program *program, const PathQuery *query)
 
 /* The bound variables are in the head meanwhile.  NULL if nothing is gained. */
 static const PathQuery *
-improve(const Program *program, const QueryUse *use, int64 steps)
+improve(const Program *program, const QueryUse *use, const Schema *schema,
+		int64 steps)
 {
 	const PathQuery *given = program->query;
 	PathQuery *query =
 		memcpy(palloc(sizeof(PathQuery)), given, sizeof(PathQuery));
-	const PathQuery *result;
+	const PathQuery *result = query;
+	bool walks = use->goal == GOAL_WALKS;
 	ListCell *cell;
 
 	query->head = list_copy(given->head);
@@ -118,10 +123,10 @@ improve(const Program *program, const QueryUse *use, int64 steps)
 		query->head = list_append_unique_int(
 			query->head, variable_named(given, lfirst(cell)));
 	}
-	result =
-		steps == 0 || query_computes(query)
-			? query
-			: bounded_simplify(query, use->goal == GOAL_WALKS, NULL, steps);
+	if (steps > 0)
+		result = bounded_simplify(result, walks, NULL, steps);
+	if (schema)
+		result = bounded_simplify(result, walks, schema, steps / 2);
 	if (result->conjunctive)
 		result = concatenate_atoms(result, tested_variables(program, result));
 	if (result == query)
@@ -135,13 +140,13 @@ improve(const Program *program, const QueryUse *use, int64 steps)
 }
 
 static Rewriting *
-make_rewriting(const Program *program, const QueryUse *use, int64 steps,
-			   MemoryContext keeper)
+make_rewriting(const Program *program, const QueryUse *use,
+			   const Schema *schema, int64 steps, MemoryContext keeper)
 {
 	MemoryContext scratch = AllocSetContextCreate(
 		CurrentMemoryContext, "rrdpq rewriting", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
-	const PathQuery *query = improve(program, use, steps);
+	const PathQuery *query = improve(program, use, schema, steps);
 	Rewriting *rewriting = MemoryContextAllocZero(keeper, sizeof(Rewriting));
 
 	rewriting->steps = steps;
@@ -157,13 +162,14 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 {
 	const Program *program = subgraph->program;
 	MemoryContext holder = subgraph->budget->context;
+	const Schema *schema;
 	StringInfoData key;
 	CacheEntry *entry;
 	ListCell *cell;
 	double steps;
 
 	if ((use->forced & STRATEGY_NO_REWRITING) ||
-		strlen(text) > MAX_REWRITTEN_BYTES || query_computes(program->query) ||
+		strlen(text) > MAX_REWRITTEN_BYTES ||
 		(program->natoms == 1 && program->vocabulary.formulas.count == 0 &&
 		 program->atoms[0].automata[FORWARD]->nstates <= FEW_STATES))
 		return NULL;
@@ -174,7 +180,10 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 		return NULL;
 	steps = steps < MIN_STEPS ? 0 : steps;
 
+	schema = steps > 0 ? schema_for_call(use->edges, use->nodes, use->columns)
+					   : NULL;
 	initStringInfo(&key);
+	appendStringInfo(&key, UINT64_FORMAT, schema ? schema->serial : 0);
 	appendStringInfoChar(&key, use->goal == GOAL_WALKS ? 'w' : 'p');
 	appendBinaryStringInfo(&key, text, (int) strlen(text) + 1);
 	foreach(cell, use->bound)
@@ -188,7 +197,7 @@ rewrite_query(Subgraph *subgraph, const char *text, const QueryUse *use)
 	{
 		entry = cache_create(&rewritings, key.data, key.len, holder);
 		entry->value =
-			make_rewriting(program, use, (int64) steps, entry->context);
+			make_rewriting(program, use, schema, (int64) steps, entry->context);
 		entry->ready = true;
 	}
 	pfree(key.data);

@@ -10,7 +10,8 @@
  *
  * and the procedure that follows is the one for any two queries.  Only facts
  *are taken that are linked, through shared columns, to a column that is read: a
- * cone of influence.  The others have their say when a counterexample is made.
+ * cone of influence.  The others have their say when a counterexample is
+ * made, and join in only if none can be.
  *
  * To that procedure, a label and an edge's ends are not columns.  Where facts
  *or queries read them as such, further tests tie the two together.
@@ -53,10 +54,17 @@ label_is_constrained(const Schema *schema, const SchemaColumn *label)
 	return !type_is_text(label->type.oid) || label->typmod >= 0;
 }
 
+/* A NOT NULL by itself cannot leave a table without rows. */
 static bool
-bears_on(const RowFact *fact, const Bitmapset *columns)
+bears_on(Abstraction *abstraction, const RowFact *fact, bool of_edges)
 {
-	return fact->columns == NULL || bms_overlap(fact->columns, columns);
+	if (fact->columns == NULL ||
+		bms_overlap(fact->columns, abstraction->read[of_edges]))
+		return true;
+	if (fact->test->kind == TEST_NOT_NULL)
+		return false;
+	abstraction->relevant |= ABSTRACT_ALL_FACTS;
+	return (abstraction->options & ABSTRACT_ALL_FACTS) != 0;
 }
 
 static void
@@ -75,7 +83,7 @@ widen_cone(Abstraction *abstraction, bool of_edges)
 		{
 			foreach(cell, (List *) lfirst(part))
 			{
-				if (bears_on(lfirst(cell), *read))
+				if (bears_on(abstraction, lfirst(cell), of_edges))
 					*read = bms_add_members(
 						*read, ((RowFact *) lfirst(cell))->columns);
 			}
@@ -103,7 +111,7 @@ row_facts(Abstraction *abstraction, bool of_edges)
 
 		foreach(cell, (List *) lfirst(part))
 		{
-			if (bears_on(lfirst(cell), abstraction->read[of_edges]))
+			if (bears_on(abstraction, lfirst(cell), of_edges))
 				tests =
 					lappend(tests, (Test *) ((RowFact *) lfirst(cell))->test);
 		}
@@ -113,7 +121,7 @@ row_facts(Abstraction *abstraction, bool of_edges)
 		if ((int) interner_add(&seen, text.data, text.len) == list_length(ways))
 			ways = lappend(ways, (Test *) all);
 	}
-	return purify_fact(abstraction, test_combine(TEST_OR, ways));
+	return purify_test(abstraction, test_combine(TEST_OR, ways), true);
 }
 
 /* "label = 'text'", or false if no value of the column prints as that. */
@@ -228,14 +236,58 @@ ends_are_constrained(const Schema *schema)
 	return false;
 }
 
+static const Test *
+agree(const AbstractColumn *column, List *here, List *there)
+{
+	Operand *sides = palloc(2 * sizeof(Operand));
+
+	sides[0] = sides[1] = *purify_leaf(column);
+	sides[0].steps = here;
+	sides[1].steps = there;
+	return test_compare(TEST_SAME, &sides[0], &sides[1]);
+}
+
+/* Two terms with one id name one row: a functional dependency. */
+static List *
+add_key_facts(const Abstraction *abstraction, const AbstractColumn *id,
+			  List *facts)
+{
+	for (int pair = 0; pair < list_length(id->terms) * list_length(id->terms);
+		 pair++)
+	{
+		int first = pair / list_length(id->terms);
+		List *here = list_nth(id->terms, first);
+		List *there = list_nth(id->terms, pair % list_length(id->terms));
+		ListCell *cell;
+
+		foreach(cell, first < pair % list_length(id->terms)
+						  ? abstraction->columns
+						  : NIL)
+		{
+			const AbstractColumn *column = lfirst(cell);
+
+			if (column != id && column->value && !column->of_edges &&
+				!column->mixed)
+				facts = lappend(
+					facts, (Test *) test_or(test_negate(agree(id, here, there)),
+											agree(column, here, there)));
+		}
+	}
+	return facts;
+}
+
 void
 assumptions_add_schema(Abstraction *abstraction, Assumptions *assumptions)
 {
 	const Schema *schema = abstraction->schema;
 	const SchemaColumn *label = schema_role(schema, ROLE_LABEL);
 	bool ends_matter = ends_are_constrained(schema);
+	const AbstractColumn *id = purify_column_named(abstraction, ABSTRACT_ID);
 	ListCell *cell;
 
+	if (id && (abstraction->options & ABSTRACT_GAPS))
+		assumptions->facts[false] =
+			add_key_facts(abstraction, id, assumptions->facts[false]);
 	if (label && label_is_tied(label) && label_is_constrained(schema, label))
 		abstraction->read[true] =
 			bms_add_member(abstraction->read[true], label->number);

@@ -35,10 +35,11 @@ typedef struct Member
 	SumOffset offset;
 } Member;
 
-/* The sums over one base. */
+/* The sums over one base, or its multiples. */
 typedef struct SumGroup
 {
 	bool of_edges;
+	bool multiplies;
 	Oid type;	   /* the base's, or InvalidOid without a schema */
 	List *members; /* the base is first */
 	List *terms;
@@ -52,6 +53,8 @@ typedef struct Instantiation
 	Interner bases;
 	List *groups;
 } Instantiation;
+
+static const Operand zero = {OPERAND_LITERAL, .literal = {LITERAL_NUMBER, "0"}};
 
 static void
 add_axiom(Instantiation *self, bool of_edges, const Test *axiom)
@@ -103,7 +106,7 @@ static void
 add_laws(Instantiation *self, const AbstractColumn *column)
 {
 	const Operand *call = column->value;
-	const Operand *zero = operand_from_literal((Literal){LITERAL_NUMBER, "0"});
+
 	const Operand *arg = linitial(call->args);
 	bool may_round = self->any_type || column->type.oid == FLOAT4OID ||
 					 column->type.oid == FLOAT8OID ||
@@ -114,10 +117,10 @@ add_laws(Instantiation *self, const AbstractColumn *column)
 	add_axiom(self, column->of_edges,
 			  test_or(is_null(call), test_negate(null_condition(call, true))));
 	if (call->operation == OPERATION_ABS || call->operation == OPERATION_LENGTH)
-		add_axiom(self, column->of_edges, null_or(TEST_GE, call, zero));
+		add_axiom(self, column->of_edges, null_or(TEST_GE, call, &zero));
 	if (call->operation == OPERATION_ABS)
 		add_axiom(self, column->of_edges,
-				  test_or(test_compare(TEST_LT, arg, zero),
+				  test_or(test_compare(TEST_LT, arg, &zero),
 						  test_compare(TEST_SAME, call, arg)));
 	if (call->operation >= OPERATION_COALESCE &&
 		list_length(call->args) <= MAX_SUMS && !may_round)
@@ -149,7 +152,8 @@ make_member(const Operand *value, SumOffset offset)
 }
 
 static void
-join_group(Instantiation *self, const AbstractColumn *column, SumOffset offset)
+join_group(Instantiation *self, const AbstractColumn *column, SumOffset offset,
+		   bool multiplies)
 {
 	StringInfoData key;
 	ValueType type = {0};
@@ -158,6 +162,7 @@ join_group(Instantiation *self, const AbstractColumn *column, SumOffset offset)
 	ListCell *cell;
 
 	initStringInfo(&key);
+	appendStringInfoChar(&key, multiplies ? '*' : '+');
 	print_operand(&key, offset.base);
 	number = (int) interner_add(&self->bases, key.data, key.len);
 	if (number == list_length(self->groups))
@@ -167,8 +172,11 @@ join_group(Instantiation *self, const AbstractColumn *column, SumOffset offset)
 			type.oid = UNKNOWNOID;
 		group = palloc(sizeof(SumGroup));
 		*group = (SumGroup){
-			column->of_edges, type.oid,
-			list_make1(make_member(offset.base, (SumOffset){offset.base}))};
+			column->of_edges, multiplies, type.oid,
+			list_make1(make_member(
+				offset.base,
+				(SumOffset){offset.base,
+							multiplies ? int64_to_numeric(1) : NULL}))};
 		self->groups = lappend(self->groups, group);
 	}
 	group = list_nth(self->groups, number);
@@ -222,7 +230,7 @@ static TestKind
 compare_offsets(const Instantiation *self, Oid type, const SumOffset *low,
 				const SumOffset *high)
 {
-	Numeric zero = int64_to_numeric(0);
+	Numeric none = int64_to_numeric(0);
 	int order;
 
 	if (low->number == NULL && high->number == NULL)
@@ -231,9 +239,29 @@ compare_offsets(const Instantiation *self, Oid type, const SumOffset *low,
 		(high->number == NULL && !is_zero(high)))
 		return TEST_TRUE;
 	order = DatumGetInt32(DirectFunctionCall2(
-		numeric_cmp, NumericGetDatum(low->number ? low->number : zero),
-		NumericGetDatum(high->number ? high->number : zero)));
+		numeric_cmp, NumericGetDatum(low->number ? low->number : none),
+		NumericGetDatum(high->number ? high->number : none)));
 	return order < 0 ? TEST_LT : order == 0 ? TEST_EQ : TEST_TRUE;
+}
+
+/* Multiples have the sign of their base, and their order goes by that. */
+static const Test *
+is_below(const SumGroup *group, TestKind kind, const Operand *low,
+		 const Operand *high)
+{
+	const Operand *base = ((Member *) linitial(group->members))->value;
+	const TestKind cases[][2] = {
+		{TEST_GT, kind}, {TEST_EQ, TEST_EQ}, {TEST_LT, test_converse(kind)}};
+	const Test *axiom = is_null(base);
+
+	if (!group->multiplies)
+		return null_or(kind, low, high);
+	for (size_t i = 0; i < lengthof(cases); i++)
+		axiom = test_or(
+			axiom, test_and(test_compare(cases[i][0], base, &zero),
+							test_and(test_compare(cases[i][1], &zero, low),
+									 test_compare(cases[i][1], low, high))));
+	return axiom;
 }
 
 static void
@@ -253,10 +281,13 @@ order_sums(Instantiation *self, const SumGroup *group)
 								: compare_offsets(self, group->type,
 												  &low->offset, &high->offset);
 
-			if (kind == TEST_LT || (kind == TEST_EQ && i < j))
+			if (kind == TEST_EQ && i < j)
 				add_axiom(self, group->of_edges,
-						  null_or(kind == TEST_LT && !strict ? TEST_LE : kind,
-								  low->value, high->value));
+						  null_or(TEST_EQ, low->value, high->value));
+			else if (kind == TEST_LT)
+				add_axiom(self, group->of_edges,
+						  is_below(group, strict ? TEST_LT : TEST_LE,
+								   low->value, high->value));
 		}
 	}
 }
@@ -333,7 +364,9 @@ axioms_add(Abstraction *abstraction, List **facts)
 			continue;
 		add_laws(&self, column);
 		if (linear_offset(column->value, &offset))
-			join_group(&self, column, offset);
+			join_group(&self, column, offset, false);
+		else if (!self.any_type && linear_factor(column->value, &offset))
+			join_group(&self, column, offset, true);
 	}
 	foreach(cell, self.groups)
 	{

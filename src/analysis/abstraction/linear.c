@@ -26,6 +26,9 @@
 #define MAX_DAYS 3000000
 #define MAX_TIME (MAX_DAYS * USECS_PER_DAY)
 
+/* Longer numbers are not divided. */
+#define MAX_DIGITS 100
+
 /* The left side of a comparison less its right side. */
 typedef struct Sum
 {
@@ -112,6 +115,26 @@ linear_offset(const Operand *operand, SumOffset *offset)
 									  .day = -offset->interval.day,
 									  .month = -offset->interval.month};
 	return true;
+}
+
+bool
+linear_factor(const Operand *operand, SumOffset *factor)
+{
+	for (int side = 0; operand->kind == OPERAND_CALL &&
+					   operand->operation == OPERATION_MULTIPLY && side < 2;
+		 side++)
+	{
+		const Operand *constant = list_nth(operand->args, side);
+		const Operand *base = list_nth(operand->args, !side);
+
+		if (is_number(constant) && sign_of(number_of(constant)) > 0 &&
+			operand_reach(base) != READS_NO_ROW)
+		{
+			*factor = (SumOffset){base, DatumGetNumeric(number_of(constant))};
+			return true;
+		}
+	}
+	return false;
 }
 
 static void
@@ -255,6 +278,36 @@ times_form(const Test *test, const Schema *schema)
 								   IntervalPGetDatum(length)));
 }
 
+/* "x * 2 > 10" is "x > 5", if the quotient is exact. */
+static const Test *
+product_form(const Test *test, const Schema *schema)
+{
+	const Operand *sides[] = {test->left, test->right};
+	int number = is_number(test->right);
+	SumOffset factor;
+	Datum quotient;
+
+	if (!is_number(sides[number]) || !linear_factor(sides[!number], &factor) ||
+		(schema && !is_exact(schema, factor.base, NULL, false)) ||
+		strlen(numeric_normalize(factor.number)) +
+				strlen(numeric_normalize(
+					DatumGetNumeric(number_of(sides[number])))) >
+			MAX_DIGITS)
+		return NULL;
+	quotient = DirectFunctionCall2(numeric_div, number_of(sides[number]),
+								   NumericGetDatum(factor.number));
+	if (sign_of(DirectFunctionCall2(
+			numeric_sub,
+			DirectFunctionCall2(numeric_mul, quotient,
+								NumericGetDatum(factor.number)),
+			number_of(sides[number]))) != 0)
+		return NULL;
+	sides[number] = operand_of(
+		NUMERICOID, DirectFunctionCall1(numeric_trim_scale, quotient));
+	sides[!number] = factor.base;
+	return test_compare(test->kind, sides[0], sides[1]);
+}
+
 const Test *
 linear_form(const Test *test, const Schema *schema, bool any_type)
 {
@@ -263,6 +316,7 @@ linear_form(const Test *test, const Schema *schema, bool any_type)
 	if (test->kind < TEST_EQ || (any_type && schema == NULL) ||
 		(test->left->kind != OPERAND_CALL && test->right->kind != OPERAND_CALL))
 		return NULL;
-	form = times_form(test, schema);
+	if ((form = times_form(test, schema)) == NULL)
+		form = product_form(test, schema);
 	return form ? form : numbers_form(test, schema);
 }

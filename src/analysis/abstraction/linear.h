@@ -26,4 +26,7 @@ typedef struct SumOffset
 /* False unless the operand is "base + c", "c + base" or "base - c". */
 extern bool linear_offset(const Operand *operand, SumOffset *offset);
 
+/* The same for "base * c" and "c * base", with a number c above 0. */
+extern bool linear_factor(const Operand *operand, SumOffset *factor);
+
 #endif

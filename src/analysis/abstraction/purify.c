@@ -20,7 +20,6 @@
 #include "query/literal.h"
 #include "query/printer.h"
 
-#define ID_NAME "id"
 #define MAX_TERMS 3
 #define STEPS_PER_TEST 100
 #define STEPS_PER_PLAN 2000
@@ -88,7 +87,7 @@ is_id(const Abstraction *abstraction, const Operand *value)
 	if (value == NULL || value->kind != OPERAND_NODE)
 		return false;
 	if (schema == NULL)
-		return strcmp(value->column, ID_NAME) == 0;
+		return strcmp(value->column, ABSTRACT_ID) == 0;
 	return schema_role(schema, ROLE_ID) &&
 		   schema_column(schema, value) == schema_role(schema, ROLE_ID);
 }
@@ -116,7 +115,7 @@ add_column(Abstraction *abstraction, AbstractColumn model)
 	*column = model;
 	column->parent = column;
 	column->name =
-		is_id(abstraction, model.value) ? ID_NAME : psprintf("c%d", number);
+		is_id(abstraction, model.value) ? ABSTRACT_ID : psprintf("c%d", number);
 	if (abstraction->schema && model.value &&
 		typed_operand(abstraction->schema, model.value, &column->type))
 		column->sort = sort_for(abstraction, &column->type);

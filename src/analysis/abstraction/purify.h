@@ -10,12 +10,15 @@
 /* What an abstraction knows.  Each makes it more exact, and dearer. */
 typedef enum AbstractionOption
 {
-	ABSTRACT_LINEAR = 1, /* a - b <= 3 is a <= b + 3 */
-	ABSTRACT_AXIOMS = 2, /* the tables' facts, and the laws of expressions */
-	ABSTRACT_GAPS =
-		4, /* the values that types lack, and that sums keep order */
-	ABSTRACT_NO_MIXED = 8 /* a test that mixes rows goes against the proof */
+	ABSTRACT_LINEAR = 1,	/* a - b <= 3 is a <= b + 3 */
+	ABSTRACT_AXIOMS = 2,	/* the tables' facts, and the laws of expressions */
+	ABSTRACT_GAPS = 4,		/* what types lack, and laws that relate two rows */
+	ABSTRACT_NO_MIXED = 8,	/* a test that mixes rows goes against the proof */
+	ABSTRACT_ALL_FACTS = 16 /* also those on columns that no query reads */
 } AbstractionOption;
+
+/* The name by which the decision procedure knows the ids. */
+#define ABSTRACT_ID "id"
 
 /* A column of the abstract queries, and what it stands for. */
 typedef struct AbstractColumn

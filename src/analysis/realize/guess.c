@@ -219,7 +219,7 @@ infer_test(const Test *test, bool repeated, void *arg)
 
 	if (test->branch)
 		infer_query(inference, test->branch);
-	if (test->left == NULL || test->kind == TEST_DEFINED)
+	if (test->left == NULL)
 		return false;
 	for (int i = 0; i < list_length(test->args) &&
 					(right == NULL || right->literal.kind == LITERAL_QUOTED);

@@ -13,6 +13,9 @@
  */
 #include "postgres.h"
 
+#include <float.h>
+#include <math.h>
+
 #include "access/htup_details.h"
 #include "catalog/pg_enum.h"
 #include "utils/builtins.h"
@@ -219,6 +222,15 @@ carrier_has(const Carrier *carrier, const ValueSort *sort, Datum value)
 	Grid grid;
 	Datum number;
 
+	if (carrier->type == FLOAT4OID)
+		return isnan(DatumGetFloat8(value)) ||
+			   (fabs(DatumGetFloat8(value)) > FLT_MAX
+					? isinf(DatumGetFloat8(value))
+					: (float4) DatumGetFloat8(value) == DatumGetFloat8(value));
+	if (carrier->type == VARCHAROID && carrier->typmod >= (int32) VARHDRSZ &&
+		type_is_exact(TEXTOID, sort->type.collation))
+		return DatumGetInt32(DirectFunctionCall1(textlen, value)) <=
+			   carrier->typmod - (int32) VARHDRSZ;
 	if (!grid_of(carrier, &grid))
 		return true;
 	if (!grid_point(sort, &value, &number))
