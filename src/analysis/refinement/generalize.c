@@ -16,14 +16,18 @@
  * Each value that a test reads has travelled, from slot to slot by the frame
  * equations, from a node or an edge.  It is traced back to there, and gets an
  * alias at each moment on its way.  A state of the under-approximation is a
- * state of q1 with a set of aliases.
+ * state of q1 with a set of aliases.  The names are taken from term_pool.c; if
+ * it has none for some value, or the frame is full, the step fails and adds no
+ * move.  A crossing is also added for each other letter of q1's transition
+ * that would move the aliased slots alike.
  *
- * Invariant: a move justifies each alias that looks back in the state that it
- * enters, and each that looks ahead in the state that it leaves, by an alias on
- * its other side.  Where the line's own equations do not make the two names
- * equal, its guard asks for that.  So all aliases of an accepting run are true,
- * however it strings together the moves learned from different runs.  At a
- * junction all names are pins, which mean the same on every line.
+ * Invariant: an alias is justified by the move that brings its value, from an
+ * alias on that move's other side.  For a slot of q1 that looks back, as "pred"
+ * does, that is the move into the state; for one that looks ahead, as "suc"
+ * does, the move out of it.  Where the line's own equations do not make the two
+ * names equal, the move's guard asks for that.  So all aliases of an accepting
+ * run are true, however it strings together the moves learned from different
+ * runs.  At a junction all names are pins, which mean the same on every line.
  */
 #include "postgres.h"
 

@@ -19,11 +19,16 @@
  * Invariant: two parts with the same summary have a match under the same
  * continuations, and a larger summary under no fewer.
  *
- * Reading a node is a transitive closure, after which its own ports go.  Only
- * placements that no other betters are kept.  Two are comparable only if they
- * place the same variables, so they are sorted by a hash of those, their kind.
- * Sets of ports, and of links, are interned, so that most comparisons are of
- * two numbers.
+ * Reading a node is a transitive closure, after which its own ports go.  Each
+ * placement is then extended in every way: a variable of the head must go on
+ * its junction, and any other may go on this node.  An atom whose two sets meet
+ * is satisfied for good.  Once all of a placement's are, the summary is just
+ * "matched", which is larger than any other.
+ *
+ * A placement betters another if it has the same variables and no smaller sets,
+ * and only the best are kept.  To find those that compare, they are sorted by a
+ * hash of their variables, their kind.  Sets of ports, and of links, are
+ * interned, so that most comparisons are of two numbers.
  */
 #include "postgres.h"
 

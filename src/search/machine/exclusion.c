@@ -15,9 +15,14 @@
  * always true.  So there are at most (values + 1)^k clauses, each merge that
  * changes anything gives one up, and the search stays polynomial.
  *
- * Formulas are linked lists of clauses with shared tails.  Adding a clause
- * takes constant time and space, and a merge works only on what came after the
- * two walks parted.
+ * A slot is open while its value lies ahead.  Crossing an edge may give it that
+ * value, or only move it to another open slot, and the formula is then
+ * resolved: a clause that holds goes, and one left empty ends the walk.
+ *
+ * Formulas are interned linked lists of clauses with shared tails.  Adding a
+ * clause takes constant time and space.  A merge rebuilds only what came after
+ * the two walks parted, and gives back the old list itself if the new walk
+ * allows nothing more, which is how a search knows to stop.
  */
 #include "postgres.h"
 
