@@ -24,11 +24,13 @@ FILTERS = [
     "tenant IN (SELECT tenant FROM allowed)", "w NOT IN (SELECT tenant FROM allowed)", "false",
     "EXISTS (SELECT FROM allowed WHERE allowed.tenant = w)", "tenant = (SELECT max(tenant) FROM allowed)",
     "current_user = 'nobody' OR w < 3", "tenant = nullif(current_setting('app.tenant'), '1')::int",
+    "tenant IS NULL", "tenant IN (2, 1, 2, NULL)", "tenant = ANY (ARRAY(SELECT tenant FROM allowed WHERE tenant > 2))",
 ]
 INDEXES = [
     "(a)", "(b)", "(a, label)", "(label, b)", "(tenant, a)", "(tenant, b)", "(a, tenant) INCLUDE (b, label, w)",
     "(b, a, label, tenant, w)", "(tenant)", "USING hash (a)", "(a) WHERE w > 1", "(b) WHERE label = 'a'",
     "(('n:' || a))", "((a + 0))", "(label, a)", "USING hash (abs(b))",
+    "(tenant DESC, label, a)", "((w > 1), b)", "(w, a)",
 ]
 LAYOUTS = {
     "HASH (a)": ["WITH (MODULUS 2, REMAINDER 0)", "WITH (MODULUS 2, REMAINDER 1)"],
@@ -36,7 +38,7 @@ LAYOUTS = {
     "LIST (label)": ["IN ('a')", "IN ('b', NULL)", None],
     "RANGE (tenant, a)": ["FROM (1, 0) TO (1, 3)", "FROM (1, 3) TO (2, 2)", None],
 }
-QUERIES = {"a": "a", "a+": "a", "_+": None, "(a | c)+": "ac", "(_ [edge.w > 1])+": None}
+QUERIES = {"a": "a", "a+": "a", "_+": None, "(a | c)+": "ac", "(_ [edge.w > 1])+": None, '(a | "1" | "02")+': "a1"}
 
 
 class Schema:
@@ -116,7 +118,7 @@ class Schema:
     def branch(self):
         rng = self.rng
         source, target = (rng.choice(self.ids[:rng.choice([1, 2, 99])]).format(end) for end in "ab")
-        label = rng.choice(["label", "label", "'a'::text", "'c'::varchar", "lower(label)"])
+        label = rng.choice(["label", "label", "'a'::text", "'c'::varchar", "lower(label)", "w::text"])
         join = " CROSS JOIN (VALUES (1), (2)) twice" if rng.random() < 0.1 else ""
         return f"SELECT {source} AS source, {label} AS label, {target} AS target, w, tenant FROM {self.rows()}" \
                f"{join}{self.where()}"

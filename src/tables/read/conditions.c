@@ -1,11 +1,15 @@
 /*
  * conditions.c
  *	  A request's labels as a condition, for the planner and for its proofs.
+ *
+ * A label is text, but its column need not be.  For an enum, the labels a and
+ * b become "kind = ANY ('{a,b}'::kind[])", which an index or a partition's
+ * bounds can answer, as they cannot "kind::text = ANY ('{a,b}')".
  */
 #include "postgres.h"
 
 #include "catalog/pg_collation_d.h"
-#include "catalog/pg_operator_d.h"
+#include "catalog/pg_enum.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -13,6 +17,7 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
 #include "tables/read/conditions.h"
 #include "tables/schema/values.h"
@@ -44,17 +49,12 @@ any_condition(Oid op, Oid collation, Node *left, Node *array)
 }
 
 Expr *
-label_condition(const RowRequest *request)
+label_operand(const RowRequest *request)
 {
-	int count = list_length(request->labels);
-	Datum *labels = palloc(count * sizeof(Datum));
 	Node *label = (Node *) request->label;
+	const CoerceViaIO *output;
+	Oid type;
 
-	for (int i = 0; i < count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		labels[i] = CStringGetTextDatum(list_nth(request->labels, i));
-	}
 	if (exprType(label) != TEXTOID)
 	{
 		Oid collation = exprCollation(label);
@@ -65,10 +65,70 @@ label_condition(const RowRequest *request)
 		exprSetCollation(label, OidIsValid(collation) ? collation
 													  : DEFAULT_COLLATION_OID);
 	}
+	output = (CoerceViaIO *) strip_relabel((Expr *) label);
+	if (!IsA(output, CoerceViaIO))
+		return (Expr *) label;
+	type = expression_type(output->arg).oid;
+	if (!type_is_integer(type) && !type_is_enum(type))
+		return (Expr *) label;
+	if (exprType((Node *) output->arg) == type)
+		return output->arg;
+	return (Expr *) makeRelabelType(output->arg, type, -1, InvalidOid,
+									COERCE_IMPLICIT_CAST);
+}
+
+/* False unless a value of the type prints as just this label. */
+static bool
+read_label(const char *label, Oid type, Datum *value)
+{
+	char printed[MAXINT8LEN + 1];
+
+	if (type == TEXTOID)
+	{
+		*value = CStringGetTextDatum(label);
+		return true;
+	}
+	if (type_is_integer(type))
+	{
+		*value = Int64GetDatum(strtoll(label, NULL, 10));
+		pg_lltoa(DatumGetInt64(*value), printed);
+		return strcmp(label, printed) == 0 && type_can_hold(type, *value);
+	}
+	if (strlen(label) >= NAMEDATALEN)
+		return false;
+	*value = ObjectIdGetDatum(GetSysCacheOid2(ENUMTYPOIDNAME, Anum_pg_enum_oid,
+											  ObjectIdGetDatum(type),
+											  CStringGetDatum(label)));
+	return OidIsValid(DatumGetObjectId(*value));
+}
+
+Datum *
+label_values(const RowRequest *request, Oid type, int *count)
+{
+	Datum *values = palloc(list_length(request->labels) * sizeof(Datum));
+	ListCell *cell;
+
+	*count = 0;
+	foreach(cell, request->labels)
+	{
+		CHECK_FOR_INTERRUPTS();
+		*count += read_label(lfirst(cell), type, &values[*count]);
+	}
+	return values;
+}
+
+Expr *
+label_condition(const RowRequest *request)
+{
+	Node *operand = (Node *) label_operand(request);
+	Oid type = exprType(operand);
+	int count;
+	Datum *values = label_values(request, type, &count);
+
 	return any_condition(
-		TextEqualOperator, exprCollation(label), label,
-		(Node *) makeConst(TEXTARRAYOID, -1, DEFAULT_COLLATION_OID, -1,
-						   make_array(labels, count, TEXTOID), false, false));
+		type_equality(type), exprCollation(operand), operand,
+		(Node *) makeConst(get_array_type(type), -1, get_typcollation(type), -1,
+						   make_array(values, count, type), false, false));
 }
 
 static bool
@@ -81,12 +141,13 @@ mentions(Node *node, Node *wanted)
 bool
 part_may_have_labels(const Part *part, const RowRequest *request)
 {
-	Node *label = (Node *) strip_relabel(request->label);
 	List *known = NIL;
+	Node *label;
 	ListCell *cell;
 
-	if (request->labels == NIL || !type_is_text(exprType(label)))
+	if (request->labels == NIL)
 		return true;
+	label = (Node *) strip_relabel(label_operand(request));
 	foreach(cell, list_concat_copy(part->bounds, part->filter))
 	{
 		if (mentions(lfirst(cell), label) &&

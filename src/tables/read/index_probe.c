@@ -2,11 +2,12 @@
  * index_probe.c
  *	  The inner side of an index nested loop, without a plan.
  *
- * Each key makes one descent of the index, or one for each label.  The table
- * and index access methods apply the snapshot and take the predicate locks of
- * SERIALIZABLE.  What the executor does besides is done here: it reads from the
- * index alone where the page is visible to all, marks the entries of dead rows,
- * and skips a partition whose bounds rule the key out.
+ * Each key makes one descent of the index, or one for each label, or for each
+ * value of a column that is skipped over.  The table and index access methods
+ * apply the snapshot and take the predicate locks of SERIALIZABLE.  What the
+ * executor does besides is done here: it reads from the index alone where the
+ * page is visible to all, marks the entries of dead rows, and skips a partition
+ * whose bounds rule the key out.
  */
 #include "postgres.h"
 
@@ -20,12 +21,15 @@
 #include "optimizer/optimizer.h"
 #include "storage/bufmgr.h"
 #include "storage/predicate.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
 #include "base/compat.h"
+#include "tables/read/conditions.h"
 #include "tables/read/heap_rows.h"
 #include "tables/read/index_probe.h"
 #include "tables/read/indexes.h"
@@ -39,7 +43,8 @@ typedef struct IndexProbe
 	Probe base;
 	IndexChoice choice;
 	List *fields;
-	int nlabels; /* descents for each key */
+	int nturns;		  /* descents for each key; a guess until the first run */
+	double nelements; /* into which the index splits each, for arrays */
 	double keys_done;
 	double rows_done;
 	TupleTableSlot *row; /* of the table's shape, for values from elsewhere */
@@ -51,7 +56,7 @@ typedef struct IndexProbe
 	/* From the first run on. */
 	IndexScanDesc scan;
 	ScanKey keys;
-	Datum *labels;
+	NullableDatum *turns; /* the values of choice.in_turn */
 	HeapFetcher *heap;
 	Buffer visibility_map;
 } IndexProbe;
@@ -71,9 +76,10 @@ lookup_cost(Probe *base, double nkeys)
 	IndexProbe *probe = (IndexProbe *) base;
 	double rows_per_key = (probe->rows_done + 1) / (probe->keys_done + 1);
 
-	if (probe->keys_done + probe->rows_done + nkeys <= FREE_KEYS)
+	if ((probe->keys_done + nkeys) * probe->nelements + probe->rows_done <=
+		FREE_KEYS)
 		return 0;
-	return nkeys * (probe->nlabels * DESCENT_COST +
+	return nkeys * (probe->nturns * probe->nelements * DESCENT_COST +
 					rows_per_key * (probe->choice.covers ? ROW_SCAN_COST
 														 : ROW_FETCH_COST));
 }
@@ -96,7 +102,10 @@ within_bounds(Probe *base, const NullableDatum *key)
 	return ExecCheck(probe->bounds, probe->context);
 }
 
-/* A key need be no value that the table has, so nothing may fail on it. */
+/*
+ * A key need be no value that the table has, so nothing may fail on it.  And it
+ * stands for all that equal it, which the bounds might tell apart.
+ */
 static bool
 is_decided_by(Node *bound, List *fields)
 {
@@ -104,7 +113,13 @@ is_decided_by(Node *bound, List *fields)
 	ListCell *cell;
 
 	foreach(cell, fields)
-		vars = list_difference(vars, list_make1(strip_relabel(lfirst(cell))));
+	{
+		ValueType type = expression_type(lfirst(cell));
+
+		if (type_is_exact(type.oid, type.collation) || type.oid == NUMERICOID)
+			vars =
+				list_difference(vars, list_make1(strip_relabel(lfirst(cell))));
+	}
 	if (vars != NIL)
 		return false;
 	if (!is_funcclause(bound) ||
@@ -133,54 +148,138 @@ prepare_bounds(IndexProbe *probe)
 	probe->base.admits = within_bounds;
 }
 
+static NullableDatum
+known_value(const IndexProbe *probe, const Expr *value)
+{
+	ParamListInfo invariants = probe->base.part->reader->invariants;
+	const ParamExternData *known;
+
+	if (IsA(value, Const))
+		return (NullableDatum){((const Const *) value)->constvalue,
+							   ((const Const *) value)->constisnull};
+	known = invariants->paramFetch(invariants, ((const Param *) value)->paramid,
+								   false, NULL);
+	return (NullableDatum){known->value, known->isnull};
+}
+
 static void
 init_key(IndexProbe *probe, int at)
 {
 	const IndexDescription *index = probe->choice.index;
 	const IndexKey *key = &probe->choice.keys[at];
-	ParamListInfo invariants = probe->base.part->reader->invariants;
 	NullableDatum value = {0};
 	int strategy;
 	Oid types[2];
 
-	if (key->origin == KEY_FROM_FILTER && IsA(key->value, Const))
-		value = (NullableDatum){((Const *) key->value)->constvalue,
-								((Const *) key->value)->constisnull};
-	else if (key->origin == KEY_FROM_FILTER)
+	if (key->origin == KEY_IS_NULL)
 	{
-		const ParamExternData *known = invariants->paramFetch(
-			invariants, castNode(Param, key->value)->paramid, false, NULL);
-
-		value = (NullableDatum){known->value, known->isnull};
+		ScanKeyEntryInitialize(&probe->keys[at], SK_ISNULL | SK_SEARCHNULL,
+							   at + 1, InvalidStrategy, InvalidOid, InvalidOid,
+							   InvalidOid, 0);
+		return;
 	}
+	if (key->origin == KEY_FROM_FILTER || key->origin == KEY_IN_ARRAY)
+		value = known_value(probe, key->value);
 	get_op_opfamily_properties(key->equality, index->families[at], false,
 							   &strategy, &types[0], &types[1]);
 	ScanKeyEntryInitialize(&probe->keys[at], value.isnull ? SK_ISNULL : 0,
 						   at + 1, strategy, types[1], index->collations[at],
 						   get_opcode(key->equality), value.value);
+	if (key->origin != KEY_IN_ARRAY)
+		return;
+	probe->keys[at].sk_flags |= SK_SEARCHARRAY;
+	if (!value.isnull)
+	{
+		const ArrayType *array = DatumGetArrayTypeP(value.value);
+
+		probe->nelements *= ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+	}
+}
+
+static void
+list_labels(IndexProbe *probe)
+{
+	const RowRequest *request = probe->base.request;
+	Datum *labels = label_values(
+		request, exprType((Node *) label_operand(request)), &probe->nturns);
+
+	probe->turns = palloc(probe->nturns * sizeof(NullableDatum));
+	for (int i = 0; i < probe->nturns; i++)
+		probe->turns[i] = (NullableDatum){labels[i]};
+}
+
+/*
+ * A loose index scan: from each value, a descent finds the next.  The rows that
+ * the snapshot sees have their entries by now, so the list holds for the call.
+ */
+static void
+list_values(IndexProbe *probe, Relation index, Snapshot snapshot)
+{
+	int at = probe->choice.in_turn;
+	const ScanKeyData *own = &probe->keys[at];
+	Form_pg_attribute column = TupleDescAttr(index->rd_att, at);
+	bool descending = index->rd_indoption[at] & INDOPTION_DESC;
+	StrategyNumber onward =
+		descending ? BTLessStrategyNumber : BTGreaterStrategyNumber;
+	RegProcedure follows = get_opcode(get_opfamily_member(
+		index->rd_opfamily[at], own->sk_subtype, own->sk_subtype, onward));
+	IndexScanDesc scan = compat_index_beginscan(probe->base.part->table, index,
+												snapshot, at + 1);
+	ScanKeyData keys[INDEX_MAX_KEYS];
+	int room = probe->nturns + 1;
+
+	probe->turns = palloc(room * sizeof(NullableDatum));
+	probe->turns[0] = (NullableDatum){.isnull = true};
+	probe->nturns = 1;
+	memcpy(keys, probe->keys, at * sizeof(ScanKeyData));
+	ScanKeyEntryInitialize(&keys[at], SK_ISNULL | SK_SEARCHNOTNULL, at + 1,
+						   InvalidStrategy, InvalidOid, InvalidOid, InvalidOid,
+						   0);
+	scan->xs_want_itup = true;
+	for (;;)
+	{
+		NullableDatum value;
+
+		CHECK_FOR_INTERRUPTS();
+		index_rescan(scan, keys, at + 1, NULL, 0);
+		if (index_getnext_tid(scan, ForwardScanDirection) == NULL)
+			break;
+		value.value = datumCopy(index_getattr(scan->xs_itup, at + 1,
+											  scan->xs_itupdesc, &value.isnull),
+								column->attbyval, column->attlen);
+		if (probe->nturns == room)
+			probe->turns =
+				repalloc(probe->turns, (room *= 2) * sizeof(NullableDatum));
+		probe->turns[probe->nturns++] = value;
+		ScanKeyEntryInitialize(&keys[at], 0, at + 1, onward, own->sk_subtype,
+							   own->sk_collation, follows, value.value);
+	}
+	index_endscan(scan);
 }
 
 static void
 begin_scan(IndexProbe *probe)
 {
 	PartReader *part = probe->base.part;
+	const IndexChoice *choice = &probe->choice;
 	MemoryContext caller = MemoryContextSwitchTo(part->reader->context);
 	Relation index = index_open(probe->base.index, AccessShareLock);
+	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
 
-	probe->keys = palloc(probe->choice.nkeys * sizeof(ScanKeyData));
-	for (int at = 0; at < probe->choice.nkeys; at++)
+	probe->keys = palloc(choice->nkeys * sizeof(ScanKeyData));
+	for (int at = 0; at < choice->nkeys; at++)
 		init_key(probe, at);
-	probe->labels = palloc(probe->nlabels * sizeof(Datum));
-	for (int i = 0; probe->choice.by_label && i < probe->nlabels; i++)
-		probe->labels[i] =
-			CStringGetTextDatum(list_nth(probe->base.request->labels, i));
-	if (probe->choice.covers)
+	if (choice->in_turn != NO_KEY &&
+		choice->keys[choice->in_turn].origin == KEY_FROM_LABELS)
+		list_labels(probe);
+	else if (choice->in_turn != NO_KEY)
+		list_values(probe, index, snapshot);
+	if (choice->covers)
 		blank_row(probe);
 	probe->heap = heap_fetcher_create(part, index, probe->base.request);
-	probe->scan = compat_index_beginscan(part->table, index,
-										 RegisterSnapshot(GetActiveSnapshot()),
-										 probe->choice.nkeys);
-	probe->scan->xs_want_itup = probe->choice.covers;
+	probe->scan =
+		compat_index_beginscan(part->table, index, snapshot, choice->nkeys);
+	probe->scan->xs_want_itup = choice->covers;
 	MemoryContextSwitchTo(caller);
 }
 
@@ -188,7 +287,7 @@ static void
 descend(IndexProbe *probe, const NullableDatum *keys, int descent)
 {
 	const NullableDatum *fields =
-		keys + (Size) (descent / probe->nlabels) * list_length(probe->fields);
+		keys + (Size) (descent / probe->nturns) * list_length(probe->fields);
 
 	CHECK_FOR_INTERRUPTS();
 	for (int at = 0; at < probe->choice.nkeys; at++)
@@ -197,9 +296,14 @@ descend(IndexProbe *probe, const NullableDatum *keys, int descent)
 
 		if (key->origin == KEY_FROM_FIELD)
 			probe->keys[at].sk_argument = fields[key->field].value;
-		else if (key->origin == KEY_FROM_LABELS)
-			probe->keys[at].sk_argument =
-				probe->labels[descent % probe->nlabels];
+		else if (at == probe->choice.in_turn)
+		{
+			NullableDatum turn = probe->turns[descent % probe->nturns];
+
+			probe->keys[at].sk_argument = turn.value;
+			probe->keys[at].sk_flags =
+				turn.isnull ? SK_ISNULL | SK_SEARCHNULL : 0;
+		}
 	}
 	index_rescan(probe->scan, probe->keys, probe->choice.nkeys, NULL, 0);
 }
@@ -290,15 +394,16 @@ run_lookup(Probe *base, const NullableDatum *keys, int nkeys, uint32 limit)
 {
 	IndexProbe *probe = (IndexProbe *) base;
 	int64 left = limit == NO_LIMIT ? PG_INT64_MAX : limit;
-	int batch = PG_INT32_MAX / 256 / probe->nlabels + 1;
+	int batch;
 
 	if (probe->scan == NULL)
 		begin_scan(probe);
+	batch = PG_INT32_MAX / 256 / (probe->nturns + 1) + 1;
 	probe->keys_done += nkeys;
 	for (int64 k = 0; k < nkeys; k += batch)
 	{
 		if (!run_descents(probe, keys + k * list_length(probe->fields),
-						  (int) Min(nkeys - k, batch) * probe->nlabels, &left))
+						  (int) Min(nkeys - k, batch) * probe->nturns, &left))
 			return false;
 	}
 	return true;
@@ -340,7 +445,12 @@ index_probe_create(PartReader *part, const RowRequest *request, List *fields,
 						   .close = end_scan},
 						  choice,
 						  fields,
-						  choice.by_label ? list_length(request->labels) : 1};
+						  .nturns = 1,
+						  .nelements = 1};
+	if (choice.in_turn != NO_KEY)
+		probe->nturns = choice.keys[choice.in_turn].origin == KEY_FROM_LABELS
+							? list_length(request->labels)
+							: choice.index->nvalues[choice.in_turn];
 	prepare_bounds(probe);
 	return &probe->base;
 }

@@ -7,6 +7,9 @@
  * "wire" edges of node 7 can use (tenant, source, label): the filter gives the
  * first column, the key the second and the request the third.
  *
+ * A column that nothing gives a value is skipped over if it has few: a lookup
+ * of all edges of node 7 in (label, source) makes a descent for each label.
+ *
  * An index compares rows that the filter has not passed yet.  So, as in SQL,
  * its operators must be leakproof where a policy or a barrier hides rows.
  */
@@ -17,12 +20,15 @@
 #include "access/stratnum.h"
 #include "access/sysattr.h"
 #include "catalog/pg_am_d.h"
+#include "catalog/pg_operator_d.h"
+#include "catalog/pg_statistic.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
+#include "utils/syscache.h"
 
 #include "tables/read/conditions.h"
 #include "tables/read/indexes.h"
@@ -30,6 +36,32 @@
 
 /* With more labels than this, it is cheaper to fetch all of a node's edges. */
 #define MAX_PROBED_LABELS 4
+
+/* A column is skipped over if it has no more values, and as many rows each. */
+#define MAX_SKIPPED_VALUES 32
+
+/* What is assumed of an enum or a boolean that was never analyzed. */
+#define GUESSED_VALUES 4
+
+static int
+few_values_of(Relation table, Form_pg_attribute column)
+{
+	HeapTuple row = SearchSysCache3(
+		STATRELATTINH, ObjectIdGetDatum(RelationGetRelid(table)),
+		Int16GetDatum(column->attnum), BoolGetDatum(false));
+	float4 count;
+
+	if (!HeapTupleIsValid(row))
+		return column->atttypid == BOOLOID || type_is_enum(column->atttypid)
+				   ? GUESSED_VALUES
+				   : 0;
+	count = ((Form_pg_statistic) GETSTRUCT(row))->stadistinct;
+	ReleaseSysCache(row);
+	return count > 0 && count <= MAX_SKIPPED_VALUES &&
+				   table->rd_rel->reltuples >= count * MAX_SKIPPED_VALUES
+			   ? (int) count
+			   : 0;
+}
 
 static IndexDescription *
 describe(Relation table, Relation index)
@@ -64,6 +96,8 @@ describe(Relation table, Relation index)
 				: strip_relabel(list_nth(expressions, nexpressions++));
 		result->families[at] = index->rd_opfamily[at];
 		result->collations[at] = index->rd_indcollation[at];
+		if (column && result->returns[at] && at + 1 < result->nkeys)
+			result->nvalues[at] = few_values_of(table, column);
 	}
 	return result;
 }
@@ -105,16 +139,78 @@ can_compare(const Part *part, const IndexDescription *index, int at, Oid op,
 	return !part->secured || get_func_leakproof(get_opcode(op));
 }
 
-/* The same for an expression, by its type's own equality. */
+/* A cast to a domain keeps the value, and is still made of each row read. */
+static bool
+is_column(Expr *expression, const IndexDescription *index, int at)
+{
+	while (!equal(expression = strip_relabel(expression), index->keys[at]))
+	{
+		if (!IsA(expression, CoerceToDomain))
+			return false;
+		expression = ((CoerceToDomain *) expression)->arg;
+	}
+	return true;
+}
+
+/* As can_compare() for an expression, by its type's own equality. */
 static bool
 match_expression(const Part *part, const IndexDescription *index, int at,
 				 Expr *expression, IndexKey *key)
 {
-	if (!equal(strip_relabel(expression), index->keys[at]))
+	if (!is_column(expression, index, at))
 		return false;
 	key->equality = type_equality(getBaseType(exprType((Node *) expression)));
 	return can_compare(part, index, at, key->equality,
 					   exprCollation((Node *) expression));
+}
+
+static bool
+is_known(const Expr *value)
+{
+	return IsA(value, Const) || IsA(value, Param);
+}
+
+static bool
+match_equality(const Part *part, const IndexDescription *index, int at,
+			   const OpExpr *test, IndexKey *key)
+{
+	for (int side = 0; list_length(test->args) == 2 && side < 2; side++)
+	{
+		key->value = strip_relabel(list_nth(test->args, !side));
+		if (!is_known(key->value) ||
+			!is_column(list_nth(test->args, side), index, at))
+			continue;
+		key->equality = side == 0 ? test->opno : get_commutator(test->opno);
+		if (can_compare(part, index, at, key->equality, test->inputcollid))
+			return true;
+	}
+	return false;
+}
+
+/* Whether one condition of the filter leaves the column a single value. */
+static bool
+match_condition(const Part *part, const IndexDescription *index, int at,
+				Expr *test, IndexKey *key)
+{
+	const NullTest *null_test = (NullTest *) test;
+
+	key->origin = KEY_FROM_FILTER;
+	if (IsA(test, OpExpr))
+		return match_equality(part, index, at, (OpExpr *) test, key);
+	if (IsA(test, NullTest))
+	{
+		key->origin = KEY_IS_NULL;
+		return null_test->nulltesttype == IS_NULL && !null_test->argisrow &&
+			   !index->is_hash && is_column(null_test->arg, index, at);
+	}
+
+	/* The planner writes "active = true" as "active". */
+	if (!is_column(is_notclause(test) ? get_notclausearg(test) : test, index,
+				   at))
+		return false;
+	key->value = (Expr *) makeBoolConst(!is_notclause(test), false);
+	key->equality = BooleanEqualOperator;
+	return can_compare(part, index, at, key->equality, InvalidOid);
 }
 
 static bool
@@ -125,30 +221,58 @@ match_filter(const Part *part, const IndexDescription *index, int at,
 
 	foreach(cell, part->filter)
 	{
-		const OpExpr *test = lfirst(cell);
-
-		if (!IsA(test, OpExpr) || list_length(test->args) != 2)
-			continue;
-		for (int side = 0; side < 2; side++)
-		{
-			key->value = list_nth(test->args, !side);
-			if (!(IsA(key->value, Const) || IsA(key->value, Param)) ||
-				!equal(strip_relabel(list_nth(test->args, side)),
-					   index->keys[at]))
-				continue;
-			key->equality = side == 0 ? test->opno : get_commutator(test->opno);
-			if (can_compare(part, index, at, key->equality, test->inputcollid))
-				return true;
-		}
+		if (match_condition(part, index, at, lfirst(cell), key))
+			return true;
 	}
 	return false;
 }
 
 static bool
-lists_text_labels(const RowRequest *request)
+match_array(const Part *part, const IndexDescription *index, int at,
+			IndexKey *key)
 {
-	return request->labels != NIL &&
-		   type_is_text(getBaseType(exprType((Node *) request->label)));
+	ListCell *cell;
+
+	foreach(cell, index->is_hash ? NIL : part->filter)
+	{
+		const ScalarArrayOpExpr *test = lfirst(cell);
+
+		if (!IsA(test, ScalarArrayOpExpr) || !test->useOr)
+			continue;
+		*key = (IndexKey){KEY_IN_ARRAY, .value = lsecond(test->args),
+						  .equality = test->opno};
+		if (is_known(key->value) &&
+			is_column(linitial(test->args), index, at) &&
+			can_compare(part, index, at, test->opno, test->inputcollid))
+			return true;
+	}
+	return false;
+}
+
+/* Two labels that its collation takes for one would each find the same rows. */
+static bool
+match_labels(const Part *part, const IndexDescription *index, int at,
+			 const RowRequest *request, IndexKey *key)
+{
+	Expr *operand = label_operand(request);
+
+	key->origin = KEY_FROM_LABELS;
+	return match_expression(part, index, at, operand, key) &&
+		   type_is_exact(exprType((Node *) operand),
+						 exprCollation((Node *) operand));
+}
+
+/* The values are listed once, so all columns before must have one each. */
+static bool
+match_all_values(const Part *part, const IndexChoice *choice, IndexKey *key)
+{
+	const IndexDescription *index = choice->index;
+	int at = choice->nkeys;
+
+	key->origin = KEY_FROM_INDEX;
+	return index->nvalues[at] > 0 && choice->nfields == 0 &&
+		   !choice->has_array &&
+		   match_expression(part, index, at, index->keys[at], key);
 }
 
 /* Finds a value for the next column of the index. */
@@ -159,6 +283,7 @@ match_column(IndexChoice *choice, const Part *part, const RowRequest *request,
 	const IndexDescription *index = choice->index;
 	int at = choice->nkeys;
 	IndexKey *key = &choice->keys[at];
+	bool lacks_fields = choice->nfields < list_length(fields);
 
 	key->origin = KEY_FROM_FIELD;
 	for (key->field = 0; key->field < list_length(fields); key->field++)
@@ -171,16 +296,19 @@ match_column(IndexChoice *choice, const Part *part, const RowRequest *request,
 			return true;
 		}
 	}
-	key->origin = KEY_FROM_FILTER;
 	if (match_filter(part, index, at, key))
 		return true;
-	key->origin = KEY_FROM_LABELS;
-	if (choice->by_label || !lists_text_labels(request) ||
-		(choice->nfields == list_length(fields) &&
-		 list_length(request->labels) > MAX_PROBED_LABELS))
+	if (choice->in_turn == NO_KEY && request->labels != NIL &&
+		(lacks_fields || list_length(request->labels) <= MAX_PROBED_LABELS) &&
+		match_labels(part, index, at, request, key))
+		choice->in_turn = at;
+	else if (lacks_fields && match_array(part, index, at, key))
+		choice->has_array = true;
+	else if (choice->in_turn == NO_KEY && match_all_values(part, choice, key))
+		choice->in_turn = at;
+	else
 		return false;
-	return choice->by_label =
-			   match_expression(part, index, at, request->label, key);
+	return true;
 }
 
 /* Whether a partial index has every row that a lookup must find. */
@@ -202,7 +330,7 @@ has_rows(const IndexDescription *index, const Part *part,
 		has_value->nulltesttype = IS_NOT_NULL;
 		known = lappend(known, has_value);
 	}
-	if (lists_text_labels(request))
+	if (request->labels != NIL)
 		known = lappend(known, label_condition(request));
 	return predicate_implied_by(index->predicate, known, false);
 }
@@ -220,11 +348,19 @@ reads_beyond(Node *node, const IndexDescription *index)
 	return true;
 }
 
-/* The fields count most, then sparing the heap, then any further column. */
+/*
+ * The fields count most, then not making descents in vain, then sparing the
+ * heap, then any further column.
+ */
 static int
 rating(const IndexChoice *choice)
 {
-	return (2 * choice->nfields + choice->covers) * (INDEX_MAX_KEYS + 1) +
+	bool direct = !choice->has_array &&
+				  (choice->in_turn == NO_KEY ||
+				   choice->keys[choice->in_turn].origin == KEY_FROM_LABELS);
+
+	return (4 * choice->nfields + 2 * direct + choice->covers) *
+			   (INDEX_MAX_KEYS + 1) +
 		   choice->nkeys;
 }
 
@@ -238,7 +374,8 @@ indexes_choose(const Part *part, const RowRequest *request, List *fields)
 	{
 		const IndexDescription *index = lfirst(cell);
 		IndexChoice choice = {index,
-							  .keys = palloc(index->nkeys * sizeof(IndexKey))};
+							  .keys = palloc(index->nkeys * sizeof(IndexKey)),
+							  .in_turn = NO_KEY};
 		Bitmapset *matched = NULL;
 
 		/* As in get_relation_info(): old snapshots may need broken HOT chains.
@@ -256,7 +393,7 @@ indexes_choose(const Part *part, const RowRequest *request, List *fields)
 						!reads_beyond((Node *) part->filter, index) &&
 						(request->labels == NIL ||
 						 !reads_beyond((Node *) request->label, index));
-		if (rating(&choice) > rating(&best))
+		if (best.index == NULL || rating(&choice) > rating(&best))
 			best = choice;
 	}
 	return best;

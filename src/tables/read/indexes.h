@@ -14,6 +14,7 @@ typedef struct IndexDescription
 	Expr *keys[INDEX_MAX_KEYS];
 	Oid families[INDEX_MAX_KEYS];
 	Oid collations[INDEX_MAX_KEYS];
+	int nvalues[INDEX_MAX_KEYS]; /* about, if there are few; or else zero */
 	List *predicate;
 	int ncolumns;
 	AttrNumber returns[INDEX_MAX_KEYS]; /* the table's column, or zero */
@@ -26,7 +27,10 @@ typedef enum KeyOrigin
 {
 	KEY_FROM_FIELD,	 /* of the key that is looked up */
 	KEY_FROM_LABELS, /* each of the request's labels in turn */
-	KEY_FROM_FILTER	 /* which says that the column equals a constant */
+	KEY_FROM_INDEX,	 /* each value that the column has, in turn */
+	KEY_FROM_FILTER, /* which says that the column equals a constant */
+	KEY_IN_ARRAY,	 /* or that it is among an array's elements */
+	KEY_IS_NULL		 /* or that it is NULL */
 } KeyOrigin;
 
 /* An equality on a column of the index. */
@@ -38,13 +42,16 @@ typedef struct IndexKey
 	Oid equality;
 } IndexKey;
 
+#define NO_KEY (-1)
+
 typedef struct IndexChoice
 {
 	const IndexDescription *index; /* NULL if none serves */
 	int nkeys;
 	IndexKey *keys; /* for its leading columns */
 	int nfields;	/* how many are from fields */
-	bool by_label;
+	int in_turn;	/* the one key that takes several values so, or NO_KEY */
+	bool has_array;
 	bool covers; /* it has every column that the request and the filter read */
 } IndexChoice;
 

@@ -109,15 +109,6 @@ id_source_may_collide(const IdSource *source, bool inverted)
 	return inverted && source->format && !id_format_is_exact(source->format);
 }
 
-/* A bigint is a key of a narrower type as it stands, if it is in its range. */
-static bool
-can_hold(Oid type, Datum key)
-{
-	if (type == INT4OID)
-		return DatumGetInt64(key) == DatumGetInt32(key);
-	return type != INT2OID || DatumGetInt64(key) == DatumGetInt16(key);
-}
-
 static bool
 invert_text(const IdSource *source, const Ids *ids, Scalar id,
 			NullableDatum *key)
@@ -147,7 +138,7 @@ id_source_invert(const IdSource *source, const Ids *ids, bool inverted,
 	else if (!invert_text(source, ids, id, key))
 		return NO_SUCH_ROW;
 	if (!inverted)
-		return can_hold(ids->roles[source->role].type.oid, key->value)
+		return type_can_hold(ids->roles[source->role].type.oid, key->value)
 				   ? HAS_KEY
 				   : NO_SUCH_ROW;
 
@@ -155,7 +146,8 @@ id_source_invert(const IdSource *source, const Ids *ids, bool inverted,
 	{
 		if (key[k].isnull && ids->roles[source->role].parts == NIL)
 			result = HAS_NULL_KEY;
-		else if (key[k].isnull || !can_hold(source->types[k].oid, key[k].value))
+		else if (key[k].isnull ||
+				 !type_can_hold(source->types[k].oid, key[k].value))
 			return NO_SUCH_ROW;
 	}
 	return result;

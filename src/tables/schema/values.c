@@ -81,6 +81,14 @@ strip_lossless_casts(Expr *expression)
 }
 
 bool
+type_can_hold(Oid type, Datum value)
+{
+	if (type == INT4OID)
+		return DatumGetInt64(value) == DatumGetInt32(value);
+	return type != INT2OID || DatumGetInt64(value) == DatumGetInt16(value);
+}
+
+bool
 type_is_ordinal(Oid type)
 {
 	return type_is_integer(type) || type == DATEOID || type == TIMESTAMPOID ||

@@ -48,6 +48,9 @@ extern bool type_is_exact(Oid type, Oid collation);
 /* The type's own "=", or InvalidOid. */
 extern Oid type_equality(Oid type);
 
+/* False for a bigint beyond a narrower integer type; within, it is a value. */
+extern bool type_can_hold(Oid type, Datum value);
+
 /* Calls the type's input function. */
 extern Datum value_read(const ValueType *type, const char *text);
 
