@@ -78,7 +78,7 @@ class Sheet:
         self.goals: list[list[str]] = []
 
     def compare(self, task: str, rival: str, times: list[list[float]], goal: float = 1.5) -> None:
-        ours, theirs = map(statistics.mean, times)
+        ours, theirs = (statistics.fmean(cases) for cases in times)
         self.rows.append([task, number(ours), rival, number(theirs)])
         self.goals.append(target(f"{task}, against {rival}", ours / theirs, "at most", goal))
 
