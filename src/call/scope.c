@@ -26,7 +26,6 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/fmgroids.h"
-#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rls.h"
 #include "utils/snapmgr.h"
@@ -35,6 +34,7 @@
 #include "base/compat.h"
 #include "call/dependencies.h"
 #include "call/scope.h"
+#include "tables/schema/watch.h"
 
 /* Relations that share a bucket are taken to have changed together. */
 #define NBUCKETS 1024
@@ -160,9 +160,8 @@ scope_install(void)
 	static const int catalogs[] = {PROCOID, OPEROID, CASTSOURCETARGET,
 								   CLAOID,	COLLOID, ENUMOID};
 
-	CacheRegisterRelcacheCallback(relation_changed, 0);
-	for (size_t i = 0; i < lengthof(catalogs); i++)
-		CacheRegisterSyscacheCallback(catalogs[i], catalog_changed, 0);
+	watch_invalidations(relation_changed, catalog_changed, 0, catalogs,
+						lengthof(catalogs));
 	RegisterSubXactCallback(subtransaction_event, NULL);
 	RegisterXactCallback(transaction_event, NULL);
 	RegisterResourceReleaseCallback(owner_released, NULL);

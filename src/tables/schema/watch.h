@@ -3,6 +3,7 @@
 #define RRDPQ_WATCH_H
 
 #include "nodes/pg_list.h"
+#include "utils/inval.h"
 
 #include "base/cache.h"
 
@@ -17,5 +18,10 @@ typedef struct Watched
  * to one of these system caches.  Call once for a cache.
  */
 extern void watch_cache(Cache *cache, const int *catalogs, int ncatalogs);
+
+/* The same messages for any other use.  Register no callback but by this. */
+extern void watch_invalidations(RelcacheCallbackFunction on_relation,
+								SyscacheCallbackFunction on_catalog, Datum arg,
+								const int *catalogs, int ncatalogs);
 
 #endif
