@@ -1,6 +1,5 @@
 """The suite of cliffs: shapes on which a naive search loses to SQL, walks in time order, and the cost of planning."""
 import io
-import statistics
 import subprocess
 import sys
 from typing import Any, NamedTuple
@@ -31,8 +30,9 @@ def nodes(atoms: str, edges: str = "e") -> str:
 
 
 def timed_walks(window: str, start: str) -> str:
-    return f"""WITH RECURSIVE r(s, v, t) AS (SELECT source, target, ts FROM e WHERE {start} UNION SELECT r.s, y.* FROM r,
-               LATERAL (SELECT target, ts FROM e WHERE source = v AND ts > t AND {window} OFFSET 0) y)"""
+    return f"""WITH RECURSIVE r(s, v, t) AS (
+                 SELECT source, target, ts FROM e WHERE {start} UNION SELECT r.s, y.* FROM r,
+                 LATERAL (SELECT target, ts FROM e WHERE source = v AND ts > t AND {window} OFFSET 0) y)"""
 
 
 def timed_cycles(window: str) -> str:
@@ -49,8 +49,8 @@ class Cliff(NamedTuple):
 
 CLIFFS = [
     Cliff("literal_id", [pairs("[cur.id = 0] _+"), pairs("_+ [cur.id = 3]")],
-          """WITH RECURSIVE r(v) AS (SELECT target FROM e WHERE source = 0 UNION SELECT target FROM r JOIN e ON source = v)
-             SELECT count(*) FROM r"""),
+          """WITH RECURSIVE r(v) AS (SELECT target FROM e WHERE source = 0
+               UNION SELECT target FROM r JOIN e ON source = v) SELECT count(*) FROM r"""),
     Cliff("first_id_cycles", [pairs("_+ [cur.id = first.id]"), nodes("(x, _+, x)")],
           """SELECT count(*) FROM (SELECT DISTINCT source AS s FROM e) x WHERE EXISTS (
                WITH RECURSIVE r(v) AS (SELECT target FROM e WHERE source = s
@@ -65,7 +65,8 @@ CLIFFS = [
                UNION SELECT goal, source FROM r JOIN e ON target = v) SELECT count(*) FROM r""", ", walks"),
     Cliff("register_target", [pairs(f"{start} _+ [cur.size > @x.size]", "target = -1", "'e', 'n'")
                               for start in ("@x", "_* @x")],
-          """WITH RECURSIVE r(v) AS (SELECT source FROM e WHERE target = -1 UNION SELECT source FROM r JOIN e ON target = v)
+          """WITH RECURSIVE r(v) AS (SELECT source FROM e WHERE target = -1
+               UNION SELECT source FROM r JOIN e ON target = v)
              SELECT count(*) FROM r JOIN n ON id = v WHERE size < (SELECT size FROM n WHERE id = -1)"""),
     Cliff("early_scan", [pairs("depends+", "source = 'p0'", function="eval_text")],
           """WITH RECURSIVE r(v) AS (SELECT target FROM e WHERE source = 'p0' AND label = 'depends'
@@ -76,7 +77,8 @@ CLIFFS = [
           f"{timed_walks('ts <= t + 5', 'source = 0')} SELECT count(DISTINCT v) FROM r"),
     Cliff("bound_hub", [pairs(IN_ORDER, "source = 0")],
           f"{timed_walks('true', 'source = 0')} SELECT count(DISTINCT v) FROM r"),
-    Cliff("window_cycles", [pairs(f"{IN_WINDOW} [cur.id = first.id]", tables="'w', NULL"), nodes(f"(x, {IN_WINDOW}, x)", "w")],
+    Cliff("window_cycles", [pairs(f"{IN_WINDOW} [cur.id = first.id]", tables="'w', NULL"),
+                            nodes(f"(x, {IN_WINDOW}, x)", "w")],
           timed_cycles(f"ts <= t + {WEEK}")),
 ]
 
@@ -121,9 +123,11 @@ def cliffs(chosen: list[Cliff]) -> str:
         name = cliff.schema + cliff.variant
         rows.append([name, number(small.ours), over(small.sql, small.finished), number(large.ours),
                      over(large.sql, large.finished), number(large.ours / small.ours),
-                     number(large.sql / small.sql) if large.finished else "", number(large.kilobytes / small.kilobytes)])
+                     number(large.sql / small.sql) if large.finished else "",
+                     number(large.kilobytes / small.kilobytes)])
         for scale, at in zip(SCALES, (small, large)):
-            goals.append(target(f"{name} × {scale}, against 1.5 × SQL + 2 ms", at.ours, "at most", 1.5 * at.sql + 2, " ms"))
+            goals.append(target(f"{name} × {scale}, against 1.5 × SQL + 2 ms", at.ours,
+                                "at most", 1.5 * at.sql + 2, " ms"))
     return table(["shape", "rrdpq", "SQL", "rrdpq × 10", "SQL × 10", "growth of its time", "of SQL's", "of its memory"],
                  rows) + targets(goals)
 
@@ -162,9 +166,9 @@ def planning(name: str, graph: str) -> list[str]:
     with engines.backend("off", graph) as planned, engines.backend("off", graph) as unplanned:
         unplanned.execute(f"SET rrdpq.debug_strategy = '{ALL_OFF}'")
         statement = f"SELECT count(*) FROM {QUERIES[name].call()}"
-        with_plan, without = map(statistics.mean, race([(planned, statement), (unplanned, statement)],
-                                                       [(source,) for source in sources(name)]))
-    return target(f"{name}, against the same with every rewrite off", with_plan / without, "under", 1.1)
+        with_plan, without = race([(planned, statement), (unplanned, statement)],
+                                  [(source,) for source in sources(name)])
+    return target(f"{name}, against the same with every rewrite off", sum(with_plan) / sum(without), "under", 1.1)
 
 
 def run(selection: Selection, publishing: bool) -> str:

@@ -81,7 +81,8 @@ def as_cte(kind: Kind, shape: str, sources: list[int] | None, targets: list[int]
             FROM r JOIN {shape} e ON e.{near} = r.{far} AND {step} AND {kind.edge} WHERE depth < {kind.most or 2})
         SELECT count(DISTINCT (source, target)) FROM r JOIN {shape}_nodes x ON x.id = source
         JOIN {shape}_nodes y ON y.id = target
-        WHERE depth = {kind.most or 1} AND {kind.at_end} AND {f"target = ANY (ARRAY{targets})" if targets else "true"}"""
+        WHERE depth = {kind.most or 1} AND {kind.at_end}
+          AND {f"target = ANY (ARRAY{targets})" if targets else "true"}"""
 
 
 def cpu_milliseconds(cursor: Any) -> float:

@@ -15,7 +15,8 @@ STRATEGIES = [
     # frontiers and visited sets
     "pull", "push", "sparse", "noprune",
     # the optimizer's rewrites, forbidden and forced
-    "noseeds,nocycles,noreshape,noranges,norewrite", "rewrite", "seeds,index", "relax", "ranges", "ranges,backward", "ranges,lanes",
+    "noseeds,nocycles,noreshape,noranges,norewrite", "rewrite", "seeds,index", "relax",
+    "ranges", "ranges,backward", "ranges,lanes",
     # combinations
     "index,forward", "index,backward", "index,meet", "index,lanes", "index,sparse",
     "switch,backward", "switch,meet", "switch,lanes",

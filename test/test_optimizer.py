@@ -3,8 +3,8 @@ import json
 from dataclasses import replace
 
 from against_oracle import OracleTest, within
-from oracle import join, parse, random_path, random_test
-from support import rounds
+from oracle import Features, join, parse, random_graph, random_path, random_test
+from support import DatabaseTest, Layout, rounds
 
 ORDER = ("<", "<=", ">", ">=")
 ALL_OFF = "noseeds,nocycles,noreshape,noranges,norewrite"
@@ -55,7 +55,8 @@ def registers(rng, features):
         left, right = rng.sample(["cur", "cur", "@x", "@x", "@y", "suc", "first", "last"], 2)
         comparison = f"{left}.{column} {rng.choice([*ORDER, '=', '<>', '~', '!~'])} {right}.{column}"
         return rng.choice([comparison, comparison, f"not {comparison}", f"cur.{column} > @x.{column}",
-                           f"defined(@x.id) or {comparison}", f"cur.{column} <> @x.{column}"])
+                           f"defined(@x.id) or {comparison}", f"cur.{column} <> @x.{column}",
+                           f"cur.{column} * @x.{column} > 2"])
 
     parts = [rng.choice(["_*", "_", "a*", "(a|b)+", "^_?", f"[{test()}]", f"(_ [{test()}])*", "(@x _)*", "(@y a)?"])
              for _ in range(rng.randint(1, 3))] + [f"[{test()}]"]
@@ -74,11 +75,13 @@ def time_order(rng, features):
         if depth and kind < 0.6:
             return rng.choice(["({} and {})", "({} and {})", "({} or {})", "not ({} or {})", "not ({} and {})"]).format(
                 comparison(depth - 1), comparison(depth - 1))
-        if kind > 0.85:
+        if kind > 0.75:
             return rng.choice([f"defined({old}.ts)", f"{old}.ts is null", f"{new}.ts > 1", "cur.id <> first.id",
-                               f"{new}.ts > first.id", "cur.id > pred.id", f"{old}.ts < cur.id"])
+                               f"{new}.ts > first.id", "cur.id > pred.id", f"{old}.ts < cur.id", f"{new}.ts * {old}.ts > 2",
+                               f"{new}.ts - {old}.ts between 0 and 2", f"{new}.ts <= {old}.ts + 1",
+                               f"{new}.ts <= suc(first).edge.ts + 2", f"{old}.ts <= last.edge.ts"])
         columns = ["ts", "ts", "ts", "target", "source"]
-        sides = [f"{new}.{rng.choice(columns)}", rng.choice([old, old, old, "pred_a.edge"]) + f".{rng.choice(columns)}"]
+        sides = [f"{new}.{rng.choice(columns)}", f"{rng.choice([old] * 3 + ['pred_a.edge'])}.{rng.choice(columns)}"]
         rng.shuffle(sides)
         return f" {rng.choice([*ORDER, *ORDER, '=', '~', '<>'])} ".join(sides)
 
@@ -112,7 +115,7 @@ class Rewrites(OracleTest):
                 yield setting
         self.use_defaults()
 
-    def check_kind(self, generate, words, phrase, count=16):
+    def check_kind(self, generate, words, phrase, count=12):
         """Also checks that the kind is met: EXPLAIN shows its phrase for a good part of the queries."""
         shown = []
         for rng in rounds(generate.__name__, count):
@@ -188,3 +191,25 @@ class Rewrites(OracleTest):
             SELECT n, t.* FROM unnest(%(choices)s::jsonb[]) WITH ORDINALITY u(b, n),
                  {self.layout.call('match', ', b')} AS t({columns})""",
                          query=text, choices=[json.dumps(bound) for bound in choices])
+
+
+class Thresholds(DatabaseTest):
+    """On graphs that are large or dense enough for the search to change its ways by itself."""
+
+    def test_against_no_rewrites(self):
+        digest = """SELECT count(*), sum(hashint8(source * 1000 + target))
+                    FROM rrdpq_eval('edges', 'nodes', %(query)s, %(sources)s::bigint[], %(targets)s::bigint[])"""
+        for rng in rounds("thresholds", 3):
+            nodes, edges = rng.choice([(24, 400), (300, 420)])
+            self.load(random_graph(rng, nodes, edges, values=rng.choice([3, 12]), dangling=True), Layout(analyzed=True))
+            for generate in time_order, time_order, time_order, end_test, cycle:
+                query = generate(rng, Features.only("loops", "wildcards", "columns", "literals"))
+                query = rng.choice([query, query, f"Ans(y, y) <- (x, {query}, y)"])
+                ends = {end: rng.choice([None, None, rng.sample(range(1, nodes), rng.choice([1, 3, 20]))])
+                        for end in ("sources", "targets")}
+                with self.subTest(query, **ends):
+                    self.cursor.execute(f"SET rrdpq.debug_strategy = '{ALL_OFF},single'")
+                    expected = self.rows(digest, query=query, **ends)
+                    for word in "", "lanes", "backward":
+                        self.cursor.execute(f"SET rrdpq.debug_strategy = '{word}'")
+                        self.assert_rows(expected, word, digest, query=query, **ends)

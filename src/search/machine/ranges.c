@@ -40,6 +40,13 @@ formula_of(const Machine *machine, int number)
 	return &machine->vocabulary->formulas.items[number];
 }
 
+static bool
+looks_ahead(const Machine *machine, int operand)
+{
+	return !OPERAND_IS_LITERAL(operand) &&
+		   slot_looks_ahead(&machine->vocabulary->slots.items[operand]);
+}
+
 /* Whether the operand has its value before the edge is chosen. */
 static bool
 is_known(const Machine *machine, int operand)
@@ -95,7 +102,8 @@ carried_source(const Machine *machine, const Move *move, int operand)
 	const Vocabulary *vocabulary = machine->vocabulary;
 	int source;
 
-	if (OPERAND_IS_LITERAL(operand) || !is_known(machine, operand))
+	if (OPERAND_IS_LITERAL(operand) || !is_known(machine, operand) ||
+		looks_ahead(machine, operand))
 		return NO_SLOT;
 	source = slot_across(vocabulary, operand, move->letter);
 	return slot_is_carried(vocabulary, &vocabulary->slots.items[source])
@@ -108,6 +116,7 @@ typedef struct Survey
 	bool reads_carried;
 	bool tells_arrivals_apart; /* even those that pass the same values on */
 	bool is_interval;
+	bool makes_promises;
 } Survey;
 
 static void
@@ -131,6 +140,7 @@ survey_formula(const Machine *machine, RangeScan *scan, int number,
 			carried_source(machine, &scan->move, formula->operands[side]);
 		uint32 i = 0;
 
+		survey->makes_promises |= looks_ahead(machine, formula->operands[side]);
 		if (source == NO_SLOT)
 			continue;
 		while (i < scan->passed_on.count && scan->passed_on.items[i] != source)
@@ -250,6 +260,8 @@ plan_scan(Machine *machine, RangeScan *scan, int port)
 		Survey survey = {.is_interval = true};
 
 		survey_formula(machine, scan, conjunct.formula, &survey);
+		if (survey.makes_promises)
+			return;
 		if (!survey.reads_carried)
 			continue;
 		if (selects_group(machine, scan, conjunct))
@@ -276,9 +288,8 @@ ranges_plan(Machine *machine, Move *move, int port)
 	RangeScans *ranges;
 
 	move->ranges_planned = true;
-	if (machine->automaton->plain || machine->automaton->looks_ahead ||
-		move->edge_reads.count == 0 || move->copies.count == 0 ||
-		count > MAX_TARGETS ||
+	if (machine->automaton->plain || move->edge_reads.count == 0 ||
+		move->copies.count == 0 || count > MAX_TARGETS ||
 		(machine->evaluation->forced & STRATEGY_NO_RANGES))
 		return;
 	ranges = budget_alloc0(machine->budget, offsetof(RangeScans, scans) +
@@ -445,6 +456,21 @@ stretch_of(const Lookup *lookup, int number, bool holds)
 	return result;
 }
 
+/* Whether an edge would settle something that the loaded configuration left
+ * open. */
+static bool
+has_open_ends(const Machine *machine, const RangeScan *scan)
+{
+	const Control *control = machine_control(machine, machine->loaded);
+	bool open =
+		control->npromises > 0 || control->extra_kind == EXTRA_EXCLUSIONS;
+
+	for (uint32 i = 0; i < scan->move.copies.count; i++)
+		open |=
+			scalar_is_open(machine->before[scan->move.copies.items[i].from]);
+	return open;
+}
+
 bool
 ranges_find(Machine *machine, const RangeScan *scan, bool at_once,
 			EdgeRange *range)
@@ -452,7 +478,8 @@ ranges_find(Machine *machine, const RangeScan *scan, bool at_once,
 	Lookup lookup = {machine, scan};
 	Stretch result;
 
-	if (scan->order == NULL)
+	if (scan->order == NULL ||
+		(machine->automaton->looks_ahead && has_open_ends(machine, scan)))
 		return false;
 
 	/* What stands for an error is left to the tests, in their own order. */

@@ -482,7 +482,8 @@ seeds_to_add(Search *search)
 {
 	if (search->seeds_together)
 		return PG_UINT32_MAX;
-	if (!search->automaton->reads_first && !search->automaton->has_registers)
+	if (search->automaton->plain ||
+		(!search->automaton->reads_first && !search->automaton->has_registers))
 		return search->seeded == 0 ? EARLY_SEEDS : PG_UINT32_MAX;
 	if (search->seeded == 0)
 		return search->seeds_at_once = 1;

@@ -342,21 +342,20 @@ bool
 searcher_connects(Searcher *searcher, Domain *const *ends)
 {
 	Domain *sources = ends[FORWARD];
+	Budget *memory;
 	bool connects;
 
 	if (sources && ends[BACKWARD] && searcher_bidirectional(searcher))
 		return bidirectional_connects(
 			searcher->bidirectional, sources->nodes.items, sources->nodes.count,
 			ends[BACKWARD]->nodes.items, ends[BACKWARD]->nodes.count);
-	if (!searcher_can_go(searcher, BACKWARD))
-		sources = searcher_narrow_sources(searcher, sources, ends[BACKWARD],
-										  searcher->evaluation->budget);
+	if (searcher_can_go(searcher, BACKWARD) || searcher->relaxed == NULL)
+		return connects_from_either_end(searcher, ends);
+	memory = budget_child(searcher->evaluation->budget);
+	sources =
+		searcher_narrow_sources(searcher, sources, ends[BACKWARD], memory);
 	connects = connects_from_either_end(searcher,
 										(Domain *[]){sources, ends[BACKWARD]});
-	if (sources != ends[FORWARD])
-	{
-		vector_free(sources->nodes);
-		pfree(sources);
-	}
+	budget_delete(memory);
 	return connects;
 }
