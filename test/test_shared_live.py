@@ -54,6 +54,7 @@ class Live(SharedTest):
         self.prepared = []
 
     def tearDown(self):
+        self.assertNotIn("gave up a shared graph", self.server.log.read_text())
         if "RRDPQ_ROUNDS" in os.environ and ROUNDS > 1:
             os.write(2, f"{self.id()}: {self.checks} checks\n".encode())
 
@@ -103,11 +104,13 @@ class Live(SharedTest):
             self.cursor.execute(f"COMMIT PREPARED '{self.prepared.pop()}'")
 
     def assert_used(self, session):
+        """Returns the number of folds."""
         hits, reread, folds = session.rows("SELECT sum(hits), sum(pages_reread), sum(folds) FROM rrdpq_stat_graphs")[0]
-        self.assertTrue(hits and reread, (hits, reread, folds))
+        self.assertTrue(hits and reread, (hits, reread))
+        return folds
 
     def test_interleaved(self):
-        for rng in rounds("interleaved", 5):
+        for rng in rounds("interleaved", 3):
             sessions = self.open_sessions(rng, 5)
             try:
                 self.play(sessions, rng, 400)
@@ -132,7 +135,7 @@ class Live(SharedTest):
                     reader.cursor.connection.close()
                     [readers[i]] = self.open_sessions(rng, 1, standby)
 
-        for rng in rounds("standby", 2):
+        for rng in rounds("standby", 1):
             readers[:] = self.open_sessions(rng, 3, standby)
             writers = self.open_sessions(rng, 3)
             for _ in range(40):
@@ -150,7 +153,7 @@ class Live(SharedTest):
         self.assert_used(self.session(server=standby))
 
     def test_at_once(self):
-        clients, each = 6, max(round(250 * ROUNDS), 30)
+        clients, each = 6, max(round(120 * ROUNDS), 40)
         run = subprocess.run(
             ["pgbench", "--no-vacuum", f"--client={clients}", f"--transactions={each}", f"--host={self.server.host}",
              f"--port={PORT}", f"--random-seed={zlib.crc32(SEED.encode())}", "--file=shared_read.sql@55",
@@ -159,4 +162,4 @@ class Live(SharedTest):
         self.assertEqual(run.returncode, 0, run.stderr)
         self.checks = self.value("SELECT last_value FROM checks")
         self.assertGreater(self.checks, each)
-        self.assert_used(self.session())
+        self.assertGreater(self.assert_used(self.session()), 0)

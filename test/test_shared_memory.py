@@ -172,6 +172,16 @@ class Limits(Memory):
         self.assertEqual(plan["Shared Copy"], "not used: rrdpq.memory_limit is too small")
         self.assert_nothing_lost()
 
+    def test_a_wide_column_does_not_keep_others_out(self):
+        self.make_line()
+        self.addCleanup(self.cursor.execute, "DROP TABLE e")
+        session = self.session().run("ALTER TABLE e ADD note text")
+        self.agree(session, query="_ [edge.note is null]")
+        self.cursor.execute("UPDATE e SET note = repeat('x', 3000000) WHERE source = 1")
+        plan = session.explain("SELECT * FROM rrdpq_eval('e', NULL, '_ [edge.note is null]')")
+        self.assertEqual((plan["Shared Copy"], plan["Actual Rows"]), ("not used: its values are too large", 899))
+        self.agree(session)
+
 
 class SystemLimit(Memory):
     def test_the_system_refuses_a_segment(self):

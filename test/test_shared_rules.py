@@ -149,6 +149,51 @@ class Visibility(SharedTest):
             self.writer.run("UPDATE e SET note = 'y' || note WHERE source = 2").run("VACUUM e")
 
 
+class Folding(SharedTest):
+    """A fold takes one session's pages into the copy, and must leave out what only that session may see."""
+
+    def setUp(self):
+        self.make_line(fill_factor=10)
+        self.cursor.execute("INSERT INTO e SELECT i, 0 FROM generate_series(1000, 3000) i")
+        self.reader, self.writer = self.session(), self.session()
+        self.agree(self.reader)
+
+    def fold_in(self, session, folds=1):
+        before = session.statistic("folds")
+        self.cursor.execute("UPDATE e SET target = target + 1 WHERE source > 1000 AND source % 10 = 0")
+        self.agree(session, session)
+        self.assertEqual(session.statistic("folds") - before, folds)
+
+    def test_amid_its_own_writes_and_those_of_others(self):
+        other = self.session().run("BEGIN; DELETE FROM e WHERE source = 300")
+        self.fold_in(self.writer.run("BEGIN; UPDATE e SET target = 0 WHERE source = 5"))
+        self.agree(self.reader, other, self.session())
+        self.agree(self.writer.run("ROLLBACK"), other.run("COMMIT"), self.reader, self.session())
+
+    def test_an_older_snapshot_reads_on_and_does_not_fold(self):
+        self.reader.run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        self.fold_in(self.writer)
+        self.fold_in(self.reader, folds=0)
+        self.agree(self.writer, self.session())
+
+    def test_a_graph_catches_up_by_the_log(self):
+        self.agree(self.reader, query="_ [edge.ts = 0]")
+        self.agree(self.reader)
+        for _ in range(3):
+            self.fold_in(self.session())
+        plan = self.session().explain("SELECT * FROM rrdpq_eval('e', NULL, '_ [edge.ts = 0]')")
+        self.assertEqual(plan["Shared Copy"], "used")
+        self.agree(self.reader, query="_ [edge.ts = 0]")
+
+    def test_or_is_built_anew_when_the_log_is_too_short(self):
+        self.writer.run("UPDATE e SET target = source * 7919 % 1000003").run("VACUUM e")
+        for _ in range(6):
+            self.agree(self.writer.run("UPDATE e SET target = target * 31 % 1000003"), query="_?",
+                       where="true UNION SELECT id, id FROM e, unnest(ARRAY[source, target]) id")
+        self.assertEqual(self.reader.explain()["Shared Copy"], "built")
+        self.agree(self.reader)
+
+
 class Serializable(SharedTest):
     def setUp(self):
         self.make_line(fill_factor=80)
@@ -211,6 +256,22 @@ class Schema(SharedTest):
                 self.cursor.execute(f"ALTER TYPE kind RENAME VALUE '{rename}'")
             for relation in "e", "v":
                 self.agree(self.session(), self.reader, query="a", where="label = 'a'", relation=relation)
+
+    def test_ids_and_cells_of_other_types(self):
+        """Each backend has a pool of its own, and its own numbers for anonymous row types."""
+        self.reader.run("""CREATE TABLE n AS SELECT i::numeric / 1 AS id FROM generate_series(1, 901) i;
+            CREATE VIEW words AS SELECT md5(source::text)::uuid AS source, md5(target::text)::uuid AS target FROM e;
+            ALTER TABLE e ADD tenant numeric DEFAULT 1.0""")
+        self.addCleanup(self.cursor.execute, "DROP TABLE n")
+        keys = """'{"source": ["%s", "source"], "target": ["%s", "target"]}'"""
+        calls = ["'e', 'n', '_ [cur.id > 5]'", "'words', NULL, '_ _'",
+                 *(f"'e', NULL, '_ _', columns => {keys % (part, part)}" for part in ("ts", "tenant"))]
+        fresh = self.session().run("SET rrdpq.cache_size = 0")
+        for _ in range(2):
+            for call in (f"SELECT * FROM rrdpq_eval_text({call})" for call in calls):
+                for session in self.reader, self.session().run("SELECT ROW(1, 'a', true), ROW(1.0, now())"):
+                    self.assertCountEqual(session.rows(call), fresh.rows(call))
+            self.cursor.execute("UPDATE e SET target = 3 WHERE source % 100 = 0; DELETE FROM n WHERE id = 50")
 
     def test_a_table_renamed_renames_its_edges(self):
         self.agree(self.reader, query="e")

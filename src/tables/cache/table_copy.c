@@ -49,6 +49,9 @@
 /* How long to wait for another backend's build, in milliseconds. */
 #define PATIENCE(npages) (5000 + 0.5 * (npages))
 
+const char no_own_room[] = "rrdpq.memory_limit is too small";
+const char values_too_large[] = "its values are too large";
+
 typedef struct Validation
 {
 	PageReader reader;
@@ -163,11 +166,11 @@ outgrown(TableCopy *copy, const Validation *validation, BlockNumber done)
 	bool projects = copy->image == NULL && done % SAMPLE_PAGES == 0;
 
 	if (validation->reader.too_wide)
-		return "its values are too large";
+		return values_too_large;
 	if (projects)
 		size *= (double) validation->reader.npages / done;
 	if (2 * size > (double) budget_room(copy->budget) + stored)
-		return "rrdpq.memory_limit is too small";
+		return no_own_room;
 	return projects ? registry_objection(size, NULL) : NULL;
 }
 
@@ -431,8 +434,9 @@ catch_up(Relation table, const Bitmapset *columns, Hold *hold, Budget *budget,
 
 	if ((*objection = validate(copy, &validation)) != NULL)
 	{
-		/* It is so far behind that a new copy has a better chance. */
-		if (may_fold(&validation) && validation.arrears > fold_cost(copy))
+		/* A new copy may have fewer columns, or else has less to catch up. */
+		if (*objection == values_too_large ||
+			(may_fold(&validation) && validation.arrears > fold_cost(copy)))
 			registry_withdraw(hold);
 		discard(copy);
 		return NULL;
@@ -467,6 +471,10 @@ table_copy_open(Relation table, const Bitmapset *wanted, Budget *budget,
 
 			registry_release(hold);
 			copy = build(table, columns, budget, work, objection);
+
+			/* There may be room without the columns that others have read. */
+			if (copy == NULL && !bms_equal(columns, wanted))
+				copy = build(table, wanted, budget, work, objection);
 			registry_unlock(key);
 			return copy;
 		}

@@ -51,6 +51,10 @@ typedef struct TableCopy
 	double cost;	/* of the last validation, in the units of a Probe */
 } TableCopy;
 
+/* Two of the objections. */
+extern const char no_own_room[];
+extern const char values_too_large[];
+
 /*
  * Finds or builds a copy with these columns, and validates it for the active
  * snapshot.  It lives in the budget, and holds its image until

@@ -108,6 +108,13 @@ has_fixed_text(Oid type)
 		   type == JSONBOID;
 }
 
+/* Such a row's bytes name a type that only one backend knows. */
+static bool
+is_anonymous(Oid type)
+{
+	return type == RECORDOID || type == RECORDARRAYOID;
+}
+
 /* Notes what an expression reads.  True if it cannot be part of a definition.
  */
 static bool
@@ -116,6 +123,8 @@ survey(Node *node, Definer *definer)
 	if (node == NULL)
 		return false;
 	check_stack_depth();
+	if (IsA(node, RowExpr) && is_anonymous(exprType(node)))
+		return true;
 	if (IsA(node, Var) && ((Var *) node)->varattno > 0)
 		definer->base->columns =
 			bms_add_member(definer->base->columns, ((Var *) node)->varattno);
@@ -224,8 +233,7 @@ define_invariants(GraphDefinition *definition, const Reader *reader,
 		const ParamExternData *value = &request.values->params[id - 1];
 		ValueType type = value_type(value->ptype, InvalidOid);
 
-		/* An anonymous row's bytes name a type that only this backend knows. */
-		if (type.oid == RECORDOID || type.oid == RECORDARRAYOID)
+		if (is_anonymous(type.oid))
 			return IMPURE;
 		definition->varies = true;
 		append_number(definition, value->isnull);
@@ -267,6 +275,34 @@ define_relation(GraphDefinition *definition, const Loader *loader,
 	return obstacle;
 }
 
+static bool
+calls_impure_function(Node *node, void *context)
+{
+	check_stack_depth();
+	return node != NULL &&
+		   (check_functions_in_node(node, is_impure_function, NULL) ||
+			expression_tree_walker(node, calls_impure_function, NULL));
+}
+
+/* Of the server's own types, an expression depends at most on the time zone. */
+static bool
+define_computed_cells(GraphDefinition *definition, const Table *table)
+{
+	for (const Cell *cell = table->cells; cell < table->cells + table->ncells;
+		 cell++)
+	{
+		const ExpressionPlan *plan =
+			cell->computer ? cell->computer->plan : NULL;
+		List *expressions = plan ? list_make2(plan->expr, plan->width) : NIL;
+
+		if (plan && !plan->builtin &&
+			calls_impure_function((Node *) expressions, NULL))
+			return false;
+		append_tree(definition, expressions);
+	}
+	return true;
+}
+
 /* How rows become ids, edge sets and node columns. */
 static const char *
 define_layout(GraphDefinition *definition, const Loader *loader)
@@ -277,6 +313,11 @@ define_layout(GraphDefinition *definition, const Loader *loader)
 	/* The first spelling that was met would outlive its row. */
 	if (!binding->ids.exact && loader->nodes.reader == NULL)
 		return "equal ids can differ, and there is no node relation";
+	if (binding->ids.row && !binding->ids.exact)
+		return "equal ids can differ, and are rows";
+	if (!define_computed_cells(definition, &loader->edges) ||
+		!define_computed_cells(definition, &loader->nodes))
+		return IMPURE;
 	if (!binding->stable || survey((Node *) binding->label_cast, &definer))
 		return IMPURE;
 	append_tree(definition, binding->label_cast);

@@ -37,6 +37,8 @@
 /* How long to wait for another backend's build, in milliseconds. */
 #define PATIENCE(scan_cost) (5000 + 50 * (scan_cost) / 1e6)
 
+static const char failing_row[] = "a filter or column fails on some row";
+
 typedef struct Position
 {
 	Oid table;
@@ -388,15 +390,16 @@ open_copies(Opening *opening)
 static void
 note_failure(const Opening *opening, const ErrorData *error)
 {
-	const GraphDefinition *definition = opening->definition;
 	ListCell *cell;
 
+	if (error->sqlerrcode == ERRCODE_INTERNAL_ERROR)
+		elog(LOG, "rrdpq gave up a shared graph: %s", error->message);
 	if (error->sqlerrcode == ERRCODE_CONFIGURATION_LIMIT_EXCEEDED)
 	{
-		opening->sharing->objection = "rrdpq.memory_limit is too small";
+		opening->sharing->objection = no_own_room;
 		return;
 	}
-	opening->sharing->objection = "a filter or column fails on some row";
+	opening->sharing->objection = failing_row;
 	if (opening->hold)
 		registry_withdraw(opening->hold);
 	foreach(cell, opening->copies)
@@ -406,8 +409,6 @@ note_failure(const Opening *opening, const ErrorData *error)
 		if (copy->own.count > 0)
 			registry_withdraw(copy->hold);
 	}
-	registry_forget_demand(definition->key);
-	registry_demand(definition->key, -BACKOFF * scan_cost(definition));
 }
 
 /* The graph is found before its tables, and so is never ahead of them. */
@@ -432,6 +433,16 @@ try_open(Opening *opening)
 		return NULL;
 	}
 	return opening->loader;
+}
+
+/* What was spent has bought this try.  A fault of the rows will not pass soon.
+ */
+static void
+put_off(const GraphDefinition *definition, const char *objection)
+{
+	registry_forget_demand(definition->key);
+	if (objection == failing_row || objection == values_too_large)
+		registry_demand(definition->key, -BACKOFF * scan_cost(definition));
 }
 
 Loader *
@@ -464,6 +475,8 @@ shared_graph_open(Loader *first, const GraphDefinition *definition)
 			MemoryContextDelete(holder);
 		}
 	}
+	if (loader == NULL)
+		put_off(definition, first->sharing->objection);
 	return loader;
 }
 
