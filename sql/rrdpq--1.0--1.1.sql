@@ -93,3 +93,29 @@ RETURNS TABLE(kind text, advice text, statement text)
 AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED COST 100000 ROWS 3;
 COMMENT ON FUNCTION rrdpq_advise(regclass, regclass, text, jsonb)
 IS 'what would make the query faster on these relations, or right';
+
+-- Routes
+
+CREATE FUNCTION rrdpq_routes(
+    edges regclass, nodes regclass, query text,
+    sources bigint[] DEFAULT NULL, targets bigint[] DEFAULT NULL,
+    mode text DEFAULT 'walk', keep text DEFAULT 'all',
+    cost text DEFAULT NULL, max_cost numeric DEFAULT NULL,
+    carry text[] DEFAULT NULL, columns jsonb DEFAULT NULL)
+RETURNS TABLE(source bigint, target bigint, hops int, cost numeric,
+              nodes bigint[], labels text[], backward boolean[], edges jsonb)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_routes IS 'the matching walks: all or the cheapest, with or without repeats';
+
+CREATE FUNCTION rrdpq_routes_text(
+    edges regclass, nodes regclass, query text,
+    sources text[] DEFAULT NULL, targets text[] DEFAULT NULL,
+    mode text DEFAULT 'walk', keep text DEFAULT 'all',
+    cost text DEFAULT NULL, max_cost numeric DEFAULT NULL,
+    carry text[] DEFAULT NULL, columns jsonb DEFAULT NULL)
+RETURNS TABLE(source text, target text, hops int, cost numeric,
+              nodes text[], labels text[], backward boolean[], edges jsonb)
+AS 'MODULE_PATHNAME' LANGUAGE C STABLE PARALLEL RESTRICTED
+SUPPORT rrdpq_support;
+COMMENT ON FUNCTION rrdpq_routes_text IS 'the matching walks: all or the cheapest, for ids of any type';

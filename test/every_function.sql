@@ -24,6 +24,11 @@ CREATE VIEW every.paths AS
 SELECT * FROM rrdpq_paths('every.edges', 'every.nodes', '_+', targets => '{1}');
 CREATE VIEW every.paths_text AS
 SELECT * FROM rrdpq_paths_text('every.edges', NULL, '^_', columns => '{"label": null}');
+CREATE VIEW every.routes AS
+SELECT * FROM rrdpq_routes('every.edges', 'every.nodes', '_+', '{1}', mode => 'trail', cost => 'edge.target / 2.0',
+                           carry => '{label}');
+CREATE VIEW every.routes_text AS
+SELECT * FROM rrdpq_routes_text('every.edges', NULL, '_+', keep => 'shortest 2') WHERE source = '2' AND target = '1';
 CREATE VIEW every.exists AS
 SELECT q, rrdpq_exists('every.edges', 'every.nodes', q, '{1}'),
        rrdpq_exists_text('every.edges', 'every.nodes', q, '{2}') FROM every.rules;

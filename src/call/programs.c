@@ -15,6 +15,7 @@
 #include "call/programs.h"
 #include "optimize/template.h"
 #include "query/expression.h"
+#include "query/literal.h"
 #include "query/parser.h"
 
 #define MAX_ENTRIES 64
@@ -57,6 +58,11 @@ parse_cost(const char *text)
 			isalnum((unsigned char) *c) || *c == '_' || IS_HIGHBIT_SET(*c);
 	error_context_stack = &context;
 	cost = parse_lone_operand(is_name ? psprintf("edge.%s", text) : text);
+	if (cost->kind == OPERAND_LITERAL &&
+		!OidIsValid(literal_type(&cost->literal)))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("cost must be a number or an interval"),
+				errhint("Write a number without quotes."));
 	foreach(cell, operand_columns(NIL, cost))
 	{
 		const Operand *column = lfirst(cell);

@@ -133,9 +133,7 @@ find_cost(const Loader *loader, RouteOptions *options)
 	if (!weights_take_type(options->cost_type))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("cost must be a number or an interval, not of type %s",
-					   OidIsValid(options->cost_type)
-						   ? format_type_be(options->cost_type)
-						   : "unknown"),
+					   format_type_be(options->cost_type)),
 				errhint("Name a numeric column, as in cost => 'edge.price', or "
 						"cast the column in a view."));
 }

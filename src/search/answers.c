@@ -43,7 +43,7 @@ answers_start(Answers *answers, Domain *const *domains)
 	if (answers->none)
 		return;
 	if (answers->routes)
-		routes_start(answers->routes, domains);
+		routes_start(answers->routes, domains, answers->ends_agree);
 	else if (answers->pairs)
 		pairs_start(answers->pairs, domains, answers->ends_agree);
 	else

@@ -53,6 +53,7 @@ typedef struct DijkstraTask
 	Domain *within;	 /* if not NULL, no walk leaves these nodes */
 	NodeId never_entered;
 	NodeId never_left;
+	bool two_sided; /* for horizon.c: search from the goal too */
 	double backlog; /* seeds that are still to come */
 } DijkstraTask;
 

@@ -37,9 +37,9 @@ horizon_init(Horizon *horizon, Evaluation *evaluation,
 static void
 begin_round(Horizon *horizon)
 {
-	horizon->meeting = horizon->two_sided;
+	horizon->meeting = horizon->task.two_sided;
 	dijkstra_start(horizon->search, horizon->task,
-				   horizon->two_sided ? horizon->guide : NULL);
+				   horizon->task.two_sided ? horizon->guide : NULL);
 }
 
 /* Seeds that have one goal share its guide. */
@@ -50,9 +50,8 @@ horizon_start(Horizon *horizon, DijkstraTask task, bool needs_all)
 
 	horizon->task = task;
 	horizon->needs_all = needs_all;
-	horizon->two_sided = guide && task.goal != NO_NODE;
 	horizon->effort = 0;
-	if (horizon->two_sided &&
+	if (horizon->task.two_sided &&
 		(guide->task.seed != task.goal || guide->task.limit != task.limit))
 		dijkstra_start(guide,
 					   (DijkstraTask){.seed = task.goal,
@@ -61,7 +60,7 @@ horizon_start(Horizon *horizon, DijkstraTask task, bool needs_all)
 									  .never_entered = NO_NODE,
 									  .never_left = NO_NODE},
 					   horizon->search);
-	if (horizon->two_sided)
+	if (horizon->task.two_sided)
 	{
 		guide->met = false;
 		guide->evaluation->used |= STRATEGY_MEET;

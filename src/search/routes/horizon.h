@@ -12,7 +12,6 @@ typedef struct Horizon
 	Dijkstra *guide; /* from the goal; NULL if there can be none */
 	DijkstraTask task;
 	bool needs_all;
-	bool two_sided;
 	bool meeting;  /* the two have yet to come near enough */
 	uint64 effort; /* the least that they must do before that */
 } Horizon;

@@ -36,6 +36,7 @@ struct Routes
 	Selection *selections[2]; /* by Direction */
 
 	Domain *ends[2];
+	bool is_cycle; /* each seed is its own goal */
 	Budget *seed_memory;
 	Direction direction;
 	Domain *seeds;
@@ -125,12 +126,13 @@ routes_choose(Routes *routes, const RouteOptions *options)
 }
 
 void
-routes_start(Routes *routes, Domain *const *domains)
+routes_start(Routes *routes, Domain *const *domains, bool ends_agree)
 {
 	if (routes->weights.budget == NULL)
 		routes_choose(routes, &FEWEST_EDGES);
 	for (int d = FORWARD; d <= BACKWARD; d++)
 		routes->ends[d] = domains[routes->searcher.atom->variables[d]];
+	routes->is_cycle = ends_agree || routes->searcher.is_cycle;
 	budget_reset(routes->seed_memory);
 	routes->seeds = routes->region = NULL;
 	routes->selection = NULL;
@@ -173,15 +175,15 @@ choose_seeds(Routes *routes)
 	Domain **ends = routes->ends;
 	Budget *memory = routes->seed_memory;
 	Direction direction = searcher_direction(
-		searcher, searcher->is_cycle ? (Domain *[]){NULL, NULL} : ends);
+		searcher, routes->is_cycle ? (Domain *[]){NULL, NULL} : ends);
 	bool turns;
 
-	if (!searcher->is_cycle)
+	if (!routes->is_cycle)
 		direction = searcher_sample_direction(searcher, ends, direction);
 	turns = is_better_mirrored(routes, direction);
 	routes->direction = direction = turns ? !direction : direction;
 	routes->seeds = ends[direction];
-	if (searcher->is_cycle)
+	if (routes->is_cycle)
 		routes->seeds =
 			cycles_candidates(searcher, ends[FORWARD], ends[BACKWARD], memory);
 	else if (turns && ends[!direction])
@@ -199,24 +201,33 @@ choose_seeds(Routes *routes)
 		direction == FORWARD ? STRATEGY_FORWARD : STRATEGY_BACKWARD;
 }
 
-/* What to search from a goal with; NULL if that would only add a scan. */
+/* What to search from a goal with, or NULL. */
 static const Automaton *
-guide_automaton(Routes *routes)
+guide_automaton(const Routes *routes)
+{
+	const Automaton *mirror = routes->searcher.automata[!routes->direction];
+
+	return mirror ? mirror : routes->searcher.relaxed;
+}
+
+/* Not if only the other end lacks an index, and would add a scan. */
+static bool
+guide_pays(Routes *routes)
 {
 	Searcher *searcher = &routes->searcher;
-	Evaluation *evaluation = searcher->evaluation;
-	const Automaton *mirror = searcher->automata[!routes->direction]
-								  ? searcher->automata[!routes->direction]
-								  : searcher->relaxed;
+	Subgraph *subgraph = searcher->evaluation->subgraph;
+	uint32 forced = searcher->evaluation->forced;
 
-	if (mirror == NULL || (evaluation->forced & STRATEGY_MEET))
-		return mirror;
-	if ((evaluation->forced & (STRATEGY_FORWARD | STRATEGY_BACKWARD)) ||
-		(searcher_is_local(searcher, routes->direction) &&
-		 !subgraph_is_local(evaluation->subgraph,
-							automaton_ports(evaluation->subgraph, mirror))))
-		return NULL;
-	return mirror;
+	if (guide_automaton(routes) == NULL ||
+		(forced & (STRATEGY_FORWARD | STRATEGY_BACKWARD)))
+		return false;
+	if ((forced & STRATEGY_MEET) ||
+		!searcher_is_local(searcher, routes->direction))
+		return true;
+	return searcher->automata[!routes->direction]
+			   ? searcher_is_local(searcher, !routes->direction)
+			   : subgraph_is_local(
+					 subgraph, automaton_ports(subgraph, searcher->relaxed));
 }
 
 static void
@@ -228,9 +239,9 @@ begin_seed(Routes *routes, uint32 number)
 	DijkstraTask task = {routes->seeds->nodes.items[number], NO_NODE, targets,
 						 routes->limit, routes->region};
 
-	if (searcher->is_cycle)
+	if (routes->is_cycle)
 	{
-		if (number == EARLY_SEEDS)
+		if (number == EARLY_SEEDS || cycles_are_repeating(searcher))
 			cycles_decide_together(searcher, routes->seeds);
 		if (number >= EARLY_SEEDS && !cycles_pass_through(searcher, task.seed))
 			return;
@@ -239,11 +250,12 @@ begin_seed(Routes *routes, uint32 number)
 	else if (targets && targets->nodes.count == 1)
 		task.goal = targets->nodes.items[0];
 	if (searcher->evaluation->subgraph->remote && number >= routes->read_to &&
-		!searcher->is_cycle)
+		!routes->is_cycle)
 		routes->read_to = searcher_read_ahead(searcher, routes->direction,
 											  routes->seeds, number, targets);
 	if (number >= EARLY_SEEDS)
 		task.backlog = routes->seeds->nodes.count - number - 1;
+	task.two_sided = task.goal != NO_NODE && guide_pays(routes);
 	if (*selection == NULL)
 		*selection = selection_create(searcher->evaluation,
 									  searcher->automata[routes->direction],

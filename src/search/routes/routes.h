@@ -13,8 +13,12 @@ extern Routes *routes_create(Evaluation *evaluation, const ProgramAtom *atom);
 /* For the next start.  The cost's field and type may be set only once. */
 extern void routes_choose(Routes *routes, const RouteOptions *options);
 
-/* Borrows the domains, which are indexed by variable.  May be called again. */
-extern void routes_start(Routes *routes, Domain *const *domains);
+/*
+ * Borrows the domains, which are indexed by variable.  May be called again.
+ * With "ends_agree", only walks that end where they began are wanted.
+ */
+extern void routes_start(Routes *routes, Domain *const *domains,
+						 bool ends_agree);
 
 /* Gives a pair once for each of its routes; good until the next call. */
 extern bool routes_next(Routes *routes, Run *run);

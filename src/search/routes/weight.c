@@ -17,6 +17,7 @@
 
 #include "catalog/pg_type_d.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 
 #include "graph/failure.h"
 #include "search/routes/weight.h"
@@ -96,8 +97,9 @@ weight_from_numeric(Weights *weights, Datum number)
 	Weight digits = 0;
 
 	if (places > weights->scale || whole + weights->scale > MAX_DIGITS)
-		return -1 -
-			   (Weight) interner_add(&weights->wide, value, VARSIZE(value));
+		return -1 - (Weight) interner_add(
+						&weights->wide, value,
+						datumGetSize(NumericGetDatum(value), false, -1));
 	for (; *text != '\0'; text++)
 	{
 		if (*text != '.')
