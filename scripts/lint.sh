@@ -41,9 +41,9 @@ layers() {
 		[[ -f src/${folder}README.md ]] || { echo "src/$folder has no README.md" && status=1; }
 	done < <(find src -mindepth 2 -name '*.[ch]' -printf '%h/\n' | sed 's,^src/,,' | sort -u)
 	! grep -rn '#include "\.\./' src --include='*.[ch]' || status=1
-	# Only these folders know of relations and catalogs.
+	# Only these folders know of relations and catalogs, but for the types of literals.
 	! grep -rnE '#include "(executor/spi|access/(heapam|relation|table)|utils/(rel|syscache|lsyscache))\.h' src \
-		--include='*.[ch]' --exclude-dir={planner,sql,call,tables} --exclude=compat.h || status=1
+		--include='*.[ch]' --exclude-dir={planner,sql,call,notice,tables} --exclude={compat.h,literal.c} || status=1
 	return "$status"
 }
 

@@ -26,6 +26,12 @@ SELECT rrdpq_count('both_kinds', NULL, 'reportsTo');
 CREATE VIEW opaque AS SELECT DISTINCT source, label, target FROM e;
 SELECT rrdpq_count('opaque', NULL, 'Acted_In');
 
+-- A column of the wrong relation is an error, whose hint names the right one.
+CREATE TABLE n (id int, name text);
+SELECT rrdpq_count('e', NULL, 'a [cur.amount > 150]');
+SELECT rrdpq_count('e', 'n', 'a [cur.amount + 1 > 150]');
+SELECT rrdpq_count('e', 'n', 'a [edge.name = ''x'']');
+
 -- Tests that never hold
 SELECT rrdpq_count('e', NULL, '(a [edge.day > pred.edge.day])+');
 SELECT rrdpq_count('e', NULL, '(a [edge.day - pred.edge.day > 0])*');

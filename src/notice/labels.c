@@ -140,7 +140,7 @@ notice_missing_label(Loader *loader)
 	const char *hint = suspect.hint;
 	const char *detail = NULL;
 
-	if (rank(&suspect) == 0)
+	if (suspect.label == NULL)
 		return false;
 	if (loader->binding->default_label)
 	{

@@ -11,12 +11,14 @@
 #include "catalog/pg_type_d.h"
 #include "common/shortest_dec.h"
 #include "miscadmin.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/datetime.h"
 #include "utils/guc.h"
 #include "utils/json.h"
 #include "utils/lsyscache.h"
 
+#include "query/expression.h"
 #include "query/lexer.h"
 #include "query/literal.h"
 
@@ -317,4 +319,31 @@ literal_from_value(Oid type, Datum value, bool is_null)
 			literal.text = value_text(type, value);
 			return literal;
 	}
+}
+
+List *
+literals_from_array(Oid type, Datum value, bool is_null)
+{
+	Oid element = get_base_element_type(type);
+	List *operands = NIL;
+	ArrayIterator iterator;
+
+	if (is_null || !OidIsValid(element))
+		return list_make1((Operand *) operand_from_literal(
+			literal_from_value(type, value, is_null)));
+	iterator = array_create_iterator(DatumGetArrayTypeP(value), 0, NULL);
+	while (array_iterate(iterator, &value, &is_null))
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (list_length(operands) > MAX_QUERY_BYTES / 2)
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+					errmsg("array is too long for a path query"),
+					errdetail("A query may have %d bytes of text.",
+							  MAX_QUERY_BYTES),
+					errhint("Move long lists into a view."));
+		operands =
+			lappend(operands, (Operand *) operand_from_literal(
+								  literal_from_value(element, value, is_null)));
+	}
+	return operands;
 }

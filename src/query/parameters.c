@@ -7,12 +7,8 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-#include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
 
-#include "query/expression.h"
 #include "query/grammar.h"
 #include "query/literal.h"
 
@@ -47,37 +43,6 @@ literal_of(const Parameter *parameter)
 							  parameter->is_null);
 }
 
-/* As literal operands: the elements of an array, or else the value itself. */
-static List *
-elements_of(const Parameter *parameter)
-{
-	Oid type = get_base_element_type(parameter->type);
-	List *elements = NIL;
-	ArrayIterator iterator;
-	Datum value;
-	bool is_null;
-
-	if (parameter->is_null || !OidIsValid(type))
-		return list_make1(
-			(Operand *) operand_from_literal(literal_of(parameter)));
-	iterator =
-		array_create_iterator(DatumGetArrayTypeP(parameter->value), 0, NULL);
-	while (array_iterate(iterator, &value, &is_null))
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (list_length(elements) > MAX_QUERY_BYTES / 2)
-			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-					errmsg("array is too long for a path query"),
-					errdetail("A query may have %d bytes of text.",
-							  MAX_QUERY_BYTES),
-					errhint("Move long lists into a view."));
-		elements =
-			lappend(elements, (Operand *) operand_from_literal(
-								  literal_from_value(type, value, is_null)));
-	}
-	return elements;
-}
-
 bool
 parse_bound_literal(Parser *parser, Literal *literal)
 {
@@ -94,7 +59,9 @@ parse_bound_members(Parser *parser, List **operands)
 	const Parameter *parameter = parse_parameter(parser);
 
 	if (parameter != NULL)
-		*operands = list_concat(*operands, elements_of(parameter));
+		*operands = list_concat(
+			*operands, literals_from_array(parameter->type, parameter->value,
+										   parameter->is_null));
 	return parameter != NULL;
 }
 

@@ -49,7 +49,7 @@ phrase_test(Parser *parser, Phrase phrase)
 {
 	const Operand *operand = phrase.operand;
 
-	if (phrase.test != NULL)
+	if (operand == NULL)
 		return phrase.test;
 	if (operand->kind == OPERAND_LITERAL &&
 		(operand->literal.kind == LITERAL_BOOLEAN ||

@@ -93,10 +93,13 @@ make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 	for (uint32 f = 0; f < nfields; f++)
 	{
 		const Field *field = &vocabulary->fields.items[f];
+		bool of_nodes =
+			field->kind == FIELD_NODE || field->kind == FIELD_NODE_INPUT;
 
 		if (!field_is_column(field))
 			continue;
-		if (field->kind == FIELD_NODE || field->kind == FIELD_NODE_INPUT)
+		schema_check_side(edges, nodes, field->column, of_nodes);
+		if (of_nodes)
 			binding->columns[f] =
 				schema_node_column(nodes, binding->roles, field->column);
 		else

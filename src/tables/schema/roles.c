@@ -344,6 +344,32 @@ test_column(Relation relation, const Column *roles, const char *name,
 	return column;
 }
 
+void
+schema_check_side(Relation edges, Relation nodes, const char *name,
+				  bool of_nodes)
+{
+	Relation meant = of_nodes ? edges : nodes;
+	Relation named = of_nodes ? nodes : edges;
+	Role role = role_named(name);
+
+	if (meant == NULL || !find_column(meant, name, false).number ||
+		(named && find_column(named, name, true).number) ||
+		(role < NROLES && (role >= ROLE_ID) == of_nodes))
+		return;
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+			named ? errmsg("column \"%s\" of relation \"%s\" does not exist",
+						   name, RelationGetRelationName(named))
+				  : errmsg("nodes have no column \"%s\"", name),
+			errdetail("It is a column of the %s, \"%s\".",
+					  of_nodes ? "edges" : "nodes",
+					  RelationGetRelationName(meant)),
+			of_nodes
+				? errhint("Write edge.%s, or pred.edge.%s for the edge before.",
+						  quote_identifier(name), quote_identifier(name))
+				: errhint("Write cur.%s, or pred.%s for the node before.",
+						  quote_identifier(name), quote_identifier(name)));
+}
+
 Column
 schema_edge_column(Relation edges, const Column *roles, const char *name)
 {

@@ -39,6 +39,10 @@ extern void schema_find_roles(Relation edges, Relation nodes, Jsonb *columns,
 /* NROLES if it is the name of none. */
 extern Role role_named(const char *name);
 
+/* Raises an error if a test looks in one relation for a column of the other. */
+extern void schema_check_side(Relation edges, Relation nodes, const char *name,
+							  bool of_nodes);
+
 /* The column that a test names; an error if there is none. */
 extern Column schema_edge_column(Relation edges, const Column *roles,
 								 const char *name);
