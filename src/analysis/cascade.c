@@ -1,16 +1,16 @@
 /*
  * cascade.c
  *	  Abstraction refinement, through a fixed sequence of ever finer
- *abstractions.
+ *	  abstractions.
  *
  * Each level makes two plain queries, which portfolio.c decides.  A proof for
  * them is a proof.  A counterexample to them counts once realize.c has found
- *real values for it.  If it finds none, the next level knows more.
+ * real values for it.  If it finds none, the next level knows more.
  *
  * Does [cur >= 4] contain [cur > 3], on an integer column?  The first two
- *levels answer with a value between the two, which no integer is.  The third
- *forbids that gap, and has a proof.  Most pairs end at the first level, and so
- *pay nothing for what they do not need.
+ * levels answer with a value between the two, which no integer is.  The third
+ * forbids that gap, and has a proof.  Most pairs end at the first level, and so
+ * pay nothing for what they do not need.
  *
  * Without a schema, proofs must hold whatever the types, but values need some.
  * So a level that ends in a counterexample is run again with guessed types, and
@@ -42,7 +42,8 @@
 /* A level leaves one part in so many of the steps to those after it. */
 #define RESERVE_SHARE 8
 
-/* For one proof about two side branches: this share, and at most these steps.
+/*
+ * For one proof about two side branches: this share, and at most these steps.
  */
 #define BRANCH_SHARE 32
 #define BRANCH_STEPS 4000000
@@ -99,7 +100,8 @@ prove_of_branches(const PathQuery *q1, const PathQuery *q2, void *arg)
 	return verdict_is_proof(verdict);
 }
 
-/* One abstraction, decided.  With a schema, its counterexamples are realized.
+/*
+ * One abstraction, decided.  With a schema, its counterexamples are realized.
  */
 static Finding
 decide_abstractly(Cascade *cascade, int level, const Schema *schema,
@@ -143,7 +145,8 @@ decide_abstractly(Cascade *cascade, int level, const Schema *schema,
 	return finding;
 }
 
-/* The result is REFUTED only with a counterexample, which outlasts the level.
+/*
+ * The result is REFUTED only with a counterexample, which outlasts the level.
  */
 static Finding
 run_level(Cascade *cascade, int level)

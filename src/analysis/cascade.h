@@ -6,7 +6,8 @@
 #include "base/effort.h"
 #include "tables/facts/schema.h"
 
-/* q1 and the schema may be NULL.  The budget's context must be the current one.
+/*
+ * q1 and the schema may be NULL.  The budget's context must be the current one.
  */
 extern Finding cascade_decide(const PathQuery *q1, const PathQuery *q2,
 							  bool of_walks, const Schema *schema,

@@ -5,7 +5,8 @@
 #include "base/effort.h"
 #include "query/tree.h"
 
-/* All results are palloc'd, and share parts with the queries.  q1 may be NULL.
+/*
+ * All results are palloc'd, and share parts with the queries. q1 may be NULL.
  */
 
 /* The distinct tests exists(e) of the two, but not those within them. */

@@ -242,7 +242,8 @@ project_operand(void *arg, Operand *operand)
 	operand->steps = steps;
 }
 
-/* "a | b" becomes one edge form, which can be invariant where a and b are not.
+/*
+ * "a | b" becomes one edge form, which can be invariant where a and b are not.
  */
 static const Pattern *
 unite_edges(const Pattern *pattern)

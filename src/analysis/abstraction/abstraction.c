@@ -1,7 +1,7 @@
 /*
  * abstraction.c
  *	  The order of the work: purify both queries, gather what is assumed of
- *their columns, and put that into q2.
+ *	  their columns, and put that into q2.
  */
 #include "postgres.h"
 

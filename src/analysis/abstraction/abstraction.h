@@ -1,4 +1,5 @@
-/* abstraction.h: any two queries, as two that have only columns and literals.
+/*
+ * abstraction.h: any two queries, as two that have only columns and literals.
  */
 #ifndef RRDPQ_ABSTRACTION_H
 #define RRDPQ_ABSTRACTION_H

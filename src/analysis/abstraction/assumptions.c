@@ -9,19 +9,20 @@
  *		(wire [not edge.amount <= 0])+
  *
  * and the procedure that follows is the one for any two queries.  Only facts
- *are taken that are linked, through shared columns, to a column that is read: a
- * cone of influence.  The others have their say when a counterexample is
+ * are taken that are linked, through shared columns, to a column that is read:
+ * a cone of influence.  The others have their say when a counterexample is
  * made, and join in only if none can be.
  *
  * To that procedure, a label and an edge's ends are not columns.  Where facts
- *or queries read them as such, further tests tie the two together.
+ * or queries read them as such, further tests tie the two together.
  */
 #include "postgres.h"
 
 #include "analysis/abstraction/assumptions.h"
 #include "query/printer.h"
 
-/* Whether the column's values and the labels that they print as go one to one.
+/*
+ * Whether the column's values and the labels that they print as go one to one.
  */
 static bool
 label_is_tied(const SchemaColumn *label)
@@ -210,7 +211,8 @@ tie_ends(Abstraction *abstraction, Assumptions *assumptions)
 					 end_is_node(abstraction->schema, (Role) !way, false)));
 }
 
-/* Only a fact beyond NOT NULL, such as source <> target, makes the ends matter.
+/*
+ * Only a fact beyond NOT NULL, such as source <> target, makes the ends matter.
  */
 static bool
 ends_are_constrained(const Schema *schema)
@@ -343,7 +345,8 @@ crossing(Direction direction, LabelSet labels)
 	return pattern_of_edge(form);
 }
 
-/* One alternative for each label that the queries name, and one for the rest.
+/*
+ * One alternative for each label that the queries name, and one for the rest.
  */
 static const Pattern *
 cross_by_label(const Assumptions *assumptions, Direction direction,

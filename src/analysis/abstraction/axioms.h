@@ -4,7 +4,8 @@
 
 #include "analysis/abstraction/purify.h"
 
-/* Adds abstract tests to the two lists: for any position, and behind an edge.
+/*
+ * Adds abstract tests to the two lists: for any position, and behind an edge.
  */
 extern void axioms_add(Abstraction *abstraction, List **facts);
 

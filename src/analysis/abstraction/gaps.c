@@ -10,7 +10,7 @@
  * An enum or a boolean is the same, with nothing below its first value or above
  * its last.  An interval with more than a few values stays dense.  So a verdict
  * that needs a long chain x < y < ... to overflow such an interval is not
- *found.
+ * found.
  */
 #include "postgres.h"
 

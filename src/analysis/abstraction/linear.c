@@ -20,7 +20,8 @@
 #include "query/literal.h"
 #include "tables/facts/typed.h"
 
-/* An interval's fields are not used beyond these, so that no length overflows.
+/*
+ * An interval's fields are not used beyond these, so that no length overflows.
  */
 #define MAX_MONTHS 100000
 #define MAX_DAYS 3000000
@@ -205,7 +206,8 @@ has_negation(const Operand *operand)
 	return false;
 }
 
-/* A literal that is no number may only be a date, as in "day - date '...' < 3".
+/*
+ * A literal that is no number may only be a date, as in "day - date '...' < 3".
  */
 static bool
 take_term(const List *terms, const Operand **term)

@@ -110,7 +110,8 @@ extern AbstractColumn *purify_family(AbstractColumn *column);
 /* By sort and then by value, for list_sort(). */
 extern int purify_compare_values(const ListCell *a, const ListCell *b);
 
-/* Gives the values their ranks.  No result may be printed or compiled before.
+/*
+ * Gives the values their ranks.  No result may be printed or compiled before.
  */
 extern void purify_finish(Abstraction *abstraction);
 

@@ -7,7 +7,7 @@
  * "doc ->> 'k' = 'v'" that gives {"k": "v"}, and for "name like 'a%'", 'a'.
  *
  * An inverse need not be right.  Each candidate is checked by csp.c, and a
- *value that is missed costs only a verdict.
+ * value that is missed costs only a verdict.
  */
 #include "postgres.h"
 

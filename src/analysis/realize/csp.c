@@ -5,7 +5,7 @@
  *
  * A condition has Kleene's three values.  With only "kind" assigned, as 'fee',
  * "kind = 'wire' or amount < 0" is still open, and "kind = 'wire' and amount <
- *0" is false already.  Values are computed by the server's own operators.
+ * 0" is false already.  Values are computed by the server's own operators.
  */
 #include "postgres.h"
 

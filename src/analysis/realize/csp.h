@@ -111,7 +111,8 @@ typedef enum Consistency
 	BREAKS_KEY
 } Consistency;
 
-/* Of the last cell assigned.  If it is not, adds the cells that are to blame.
+/*
+ * Of the last cell assigned.  If it is not, adds the cells that are to blame.
  */
 extern Consistency csp_check(Csp *csp, Bitmapset **conflicts);
 

@@ -4,13 +4,13 @@
  *	  rows that do what it does.
  *
  * Abstractly, "x * 2 > 10" may hold where "x > 5" fails, and no x does that.
- *But against "x > 6", the rows get x = 6, and the evaluator confirms them.
+ * But against "x > 6", the rows get x = 6, and the evaluator confirms them.
  *
  * The plainest rows are tried first: without lines for side branches, in the
  * first part of each relation, and obeying the unique keys.
  *
  * Invariant: a result has been confirmed with the queries as they were given,
- *so nothing else in this folder needs to be right for a verdict to be.
+ * so nothing else in this folder needs to be right for a verdict to be.
  */
 #include "postgres.h"
 

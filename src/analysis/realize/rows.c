@@ -3,9 +3,9 @@
  *	  From an abstract counterexample to a constraint satisfaction problem.
  *
  * The search may have needed "c0 at position 2 is above c1 at position 1",
- *where c1 stands for ts + 3.  That becomes a constraint on the cells ts of two
- *rows, with the real sum.  Each row also obeys the schema's facts, and an
- *edge's ends are its nodes' ids.
+ * where c1 stands for ts + 3.  That becomes a constraint on the cells ts of two
+ * rows, with the real sum.  Each row also obeys the schema's facts, and an
+ * edge's ends are its nodes' ids.
  *
  * The abstract graph has put all values in one order that would do.  Values in
  * that order are the first guesses, so that a long chain x < y < ... needs no
@@ -202,7 +202,8 @@ reading_of_cell(const Rows *rows, bool of_edges, int number,
 						 rows_cell(rows, of_edges, number, column->number))};
 }
 
-/* Gives the reading its cells, all in one row.  False if there are none such.
+/*
+ * Gives the reading its cells, all in one row.  False if there are none such.
  */
 static bool
 read_in_row(const Rows *rows, Reading *reading, bool of_edges, int number)
@@ -418,7 +419,8 @@ ranked_value(const Rows *rows, int constant)
 		rows->graph->theory->constants.items[constant].text, NULL, 10)];
 }
 
-/* NULL for a column that has no values of its own: a side branch, or defined().
+/*
+ * NULL for a column that has no values of its own: a side branch, or defined().
  */
 static const AbstractColumn *
 abstract_column(const Rows *rows, int number)
@@ -535,7 +537,8 @@ list_ranks(const Rows *rows, int nnodes, int nedges)
 	return all;
 }
 
-/* A stored column takes the value, and a computed one passes it on as a hint.
+/*
+ * A stored column takes the value, and a computed one passes it on as a hint.
  */
 static void
 guess_value(Rows *rows, const Ranked *ranked, const char *text)
@@ -567,7 +570,8 @@ guess_value(Rows *rows, const Ranked *ranked, const char *text)
 	}
 }
 
-/* Guesses the values from "first" on that lie in one gap.  Returns their end.
+/*
+ * Guesses the values from "first" on that lie in one gap.  Returns their end.
  */
 static int
 guess_gap(Rows *rows, List *all, int first)

@@ -1,12 +1,12 @@
 /*
  * side_lines.c
  *	  The chase, for side branches: where one is to exist, a walk of it is
- *added.
+ *	  added.
  *
  * If the counterexample to "a [exists(b c)]" against "a [exists(b)]" is the
- *line 1 -a-> 2, with "exists(b)" true at node 2, it grows the line 2 -b-> 3.
- *Since "exists(b c)" is to be false there, the walk is one that does not begin
- *with a walk of "b c".  Lines that are added may ask for more.
+ * line 1 -a-> 2, with "exists(b)" true at node 2, it grows the line 2 -b-> 3.
+ * Since "exists(b c)" is to be false there, the walk is one that does not begin
+ * with a walk of "b c".  Lines that are added may ask for more.
  */
 #include "postgres.h"
 

@@ -7,8 +7,8 @@
  * the ids and labels in between, which are not to blame.
  *
  * Invariant: a cell's conflicts are the earlier cells that had a part in
- *turning away any candidate of its own, or of a later cell that jumped back to
- *it.
+ * turning away any candidate of its own, or of a later cell that jumped back to
+ * it.
  */
 #include "postgres.h"
 

@@ -104,7 +104,8 @@ listed_in_gap(ValueSort *sort, const Datum *low, const Datum *high, int count)
 	return texts;
 }
 
-/* Bytes need not order texts as the collation does, so the upper bound may go.
+/*
+ * Bytes need not order texts as the collation does, so the upper bound may go.
  */
 static bool
 concretize_text_gap(const Datum *low, const Datum *high, int count,

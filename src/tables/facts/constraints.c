@@ -4,7 +4,7 @@
  *
  * Each part is asked for its own table's constraints, so inheritance and NO
  * INHERIT need no rule: a parent's CHECK that a child lacks is a fact of the
- *one part and not of the other.  In
+ * one part and not of the other.  In
  *
  *		SELECT payer AS source, 'wire' AS label, ... FROM wires WHERE amount > 0
  *
@@ -105,7 +105,8 @@ add_test(Gathering *gathering, const Test *test)
 	gathering->facts = lappend(gathering->facts, reads.fact);
 }
 
-/* The relation's columns that show these of the table; false if one is hidden.
+/*
+ * The relation's columns that show these of the table; false if one is hidden.
  */
 static bool
 find_columns(const Gathering *gathering, const Bitmapset *attributes,
@@ -438,7 +439,8 @@ add_part(Gathering *gathering, const Part *part)
 		add_key(gathering, lfirst_oid(cell));
 }
 
-/* What is read through SPI may have constraints, but nothing is known of them.
+/*
+ * What is read through SPI may have constraints, but nothing is known of them.
  */
 static void
 note_opaque(Gathering *gathering, const Reader *reader)

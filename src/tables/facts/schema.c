@@ -25,7 +25,8 @@
 #define MAX_SCHEMAS 32
 #define MAX_SCHEMA_BYTES (INT64CONST(16) * 1024 * 1024)
 
-/* "value" always means the column in that role, so another so named needs this.
+/*
+ * "value" always means the column in that role, so another so named needs this.
  */
 #define SHADOWED_VALUE VALUE_COLUMN "\x01"
 

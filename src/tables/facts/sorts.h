@@ -39,7 +39,8 @@ extern Datum sort_embed(const ValueSort *sort, Oid type, Datum value);
 
 extern int sort_compare(const ValueSort *sort, Datum a, Datum b);
 
-/* The values of a column, as far as they are known to be fewer than a sort's.
+/*
+ * The values of a column, as far as they are known to be fewer than a sort's.
  */
 typedef struct Carrier
 {

@@ -444,7 +444,8 @@ translate_truth_test(Translator *translator, const BooleanTest *test,
 	return translate(translator, test->arg, (Wanted){is == named, !is});
 }
 
-/* Whether it is "=" or "<>" of two conditions, as in (a IS NULL) = (b IS NULL).
+/*
+ * Whether it is "=" or "<>" of two conditions, as in (a IS NULL) = (b IS NULL).
  */
 static bool
 compares_conditions(const OpExpr *call)

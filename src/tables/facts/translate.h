@@ -12,7 +12,8 @@ typedef struct Translation
 	List *expressions; /* for each of those, over the part's table, or NULL */
 } Translation;
 
-/* The expression without the casts that change neither a value nor its order.
+/*
+ * The expression without the casts that change neither a value nor its order.
  */
 extern Expr *translate_strip(Expr *expression);
 
