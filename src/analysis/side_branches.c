@@ -5,11 +5,13 @@
  * To the decision procedure, exists(e) is an arbitrary property of a node.
  * These tell it more:
  *
- * - Subsumption.  Wherever "a b" begins, so does "a".  That is a containment of
- * its own, so exists(a b) implies exists(a) at every node. - Violations.  No
- * graph has a walk "[not exists(a)] a", so q1 loses nothing by matching on all
- * that do.  This shows that "[exists(a)] a" contains "a". - Hoisting.  "a
- * [exists(b)]" is Ans(x, y) <- (x, a, y), (y, b, z).
+ * Subsumption: wherever "a b" begins, so does "a".  That is a containment of
+ * its own, so exists(a b) implies exists(a) at every node.
+ *
+ * Violations: no graph has a walk "[not exists(a)] a", so q1 loses nothing by
+ * matching on all that do.  This shows that "[exists(a)] a" contains "a".
+ *
+ * Hoisting: "a [exists(b)]" is Ans(x, y) <- (x, a, y), (y, b, z).
  *
  * Invariant: on real graphs, each query keeps its answers.
  */

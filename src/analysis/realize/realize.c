@@ -3,8 +3,8 @@
  *	  Checks whether an abstract counterexample is spurious, by looking for real
  *	  rows that do what it does.
  *
- * Abstractly, "x * 2 > 10" may hold where "x > 5" fails, and no x does that.
- * But against "x > 6", the rows get x = 6, and the evaluator confirms them.
+ * Abstractly, "x % 4 = 0" may hold where "x % 2 = 0" fails, and no x does that.
+ * Against "x % 3 = 0", the rows get x = 4, and the evaluator confirms them.
  *
  * The plainest rows are tried first: without lines for side branches, in the
  * first part of each relation, and obeying the unique keys.

@@ -64,8 +64,8 @@ extern const Schema *schema_of_tables(Oid edges, Oid nodes, Jsonb *columns);
  * For the rows that the active snapshot sees, and with facts only on the
  * columns that the readers are expanded for.
  *
- * NULL if the snapshot is older than one
- * of the constraints, since it may then see a row that was deleted to make way.
+ * NULL if the snapshot is older than one of the constraints, since it may then
+ * see a row that was deleted to make way.
  */
 extern const Schema *schema_for_call(struct Reader *edges, struct Reader *nodes,
 									 Jsonb *columns);
