@@ -9,7 +9,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-import psycopg2
+import psycopg2.errors
 
 from support import DatabaseTest, connect, rounds
 
@@ -174,16 +174,17 @@ class LikeATable(DatabaseTest):
     @classmethod
     def setUpClass(cls):
         super().setUpClass()
-        cls.cursor.execute(SCHEMA)
+        cls.cursor.execute(f"SET client_min_messages = warning; {SCHEMA}")
 
     def cases(self, name, count):
         """Generators, with new rows in the tables for every twentieth."""
         for number, rng in enumerate(rounds(name, count)):
             if number % 20 == 0:
                 self.fill(rng)
+            strategy = rng.choice(["", "index", "spi,index", "shared,switch"])
             self.cursor.execute("".join(f"SET enable_{method} = {rng.random() < 0.75};" for method in PLANNER) +
                                 f"SET rrdpq.cache_size = {rng.choice([0, 1024])};"
-                                f"SET rrdpq.debug_strategy = '{rng.choice(['', 'index', 'spi,index'])}'")
+                                f"SET rrdpq.debug_strategy = '{strategy}'")
             yield rng
 
     def fill(self, rng):
@@ -251,6 +252,32 @@ class LikeATable(DatabaseTest):
                 self.assertEqual([(status, found) for status, found in ours if status.startswith("FETCH")],
                                  [(status, [rows[place] for place, in found])
                                   for status, found in places if status.startswith("FETCH")])
+
+    def test_cursors_across_undone_ddl(self):
+        """A table would refuse the change or not see it. A call gives the same rows, or fails with 55000."""
+        changes = ["CREATE INDEX ON edges (source, label)", "DROP INDEX edges_source_idx", "REINDEX TABLE edges",
+                   "ALTER TABLE edges ADD more int DEFAULT random()", "TRUNCATE edges", "ANALYZE edges",
+                   "ALTER TABLE edges RENAME label TO kind", "CLUSTER edges USING edges_target_idx",
+                   "ALTER VIEW shown SET (security_barrier)", "CREATE TABLE child () INHERITS (edges)"]
+        outcomes = Counter()
+        for rng in self.cases("undone", 150):
+            sql = Statements(rng).select(1)
+            script = [f"DECLARE c CURSOR FOR {over_calls(sql, rng)}", *["FETCH c"] * rng.randrange(2), "SAVEPOINT s",
+                      rng.choice(changes), rng.choice(["SELECT", "SAVEPOINT t"]), f"FETCH {rng.randint(1, 3)} c",
+                      "ROLLBACK TO s", "SELECT count(*) FROM shown", "FETCH ALL c"]
+            with self.subTest(";\n".join(script)):
+                try:
+                    rows = [row for status, found in self.outcome(*script) if "FETCH" in status for row in found]
+                except (psycopg2.errors.ObjectNotInPrerequisiteState, psycopg2.errors.ObjectInUse) as error:
+                    outcomes[error.pgcode] += 1
+                    continue
+                outcomes["rows"] += 1
+                self.assertEqual(Counter(rows), Counter(self.rows(over_table(sql))))
+        self.assertTrue(outcomes["rows"] and outcomes["55000"], outcomes)
+
+    def tearDown(self):
+        """The server warns of a resource that was not released."""
+        self.assertEqual([notice for notice in self.cursor.connection.notices if notice.startswith("WARNING")], [])
 
     def test_a_left_join_that_the_planner_removes(self):
         rng = next(self.cases("removal", 1))
