@@ -49,11 +49,11 @@ def loaded(name: str, script: str, setting: str = "SELECT") -> Iterator[Any]:
 
 
 def race(rivals: Sequence[tuple[Any, str]], cases: Sequence[Sequence[Any]] = ((),),
-         same: bool = True) -> list[list[float]]:
+         same: bool = True, types: str = "") -> list[list[float]]:
     """For each rival, a cursor and a statement to prepare, its median milliseconds on each case of parameters."""
     times: list[list[list[float]]] = [[[] for _ in cases] for _ in rivals]
     for at, (cursor, statement) in enumerate(rivals):
-        cursor.execute(f"PREPARE rival{at} AS {statement}")
+        cursor.execute(f"PREPARE rival{at}{types} AS {statement}")
     for _ in range(ROUNDS + 1):
         replies = []
         for at, (cursor, _statement) in enumerate(rivals):
