@@ -48,5 +48,39 @@ CREATE VIEW checked AS SELECT i::positive AS source, j::positive AS target FROM 
 SELECT figure($$SELECT * FROM rrdpq_eval('checked', NULL, '_{1,2}', '{900}')$$, 'Edges Read by Index');
 SELECT failure($$SELECT * FROM rrdpq_eval('checked', NULL, '_', '{1}')$$);
 
+-- Ids are taken apart however they are put together.
+CREATE VIEW glued AS SELECT concat('n:', i) AS source, format('n:%s', j) AS target FROM halves;
+CREATE VIEW short AS SELECT ('n:' || i)::varchar(13) AS source, 'n:' || j AS target FROM halves;
+CREATE VIEW cut AS SELECT ('n:' || i)::varchar(5) AS source, j::text AS target FROM halves;
+CREATE VIEW decimals AS SELECT i::numeric AS source, j::numeric AS target FROM halves;
+SELECT how('glued', '_ _', 'n:900'), how('short', '_ _', 'n:900'), how('cut', '_', 'n:600');
+SELECT how('decimals', '_ _', '900.0'), pairs('decimals', NULL, '_', '{900.5, NaN, 1e30}');
+INSERT INTO halves VALUES (NULL, 3);
+SELECT how('glued', '_', 'n:');
+CREATE TABLE tuples AS SELECT 'user' AS type, i::text AS name, j FROM halves;
+INSERT INTO tuples VALUES ('a:b', 'c', 1), ('a', 'b:c', 2);
+CREATE INDEX ON tuples (type, name);
+CREATE VIEW typed AS SELECT type || ':' || name AS source, 'user:' || j AS target FROM tuples;
+SELECT how('typed', '_ _', 'user:900'), how('typed', '_', 'a:b:c'), how('typed', '_', 'user');
+
+-- Where equal ids can differ, they come back as a row spells them, also without a node relation.
+CREATE TABLE amounts AS SELECT 1.0 AS tenant, i::numeric(9, 1) AS source, j::numeric(9, 1) AS target FROM halves;
+CREATE INDEX ON amounts (source, tenant);
+CREATE INDEX ON amounts (target, tenant);
+SELECT how('amounts', '_ _', '900'), how('amounts', '^_', '0.000'), how('amounts', '_*', '-1');
+SELECT how('amounts', '_ _', '(1,900)', '{"source": ["tenant", "source"], "target": ["tenant", "target"]}');
+CREATE TABLE padded AS SELECT i::char(6) AS source, j::char(6) AS target FROM halves;
+CREATE INDEX ON padded (source);
+SELECT how('padded', '_ _', '900');
+
+-- Partitions may tell such ids apart, and must not hide one from another.
+CREATE TABLE spaced (source text, target text) PARTITION BY LIST (source);
+CREATE TABLE spaced_0 PARTITION OF spaced FOR VALUES IN ('a');
+CREATE TABLE spaced_1 PARTITION OF spaced FOR VALUES IN ('a ');
+CREATE INDEX ON spaced (source bpchar_ops);
+INSERT INTO spaced VALUES ('a', 'b'), ('a ', 'c');
+CREATE VIEW unspaced AS SELECT source::bpchar, target::bpchar FROM spaced;
+SELECT pairs('unspaced', NULL, '_', '{a}');
+
 \set ECHO none
 DROP SCHEMA scratch CASCADE;

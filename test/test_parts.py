@@ -16,6 +16,10 @@ IDS = [
     ["tenant || ':' || {}", "'o:' || ROW(tenant, {})::text", "ROW(tenant, {})::text", "tenant::text || {}",
      "'o:' || ROW(label, {})::text", "{} || label", "'o:(1,' || {} || ')'", "'o:' || ROW({}, label)"],
     ["'u:' || md5({}::text)::uuid", "md5({}::text)::uuid::text", "'u:' || {}", "'u:' || md5({}::text)"],
+    ["label || ':' || {}", "concat(label, ':', {})", "{} || ':' || label", "label || 'a' || label || 'a' || {}",
+     "format('%s:%s', tenant, {})", "concat('a:', {})", "concat(tenant::text, '-', {})", "label || ',' || {}",
+     "('a:' || {})::varchar(3)", "('a:' || {})::varchar(30)", "label || '\"' || {} || ':' || label"],
+    ["{}::numeric", "{} * 1::numeric", "{}::numeric(9)"],
     ["ROW(tenant, {})::pair", "ROW(1, {})::pair"],
 ]
 FILTERS = [
@@ -30,7 +34,7 @@ INDEXES = [
     "(a)", "(b)", "(a, label)", "(label, b)", "(tenant, a)", "(tenant, b)", "(a, tenant) INCLUDE (b, label, w)",
     "(b, a, label, tenant, w)", "(tenant)", "USING hash (a)", "(a) WHERE w > 1", "(b) WHERE label = 'a'",
     "(('n:' || a))", "((a + 0))", "(label, a)", "USING hash (abs(b))",
-    "(tenant DESC, label, a)", "((w > 1), b)", "(w, a)",
+    "(label, a, tenant)", "(tenant DESC, label, a)", "((w > 1), b)", "(w, a)",
 ]
 LAYOUTS = {
     "HASH (a)": ["WITH (MODULUS 2, REMAINDER 0)", "WITH (MODULUS 2, REMAINDER 1)"],

@@ -153,11 +153,18 @@ interner_add_by(Interner *interner, const void *data, Size size, uint32 hash,
 }
 
 uint32
-interner_find(const Interner *interner, const void *data, Size size)
+interner_find_by(const Interner *interner, const void *data, Size size,
+				 uint32 hash, InternerEqual equal, void *arg)
 {
 	if (interner->table == NULL)
 		return NOT_INTERNED;
 	return number_in(interner,
-					 *find_bucket(interner, data, size, hash_string(data, size),
-								  NULL, NULL));
+					 *find_bucket(interner, data, size, hash, equal, arg));
+}
+
+uint32
+interner_find(const Interner *interner, const void *data, Size size)
+{
+	return interner_find_by(interner, data, size, hash_string(data, size), NULL,
+							NULL);
 }

@@ -39,6 +39,11 @@ extern uint32 interner_find(const Interner *interner, const void *data,
 extern uint32 interner_add_by(Interner *interner, const void *data, Size size,
 							  uint32 hash, InternerEqual equal, void *arg);
 
+/* interner_find() likewise. */
+extern uint32 interner_find_by(const Interner *interner, const void *data,
+							   Size size, uint32 hash, InternerEqual equal,
+							   void *arg);
+
 static inline uint32
 interner_count(const Interner *interner)
 {

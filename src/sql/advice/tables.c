@@ -223,11 +223,6 @@ advise_on_indexes(Advisor *advisor)
 {
 	ListCell *cell;
 
-	/* Only a scan can find how the edges spell an id such as the numeric 1.0.
-	 */
-	if (advisor->loader->nodes.reader == NULL &&
-		!advisor->loader->binding->ids.exact)
-		return;
 	foreach(cell, advisor->loaders)
 	{
 		Loader *loader = lfirst(cell);

@@ -235,6 +235,34 @@ look_up(Loader *loader, Lookup *lookup, const NodeId *nodes, uint32 count,
 	return whole;
 }
 
+static Lookup *
+end_lookup(Loader *loader, int end)
+{
+	if (loader->end_lookups[end] == NULL)
+		loader->end_lookups[end] =
+			lookup_create(loader, &loader->edges, end, ALL_ROWS);
+	return loader->end_lookups[end];
+}
+
+void
+fetch_spelling(Loader *loader, Scalar value)
+{
+	for (int end = 0; end < 2 && !loader->subgraph.graph->nodes_complete &&
+					  !ids_have_spelling(&loader->ids, value);
+		 end++)
+	{
+		if (!prefers_lookup(loader, end_lookup(loader, end), 1))
+		{
+			scan_edges(loader, ALL_ROWS);
+			return;
+		}
+		reader_check_role(loader->edges.reader);
+		loader->marks_all_ends = true;
+		lookup_glance(loader, end_lookup(loader, end), value);
+		rows_end(loader, &loader->edges.rows_by_index);
+	}
+}
+
 /* Without a node relation, an id is a node if it is an end of some edge. */
 static void
 load_ends(Loader *loader, const NodeId *nodes, uint32 count, double backlog)
@@ -242,7 +270,6 @@ load_ends(Loader *loader, const NodeId *nodes, uint32 count, double backlog)
 	for (int end = 0; end < 2; end++)
 	{
 		NodeVector unseen = {0};
-		Lookup **lookup = &loader->end_lookups[end];
 
 		for (uint32 i = 0; i < count; i++)
 		{
@@ -253,12 +280,12 @@ load_ends(Loader *loader, const NodeId *nodes, uint32 count, double backlog)
 		if (unseen.count == 0 || loader->subgraph.graph->nodes_complete)
 			return;
 
-		if (*lookup == NULL)
-			*lookup = lookup_create(loader, &loader->edges, end, ALL_ROWS);
-		if (prefers_lookup(loader, *lookup, unseen.count + backlog))
+		if (prefers_lookup(loader, end_lookup(loader, end),
+						   unseen.count + backlog))
 		{
 			loader->marks_all_ends = true;
-			look_up(loader, *lookup, unseen.items, unseen.count, NO_LIMIT);
+			look_up(loader, end_lookup(loader, end), unseen.items, unseen.count,
+					NO_LIMIT);
 		}
 		else
 			scan_edges(loader, ALL_ROWS);

@@ -417,40 +417,44 @@ loader_integer_of(const Loader *loader, NodeId node)
 			: loader_id_of(loader, node));
 }
 
-/* With only edges, the first spelling met stays: let it be a row's. */
-static uint32
-before_encoding(Loader *loader)
+/* For a value of the ids' common type, which takes so many bytes. */
+static NodeId
+node_of_common(Loader *loader, Datum value, Size size)
 {
+	Interner *pool = &loader->subgraph.graph->pool;
+	uint32 pooled = interner_count(pool);
+	Scalar id;
+
+	/* With only edges, the first spelling met stays: let it be a row's. */
 	if (loader->nodes.reader == NULL && !loader->binding->ids.exact)
-		fetch_methods.load_all_nodes(&loader->subgraph);
-	return interner_count(&loader->subgraph.graph->pool);
+		fetch_spelling(loader,
+					   scalar_encode(pool, &loader->binding->ids.type, value));
+	id = ids_encode_common(&loader->ids, value);
+	if (interner_count(pool) > pooled)
+		loader->key_bytes += KEY_BYTES + (int64) size;
+	return loader_node_of(loader, id);
 }
 
 NodeId
 loader_node_of_value(Loader *loader, Datum value)
 {
 	const ValueType *type = &loader->binding->roles[ROLE_ID].type;
-	uint32 pooled = before_encoding(loader);
-	Scalar id = ids_encode(&loader->ids, ROLE_ID, value);
 
-	if (interner_count(&loader->subgraph.graph->pool) > pooled)
-		loader->key_bytes +=
-			KEY_BYTES +
-			(int64) datumGetSize(value, type->by_value, type->length);
-	return loader_node_of(loader, id);
+	if (loader->binding->ids.type.oid == INT8OID)
+		return loader_node_of(loader, ids_encode(&loader->ids, ROLE_ID, value));
+	return node_of_common(loader,
+						  cast_apply(&loader->ids.casts[ROLE_ID], value),
+						  datumGetSize(value, type->by_value, type->length));
 }
 
 NodeId
 loader_node_of_text(Loader *loader, const char *text)
 {
-	uint32 pooled = before_encoding(loader);
-	Scalar id;
+	Datum value;
 
-	if (!ids_parse(&loader->ids, text, &id))
+	if (!ids_parse(&loader->ids, text, &value))
 		return NO_NODE;
-	if (interner_count(&loader->subgraph.graph->pool) > pooled)
-		loader->key_bytes += KEY_BYTES + (int64) strlen(text);
-	return loader_node_of(loader, id);
+	return node_of_common(loader, value, strlen(text));
 }
 
 bool

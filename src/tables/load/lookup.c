@@ -236,13 +236,46 @@ run_part(Loader *loader, PartLookup *lookup, uint32 limit)
 	return whole;
 }
 
+static bool
+run_parts(Loader *loader, Lookup *lookup, uint32 limit)
+{
+	bool whole = true;
+
+	if (loader->key_memory == NULL)
+		loader->key_memory =
+			AllocSetContextCreate(loader->subgraph.budget->context,
+								  "rrdpq keys", ALLOCSET_SMALL_SIZES);
+	loader->asked = &loader->asked_set;
+	loader->asked_end = lookup->end;
+	lookup->table->remote = false;
+	for (int p = 0; p < lookup->nparts && whole; p++)
+	{
+		PartLookup *part = &lookup->parts[p];
+
+		loader->asked_id = SCALAR_UNDEFINED;
+		whole = run_part(loader, part, limit);
+		MemoryContextReset(loader->key_memory);
+		lookup->table->remote |= part->probe && part->probe->remote;
+	}
+	loader->asked = NULL;
+	return whole;
+}
+
+void
+lookup_glance(Loader *loader, Lookup *lookup, Scalar value)
+{
+	loader->sought.count = 0;
+	vector_push(loader->subgraph.budget, loader->sought, value);
+	run_parts(loader, lookup, NO_LIMIT);
+}
+
 bool
 lookup_run(Loader *loader, Lookup *lookup, const NodeId *nodes, uint32 count,
 		   uint32 limit)
 {
 	Subgraph *subgraph = &loader->subgraph;
 	NodeSpace space = {subgraph->budget, subgraph->graph};
-	bool whole = true;
+	bool whole;
 
 	loader->sought.count = 0;
 	for (uint32 i = 0; i < count; i++)
@@ -257,23 +290,7 @@ lookup_run(Loader *loader, Lookup *lookup, const NodeId *nodes, uint32 count,
 	if (count > 16)
 		sort_ids(loader->sought.items, count);
 
-	if (loader->key_memory == NULL)
-		loader->key_memory = AllocSetContextCreate(
-			subgraph->budget->context, "rrdpq keys", ALLOCSET_SMALL_SIZES);
-	loader->asked = &loader->asked_set;
-	loader->asked_end = lookup->end;
-	lookup->table->remote = false;
-	for (int p = 0; p < lookup->nparts && whole; p++)
-	{
-		PartLookup *part = &lookup->parts[p];
-
-		loader->asked_id = SCALAR_UNDEFINED;
-		whole = run_part(loader, part, limit);
-		MemoryContextReset(loader->key_memory);
-		lookup->table->remote |= part->probe && part->probe->remote;
-	}
-	loader->asked = NULL;
-
+	whole = run_parts(loader, lookup, limit);
 	for (uint32 i = 0; i < count; i++)
 		nodeset_wipe(&loader->asked_set, nodes[i]);
 	return whole;

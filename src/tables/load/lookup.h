@@ -42,4 +42,7 @@ extern double lookup_scan_cost(const Lookup *lookup, bool unindexed);
 extern bool lookup_run(Loader *loader, Lookup *lookup, const NodeId *nodes,
 					   uint32 count, uint32 limit);
 
+/* Reads the rows of a value that is no node yet, only to encode their ids. */
+extern void lookup_glance(Loader *loader, Lookup *lookup, Scalar value);
+
 #endif

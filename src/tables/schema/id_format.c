@@ -6,13 +6,17 @@
  * order:7/900 then gives the keys 7 and 900, which an index on the table's own
  * columns can find.  order:7/0900 gives none, since 900 does not print so.
  *
- * Invariant: a text can be split among the keys in one way at most.  So a key
- * must end at a character that it cannot hold, or be the last.
+ * Invariant: keys that are found, none of them NULL, are the only ones that can
+ * give the text.  An integer must end at a character that it cannot hold.  A
+ * key such as a string, which can hold any, ends at the next literal, provided
+ * that the text has no spare copy of that: with "%s:%s", a:b gives a and b, but
+ * a:b:c leaves them open.
  */
 #include "postgres.h"
 
 #include "common/int.h"
 #include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
@@ -87,6 +91,66 @@ add_output(Draft *draft, Expr *value)
 	return ((RowExpr *) value)->args != NIL;
 }
 
+/* An argument of concat() or format(). */
+static bool
+add_argument(Draft *draft, Expr *value)
+{
+	const Const *literal = (Const *) value;
+
+	if (IsA(value, Const) && literal->constisnull)
+		return true;
+	if (IsA(value, Const) && literal->consttype == UNKNOWNOID)
+		add_literal(draft, DatumGetCString(literal->constvalue));
+	else if (IsA(value, Const) && type_is_text(literal->consttype))
+		add_literal(draft, TextDatumGetCString(literal->constvalue));
+	else if (add_key(draft,
+					 IsA(value, CoerceViaIO) &&
+							 type_is_text(exprType((Node *) value))
+						 ? ((CoerceViaIO *) value)->arg
+						 : value,
+					 false))
+		draft->format.keys[draft->format.nkeys - 1].in_concat = true;
+	else
+		return false;
+	return true;
+}
+
+static bool
+add_concat(Draft *draft, List *arguments)
+{
+	ListCell *cell;
+
+	foreach(cell, arguments)
+	{
+		if (!add_argument(draft, lfirst(cell)))
+			return false;
+	}
+	return true;
+}
+
+/* A call of format() that has only plain "%s". */
+static bool
+add_formatted(Draft *draft, List *arguments)
+{
+	const Const *pattern = linitial(arguments);
+	char *rest;
+	char *mark;
+
+	if (!IsA(pattern, Const) || pattern->constisnull)
+		return false;
+	rest = TextDatumGetCString(pattern->constvalue);
+	for (int next = 1; (mark = strchr(rest, '%')) != NULL; rest = mark + 2)
+	{
+		*mark = '\0';
+		add_literal(draft, rest);
+		if (mark[1] != 's' || next == list_length(arguments) ||
+			!add_argument(draft, list_nth(arguments, next++)))
+			return false;
+	}
+	add_literal(draft, rest);
+	return true;
+}
+
 static bool
 add_text(Draft *draft, Expr *expression)
 {
@@ -116,6 +180,11 @@ add_text(Draft *draft, Expr *expression)
 			   add_output(draft, lsecond(op->args));
 	if (IsA(expression, CoerceViaIO))
 		return add_output(draft, ((CoerceViaIO *) expression)->arg);
+	if (IsA(call, FuncExpr) && call->funcid == F_CONCAT && !call->funcvariadic)
+		return add_concat(draft, call->args);
+	if (IsA(call, FuncExpr) && call->funcid == F_FORMAT_TEXT_ANY &&
+		!call->funcvariadic)
+		return add_formatted(draft, call->args);
 
 	/* The cast of char(n) drops the padding, which its equality ignores. */
 	if (IsA(call, FuncExpr) && call->funcid == F_TEXT_BPCHAR)
@@ -123,30 +192,64 @@ add_text(Draft *draft, Expr *expression)
 	return add_key(draft, expression, false);
 }
 
+/* Whether nothing in the key itself shows where it ends. */
+static inline bool
+is_free(const FormatKey *key)
+{
+	return key->kind > KEY_UUID && !key->in_row;
+}
+
 static bool
-is_unambiguous(const IdFormat *format)
+can_be_split(const IdFormat *format)
 {
 	for (int k = 0; k + 1 < format->nkeys; k++)
 	{
 		const FormatKey *key = &format->keys[k];
 		char next = *key[1].before;
 
-		if (!key->in_row && key->kind != KEY_UUID &&
-			(key->kind != KEY_INTEGER || next == '\0' || isdigit((uint8) next)))
+		if (key->in_row || key->kind == KEY_UUID)
+			continue;
+		if (next == '\0' || (!is_free(key) && isdigit((uint8) next)))
 			return false;
 	}
 	return format->nkeys > 0;
 }
 
+/* Whether a cast to varchar with this type modifier cuts no text short. */
+static bool
+fits_length(const IdFormat *format, const Const *modifier)
+{
+	int64 length = (int64) strlen(format->after);
+
+	for (int k = 0; k < format->nkeys; k++)
+	{
+		const FormatKey *key = &format->keys[k];
+
+		if (key->kind > KEY_UUID)
+			return false;
+		length += (int64) strlen(key->before);
+		length += key->kind == KEY_UUID		 ? UUID_TEXT_LENGTH
+				  : key->type.oid == INT8OID ? MAXINT8LEN
+											 : sizeof("-2147483648") - 1;
+	}
+	return IsA(modifier, Const) && !modifier->constisnull &&
+		   length <= (int64) DatumGetInt32(modifier->constvalue) - VARHDRSZ;
+}
+
 IdFormat *
 id_format_of(Expr *expression, List **keys)
 {
+	const FuncExpr *cast = (FuncExpr *) strip_relabel(expression);
+	bool limited =
+		IsA(cast, FuncExpr) && cast->funcid == F_VARCHAR_VARCHAR_INT4_BOOL;
 	Draft draft;
 
 	draft.format.nkeys = 0;
 	draft.format.after = "";
 	draft.keys = NIL;
-	if (!add_text(&draft, expression) || !is_unambiguous(&draft.format))
+	if (!add_text(&draft, limited ? linitial(cast->args) : expression) ||
+		!can_be_split(&draft.format) ||
+		(limited && !fits_length(&draft.format, lsecond(cast->args))))
 		return NULL;
 	*keys = draft.keys;
 	return memcpy(palloc(sizeof(IdFormat)), &draft.format, sizeof(IdFormat));
@@ -240,6 +343,50 @@ read_key(const FormatKey *key, const char *at, const char *end,
 	return end;
 }
 
+/* How often a literal occurs, overlaps included.  Sets "first" if it does. */
+static int
+count_occurrences(const char *literal, const char *at, const char *end,
+				  const char **first)
+{
+	ptrdiff_t length = (ptrdiff_t) strlen(literal);
+	int count = 0;
+
+	for (; end - at >= length; at += pg_mblen(at))
+	{
+		if (memcmp(at, literal, length) == 0 && count++ == 0 && first)
+			*first = at;
+	}
+	return count;
+}
+
+/* Where the kth key, which begins at "at", ends at the latest; NULL if open. */
+static const char *
+limit_of_key(const IdFormat *format, int k, const char *at, const char *end)
+{
+	const FormatKey *key = &format->keys[k];
+	bool last = k + 1 == format->nkeys;
+	const char *next = last ? "" : key[1].before;
+	int spare;
+
+	if (key->in_concat &&
+		(at == end ||
+		 (!last &&
+		  strncmp(at, next, Min(strlen(next), (Size) (end - at))) == 0)))
+		return NULL;
+
+	/* The last field of a row ends at the parenthesis that follows it. */
+	if (last || !is_free(key))
+		return end + (key->in_row && last);
+	spare = count_occurrences(next, at, end, &end);
+	while (++k < format->nkeys)
+	{
+		const char *literal = format->keys[k].before;
+
+		spare -= count_occurrences(next, literal, strchr(literal, '\0'), NULL);
+	}
+	return spare > 0 ? NULL : end;
+}
+
 bool
 id_format_parse(const IdFormat *format, const char *text, int length,
 				NullableDatum *keys)
@@ -253,12 +400,18 @@ id_format_parse(const IdFormat *format, const char *text, int length,
 	{
 		const FormatKey *key = &format->keys[k];
 		ptrdiff_t skipped = (ptrdiff_t) strlen(key->before);
+		const char *limit;
 
-		/* The last field of a row ends at the parenthesis that follows it. */
-		if (end - text < skipped || memcmp(text, key->before, skipped) != 0 ||
-			(text = read_key(key, text + skipped,
-							 end + (key->in_row && k + 1 == format->nkeys),
-							 &keys[k])) == NULL)
+		if (end - text < skipped || memcmp(text, key->before, skipped) != 0)
+			return false;
+		text += skipped;
+		if ((limit = limit_of_key(format, k, text, end)) == NULL)
+		{
+			while (k < format->nkeys)
+				keys[k++] = (NullableDatum){.isnull = true};
+			return true;
+		}
+		if ((text = read_key(key, text, limit, &keys[k])) == NULL)
 			return false;
 	}
 	return text == end;
@@ -282,7 +435,7 @@ id_format_is_packable(const IdFormat *format)
 {
 	for (int k = 0; k < format->nkeys; k++)
 	{
-		if (format->keys[k].kind > KEY_UUID)
+		if (format->keys[k].kind > KEY_UUID || format->keys[k].in_concat)
 			return false;
 	}
 	return true;

@@ -18,7 +18,8 @@ typedef struct FormatKey
 	const char *before; /* the literal in front of it */
 	KeyKind kind;
 	ValueType type;
-	bool in_row; /* it is quoted as a row's field is, and NULL is empty */
+	bool in_row;	/* it is quoted as a row's field is, and NULL is empty */
+	bool in_concat; /* NULL is empty too, as concat() has it */
 } FormatKey;
 
 typedef struct IdFormat
@@ -37,6 +38,7 @@ extern IdFormat *id_format_of(Expr *expression, List **keys);
 /*
  * Finds the keys that could give this text, with integers as bigint; false if
  * there are none.  Unless the format is exact, they need not print back as it.
+ * Where the text leaves them open, some are NULL.
  */
 extern bool id_format_parse(const IdFormat *format, const char *text,
 							int length, NullableDatum *keys);
@@ -44,7 +46,8 @@ extern bool id_format_parse(const IdFormat *format, const char *text,
 /* Whether keys that are equal to those of a text give that very text. */
 extern bool id_format_is_exact(const IdFormat *format);
 
-/* Whether all its keys are integers or uuids.  The rest take only such. */
+/* Whether its keys are integers or uuids, and not concat()'s.  The rest take
+ * only such. */
 extern bool id_format_is_packable(const IdFormat *format);
 
 extern text *id_format_print(const IdFormat *format, const NullableDatum *keys);

@@ -12,8 +12,11 @@
 #include "access/htup_details.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
+#include "utils/numeric.h"
 
 #include "tables/schema/id_source.h"
+#include "tables/schema/input.h"
 
 static void
 set_keys(IdSource *source, List *keys)
@@ -67,6 +70,19 @@ take_text_apart(IdSource *source, Ids *ids)
 	source->columns = keys;
 }
 
+/* An integer that was cast to numeric, as under a UNION with numeric ids. */
+static void
+take_number_apart(IdSource *source)
+{
+	const FuncExpr *cast = (FuncExpr *) strip_relabel(source->whole);
+
+	if (IsA(cast, FuncExpr) &&
+		(cast->funcid == F_NUMERIC_INT2 || cast->funcid == F_NUMERIC_INT4 ||
+		 cast->funcid == F_NUMERIC_INT8))
+		set_keys(source,
+				 list_make1(strip_lossless_casts(linitial(cast->args))));
+}
+
 void
 id_source_init(IdSource *source, Ids *ids, Role role, Expr *whole)
 {
@@ -85,6 +101,8 @@ id_source_init(IdSource *source, Ids *ids, Role role, Expr *whole)
 		source->reading = ID_AS_INTEGER;
 		source->columns = source->keys;
 	}
+	else if (plan->type.oid == NUMERICOID)
+		take_number_apart(source);
 	else if (plan->row)
 		take_row_apart(source, ids);
 	else if (type_is_text(plan->type.oid) && plan->exact)
@@ -125,6 +143,17 @@ invert_text(const IdSource *source, const Ids *ids, Scalar id,
 						   (int) VARSIZE(string) - VARHDRSZ, key);
 }
 
+static bool
+invert_number(const Ids *ids, Scalar id, NullableDatum *key)
+{
+	ValueType bigint = {INT8OID};
+
+	key->isnull = false;
+	return value_try_read(
+		&bigint, &(Cast){0},
+		numeric_normalize(DatumGetNumeric(ids_decode(ids, id))), &key->value);
+}
+
 Inversion
 id_source_invert(const IdSource *source, const Ids *ids, bool inverted,
 				 Scalar id, NullableDatum *key)
@@ -133,9 +162,10 @@ id_source_invert(const IdSource *source, const Ids *ids, bool inverted,
 
 	if (!inverted || source->reading == ID_AS_INTEGER)
 		*key = (NullableDatum){ids_decode(ids, id)};
-	else if (source->format == NULL)
+	else if (ids->plan->row)
 		ids_split_row(ids, id, key);
-	else if (!invert_text(source, ids, id, key))
+	else if (!(source->format ? invert_text(source, ids, id, key)
+							  : invert_number(ids, id, key)))
 		return NO_SUCH_ROW;
 	if (!inverted)
 		return type_can_hold(ids->roles[source->role].type.oid, key->value)

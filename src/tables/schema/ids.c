@@ -280,21 +280,38 @@ ids_equal(const void *a, const void *b, void *arg)
 		scalar_decode(&ids->graph->pool, type, *(const Scalar *) b)));
 }
 
+static uint32
+hash_inexact(Ids *ids, Datum datum)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (!OidIsValid(ids->plan->hash))
+		return 0;
+	return DatumGetUInt32(
+		FunctionCall1Coll(&ids->hash, ids->plan->type.collation, datum));
+}
+
 static Scalar
 encode_inexact(Ids *ids, Datum datum)
 {
-	const ValueType *type = &ids->plan->type;
-	Scalar id = scalar_encode(&ids->graph->pool, type, datum);
-	uint32 hash = 0;
+	Scalar id = scalar_encode(&ids->graph->pool, &ids->plan->type, datum);
 
-	if (OidIsValid(ids->plan->hash))
-		hash = DatumGetUInt32(
-			FunctionCall1Coll(&ids->hash, type->collation, datum));
-	CHECK_FOR_INTERRUPTS();
 	return *(const Scalar *) interner_get(
 		&ids->graph->id_classes,
-		interner_add_by(&ids->graph->id_classes, &id, sizeof(id), hash,
-						ids_equal, ids));
+		interner_add_by(&ids->graph->id_classes, &id, sizeof(id),
+						hash_inexact(ids, datum), ids_equal, ids));
+}
+
+bool
+ids_have_spelling(Ids *ids, Scalar value)
+{
+	MemoryContext caller = MemoryContextSwitchTo(ids->scratch);
+	uint32 class = interner_find_by(
+		&ids->graph->id_classes, &value, sizeof(value),
+		hash_inexact(ids, ids_decode(ids, value)), ids_equal, ids);
+
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(ids->scratch);
+	return class != NOT_INTERNED;
 }
 
 static Scalar
@@ -327,9 +344,8 @@ encode_row(Ids *ids, Datum datum)
 	return ids_pack_row(ids, ids->plan->fields, values, nulls);
 }
 
-/* For a value that already has the common type. */
-static Scalar
-encode(Ids *ids, Datum datum)
+Scalar
+ids_encode_common(Ids *ids, Datum datum)
 {
 	MemoryContext caller;
 	Scalar id;
@@ -351,7 +367,7 @@ ids_encode(Ids *ids, Role role, Datum datum)
 {
 	if (ids->plan->type.oid == INT8OID && ids->casts[role].state == NULL)
 		return scalar_encode(&ids->graph->pool, &ids->roles[role].type, datum);
-	return encode(ids, cast_apply(&ids->casts[role], datum));
+	return ids_encode_common(ids, cast_apply(&ids->casts[role], datum));
 }
 
 Scalar
@@ -360,20 +376,19 @@ ids_translate(const Ids *from, Scalar id, Ids *to)
 	MemoryContext caller;
 
 	if (!from->packs)
-		return encode(to, ids_decode(from, id));
+		return ids_encode_common(to, ids_decode(from, id));
 	caller = MemoryContextSwitchTo(from->scratch);
-	id = encode(to, ids_decode(from, id));
+	id = ids_encode_common(to, ids_decode(from, id));
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(from->scratch);
 	return id;
 }
 
 bool
-ids_parse(Ids *ids, const char *text, Scalar *id)
+ids_parse(Ids *ids, const char *text, Datum *value)
 {
 	const ValueType *type = &ids->plan->type;
 	const ValueType *own = &ids->roles[ROLE_ID].type;
-	Datum value;
 
 	/*
 	 * A node prints in the type of its own column.  The real 0.1 is another
@@ -382,10 +397,7 @@ ids_parse(Ids *ids, const char *text, Scalar *id)
 	bool in_own_type = own->oid != type->oid && !type_is_integer(own->oid) &&
 					   !type_is_text(own->oid) && !type_is_text(type->oid);
 
-	if (!value_try_read(in_own_type ? own : type,
-						in_own_type ? &ids->casts[ROLE_ID] : &(Cast){0}, text,
-						&value))
-		return false;
-	*id = encode(ids, value);
-	return true;
+	return value_try_read(in_own_type ? own : type,
+						  in_own_type ? &ids->casts[ROLE_ID] : &(Cast){0}, text,
+						  value);
 }

@@ -48,8 +48,15 @@ numbered_id(int format, int64 number)
 	return ID_IN_SPACE(format + 1, number);
 }
 
-/* The id that has this text; false if no value of the type has it. */
-extern bool ids_parse(Ids *ids, const char *text, Scalar *id);
+/* Reads text as a value of the common type; false if none has it. */
+extern bool ids_parse(Ids *ids, const char *text, Datum *value);
+
+/* The id that such a value is. */
+extern Scalar ids_encode_common(Ids *ids, Datum value);
+
+/* For inexact ids: whether one equal to a value in the pool has been encoded.
+ */
+extern bool ids_have_spelling(Ids *ids, Scalar value);
 
 /* The id's format, or NOT_PACKED.  Fills in its keys if that is "wanted". */
 extern int ids_unpack(const Ids *ids, Scalar id, NullableDatum *keys,
