@@ -9,6 +9,9 @@
  *
  * It may find too much, such as the tables of a policy for another role.  It
  * finds too little only where a user's function reads a table.
+ *
+ * The view of a large schema takes milliseconds to walk, so what was found for
+ *a relation is kept until any of it changes.
  */
 #include "postgres.h"
 
@@ -18,11 +21,18 @@
 #include "nodes/nodeFuncs.h"
 #include "rewrite/rewriteHandler.h"
 #include "rewrite/rowsecurity.h"
+#include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/rel.h"
 
 #include "call/call.h"
 #include "call/dependencies.h"
+#include "tables/schema/watch.h"
+
+#define MAX_KEPT 64
+#define MAX_KEPT_BYTES (INT64CONST(4) * 1024 * 1024)
+
+static Cache kept = {DLIST_STATIC_INIT(kept.entries), MAX_KEPT, MAX_KEPT_BYTES};
 
 typedef struct Dependencies
 {
@@ -75,6 +85,59 @@ visit_relation(Oid oid, Dependencies *dependencies)
 	relation_close(relation, NoLock);
 }
 
+/* As the plan cache does: it holds if it is still valid once all is locked. */
+static CacheEntry *
+find_and_lock(Oid oid, MemoryContext holder)
+{
+	CacheEntry *entry = cache_find(&kept, &oid, sizeof(oid), holder);
+	ListCell *cell;
+
+	foreach(cell, entry ? ((Watched *) entry->value)->relations : NIL)
+	{
+		if (!entry->stale)
+			LockRelationOid(lfirst_oid(cell), AccessShareLock);
+	}
+	return entry && !entry->stale ? entry : NULL;
+}
+
+static CacheEntry *
+search_and_keep(Oid oid, MemoryContext holder)
+{
+	CacheEntry *entry = cache_create(&kept, &oid, sizeof(oid), holder);
+	MemoryContext caller = MemoryContextSwitchTo(entry->context);
+	Watched *watched = palloc(sizeof(Watched));
+	Dependencies beneath = {0};
+
+	visit_relation(oid, &beneath);
+	watched->relations = beneath.found;
+	entry->value = watched;
+	entry->ready = true;
+	entry->stale |= beneath.found == NIL;
+	MemoryContextSwitchTo(caller);
+	return entry;
+}
+
+static List *
+add_relation(List *found, Oid oid)
+{
+	static bool watching = false;
+	MemoryContext holder;
+	CacheEntry *entry;
+
+	if (!OidIsValid(oid))
+		return found;
+	if (!watching)
+		watch_cache(&kept, NULL, 0);
+	watching = true;
+	holder = AllocSetContextCreate(CurrentMemoryContext, "rrdpq dependencies",
+								   ALLOCSET_SMALL_SIZES);
+	if ((entry = find_and_lock(oid, holder)) == NULL)
+		entry = search_and_keep(oid, holder);
+	found = list_concat(found, ((Watched *) entry->value)->relations);
+	MemoryContextDelete(holder);
+	return found;
+}
+
 /* In a view or a policy, named arguments are not yet in their places. */
 static void
 visit_call(const FuncExpr *call, Dependencies *dependencies)
@@ -87,9 +150,14 @@ visit_call(const FuncExpr *call, Dependencies *dependencies)
 
 		if (IsA(arg, NamedArgExpr))
 			arg = (Const *) ((NamedArgExpr *) arg)->arg;
-		if (IsA(arg, Const) && arg->consttype == REGCLASSOID &&
-			!arg->constisnull && signature_of(call->funcid) != NULL)
+		if (!IsA(arg, Const) || arg->consttype != REGCLASSOID ||
+			arg->constisnull || signature_of(call->funcid) == NULL)
+			continue;
+		if (dependencies->depth > 0)
 			visit_relation(DatumGetObjectId(arg->constvalue), dependencies);
+		else
+			dependencies->found = add_relation(
+				dependencies->found, DatumGetObjectId(arg->constvalue));
 	}
 }
 
@@ -120,11 +188,7 @@ visit_node(Node *node, void *arg)
 List *
 dependencies_of_graph(Oid edges, Oid nodes)
 {
-	Dependencies dependencies = {0};
-
-	visit_relation(edges, &dependencies);
-	visit_relation(nodes, &dependencies);
-	return dependencies.found;
+	return add_relation(add_relation(NIL, edges), nodes);
 }
 
 List *

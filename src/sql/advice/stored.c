@@ -224,7 +224,7 @@ is_the_same_for_all(const Reader *reader)
 		if (secured)
 			return false;
 	}
-	return !contain_mutable_functions((Node *) reader->expansion->query);
+	return reader->expansion->immutable;
 }
 
 void
