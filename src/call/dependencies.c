@@ -129,6 +129,9 @@ add_relation(List *found, Oid oid)
 	if (!watching)
 		watch_cache(&kept, NULL, 0);
 	watching = true;
+
+	/* As the parser does: ATTACH PARTITION waits for no reader's lock. */
+	AcceptInvalidationMessages();
 	holder = AllocSetContextCreate(CurrentMemoryContext, "rrdpq dependencies",
 								   ALLOCSET_SMALL_SIZES);
 	if ((entry = find_and_lock(oid, holder)) == NULL)
