@@ -82,5 +82,30 @@ INSERT INTO spaced VALUES ('a', 'b'), ('a ', 'c');
 CREATE VIEW unspaced AS SELECT source::bpchar, target::bpchar FROM spaced;
 SELECT pairs('unspaced', NULL, '_', '{a}');
 
+-- Ids are taken apart over a join too, and over a policy that needs a plan.
+INSERT INTO halves SELECT i, i / 2 FROM generate_series(6001, 60000) i;
+ANALYZE halves;
+CREATE VIEW joined AS
+    SELECT 'n:' || h.i AS source, 'up' AS label, 'n:' || up.i AS target FROM halves h JOIN halves up ON up.i = h.j
+    UNION ALL SELECT 'm:' || i, 'other', 'n:' || n FROM halves, generate_series(1, 2) n;
+CREATE VIEW even AS SELECT * FROM joined WHERE source NOT LIKE '%5';
+SELECT how('joined', 'up up', 'n:900'), how('even', 'up+', 'n:900');
+SELECT analyzed($$SELECT * FROM rrdpq_eval_text('joined', NULL, 'up') WHERE rrdpq_key(source, 'n')::int = 9$$, 'Parts|Cond');
+CREATE ROLE regress_rrdpq_reader;
+CREATE TABLE staff (id int PRIMARY KEY, boss int REFERENCES staff, team int);
+CREATE TABLE open_teams AS SELECT 0 AS team;
+INSERT INTO staff SELECT i, nullif(j, 0), i % 2 FROM halves WHERE i <= 6000;
+ALTER TABLE staff ENABLE ROW LEVEL SECURITY;
+CREATE POLICY open ON staff USING (EXISTS (SELECT FROM open_teams o WHERE o.team = staff.team));
+ANALYZE staff, open_teams;
+CREATE VIEW chain AS SELECT 'staff:' || id AS source, 'staff:' || boss AS target FROM staff;
+CREATE VIEW fenced WITH (security_barrier) AS SELECT * FROM chain;
+GRANT SELECT ON staff, open_teams TO regress_rrdpq_reader;
+ALTER VIEW chain OWNER TO regress_rrdpq_reader;
+SELECT how('chain', '_+', 'staff:900'), pairs('fenced', NULL, '_+', '{staff:900}');
+REVOKE SELECT ON open_teams FROM regress_rrdpq_reader;
+SELECT failure($$SELECT rrdpq_reaches('chain', NULL, '_', 'x', 'y')$$);
+
 \set ECHO none
 DROP SCHEMA scratch CASCADE;
+DROP ROLE regress_rrdpq_reader;

@@ -119,9 +119,8 @@ class Advice(DatabaseTest):
             ANALYZE pairs, hashed, xids""")
         self.assertEqual(self.follow("pairs", None, "_", '{"source": ["tenant", "src"], "target": ["tenant", "dst"]}'),
                          ["CREATE INDEX ON public.pairs (tenant, src)"])
-        self.assertEqual(self.advice("hashed", None, "_"), [])
-        self.assertEqual(self.follow("hashed", "xids", "_"), ["CREATE INDEX ON public.hashed USING hash (source)",
-                                                              "CREATE INDEX ON public.xids USING hash (id)"])
+        self.assertEqual(self.follow("hashed", None, "_"), ["CREATE INDEX ON public.hashed USING hash (source)"])
+        self.assertEqual(self.follow("hashed", "xids", "_"), ["CREATE INDEX ON public.xids USING hash (id)"])
         self.assertEqual(self.advice("unstable", None, "_"), [])
 
     def test_a_table_that_was_vacuumed_or_indexed_but_not_analyzed(self):

@@ -123,7 +123,7 @@ class Schema:
         rng = self.rng
         source, target = (rng.choice(self.ids[:rng.choice([1, 2, 99])]).format(end) for end in "ab")
         label = rng.choice(["label", "label", "'a'::text", "'c'::varchar", "lower(label)", "w::text"])
-        join = " CROSS JOIN (VALUES (1), (2)) twice" if rng.random() < 0.1 else ""
+        join = rng.choice([""] * 8 + [" CROSS JOIN (VALUES (1), (2)) twice", " FULL JOIN allowed USING (tenant)"])
         return f"SELECT {source} AS source, {label} AS label, {target} AS target, w, tenant FROM {self.rows()}" \
                f"{join}{self.where()}"
 

@@ -259,8 +259,9 @@ static List *
 tables_read(const Loader *loader, const Table *table)
 {
 	const Expansion *expansion = table->reader->expansion;
-	List *others =
-		expansion->parts.rest ? list_copy(expansion->watched.relations) : NIL;
+	List *others = expansion->parts.obstacle
+					   ? list_copy(expansion->watched.relations)
+					   : NIL;
 	List *read = NIL;
 
 	for (int p = 0; p < table->nparts; p++)
@@ -321,7 +322,7 @@ advise_on_opaque_parts(Advisor *advisor)
 
 	for (int i = 0; i < 2 && readers[i] != NULL; i++)
 	{
-		if (readers[i]->expansion->parts.rest == NULL)
+		if (readers[i]->expansion->parts.obstacle == NULL)
 			continue;
 		advise(advisor, "opaque",
 			   psprintf("%s %s cannot be read through, because of %s. That is "

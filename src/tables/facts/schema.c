@@ -202,7 +202,7 @@ append_reader(StringInfo key, const Reader *reader)
 	appendBinaryStringInfo(key, (char *) &relation, sizeof(relation));
 	if (reader == NULL || reader->nparts == 0)
 		return;
-	appendStringInfoChar(key, reader->expansion->parts.rest ? 'o' : 'p');
+	appendStringInfoChar(key, reader->expansion->parts.obstacle ? 'o' : 'p');
 	for (int i = 0; i < reader->relation->rd_att->natts; i++)
 		appendStringInfoChar(key, reader->parts->part->columns[i] ? 'r' : '-');
 }

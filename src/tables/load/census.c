@@ -117,7 +117,8 @@ ask_definitions(Taker *taker, bool *listed)
 		{
 			if (!fixed->constisnull)
 				note_value(taker, fixed->constvalue,
-						   part->reader->part->filter == NIL);
+						   part->reader->table &&
+							   part->reader->part->filter == NIL);
 			continue;
 		}
 		constant = false;

@@ -39,8 +39,7 @@ describe_part(Loader *loader, const Table *table, PartLoader *part)
 	ListCell *cell;
 
 	if (part->reader->table == NULL)
-		return psprintf("opaque (%s)",
-						table->reader->expansion->parts.obstacle);
+		return psprintf("opaque (%s)", part->reader->part->obstacle);
 	initStringInfo(&text);
 	appendStringInfoString(
 		&text, quote_identifier(RelationGetRelationName(part->reader->table)));

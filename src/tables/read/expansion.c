@@ -168,7 +168,7 @@ expand(Expansion *expansion, Relation relation, const Bitmapset *columns,
 	expansion->immutable =
 		!contain_mutable_functions((Node *) expansion->query);
 	expansion->repeatable = relation->rd_rel->relkind != RELKIND_VIEW &&
-							expansion->parts.rest == NULL;
+							expansion->parts.obstacle == NULL;
 	foreach(cell, expansion->parts.list)
 	{
 		const Part *part = lfirst(cell);

@@ -4,7 +4,7 @@
  *
  * A lookup is the query tree of
  *
- *		SELECT columns FROM (the opaque part)
+ *		SELECT columns FROM (the part's query)
  *		WHERE field = ANY ($1) AND label::text = ANY ('{a,b}')
  *
  * with an array for each field of the key.  Whether there is a usable index
@@ -58,7 +58,7 @@ plan_select(const PartReader *part, const RowRequest *request, List *conditions)
 
 	from->rtindex =
 		addRangeTableEntryForSubquery(
-			state, part->reader->expansion->parts.rest,
+			state, part->part->query,
 			makeAlias(RelationGetRelationName(part->reader->relation), NIL),
 			false, true)
 			->p_rtindex;

@@ -16,9 +16,13 @@
  * conditions go in front of those from above.  So a policy, or the condition of
  * a barrier, is tested before anything that an outer view brings.
  *
+ * An opaque branch that computes its columns, as by 'host:' || id, becomes a
+ * part of its own, whose query gives what they are computed from.  So its ids
+ * can be taken apart as any others, and the planner finds an index on id.
+ *
  * Invariant: each row of the query comes from exactly one part.  A branch that
- * has become parts is given "WHERE false", and what is left of the query is the
- * opaque part, for the planner to keep its barriers.
+ * has become parts is given "WHERE false", and what is left of the query is one
+ * more opaque part, for the planner to keep its barriers.
  */
 #include "postgres.h"
 
@@ -32,9 +36,11 @@
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
+#include "optimizer/tlist.h"
 #include "parser/parse_coerce.h"
 #include "parser/parse_collate.h"
 #include "parser/parsetree.h"
+#include "rewrite/rewriteManip.h"
 #include "utils/lsyscache.h"
 #include "utils/partcache.h"
 
@@ -42,6 +48,7 @@
 #include "tables/read/indexes.h"
 #include "tables/read/invariants.h"
 #include "tables/read/parts.h"
+#include "tables/schema/values.h"
 
 /* What is wanted of one level of the query, in terms of its own columns. */
 typedef struct Branch
@@ -56,6 +63,7 @@ typedef struct Flattening
 	Parts parts;
 	const Bitmapset *columns;
 	int width;
+	const char *obstacle; /* the first in what is left of the query */
 } Flattening;
 
 /* Replaces each Var with the member of a list that its number names. */
@@ -89,8 +97,8 @@ substitute(Node *node, Substitution *substitution)
 static void
 note_obstacle(Flattening *flattening, const char *obstacle)
 {
-	if (flattening->parts.obstacle == NULL)
-		flattening->parts.obstacle = obstacle;
+	if (flattening->obstacle == NULL)
+		flattening->obstacle = obstacle;
 }
 
 /* Puts the branch in terms of the level below; false if it cannot be. */
@@ -327,8 +335,6 @@ flatten_union(Flattening *flattening, Query *query, SetOperationStmt *operation,
 static const char *
 obstacle_in_query(const Query *query)
 {
-	List *from = query->jointree->fromlist;
-
 	if (query->cteList != NIL)
 		return "a WITH clause";
 	if (query->hasAggs || query->groupClause != NIL ||
@@ -344,20 +350,119 @@ obstacle_in_query(const Query *query)
 		return "LIMIT or OFFSET";
 	if (query->rowMarks != NIL)
 		return "a locking clause";
-	if (query->setOperations)
-		return NULL;
-	if (from == NIL)
-		return "a SELECT without FROM";
-	if (list_length(from) > 1 || !IsA(linitial(from), RangeTblRef))
-		return "a join";
 	return NULL;
+}
+
+/* The branch is in terms of the query's FROM, but lacks its WHERE. */
+static void
+flatten_from(Flattening *flattening, Query *query, Branch branch)
+{
+	List *from = query->jointree->fromlist;
+	RangeTblEntry *entry;
+
+	if (list_length(from) != 1 || !IsA(linitial(from), RangeTblRef))
+	{
+		note_obstacle(flattening, from ? "a join" : "a SELECT without FROM");
+		return;
+	}
+	if (query->jointree->quals)
+		branch.filter = lcons(query->jointree->quals, list_copy(branch.filter));
+	entry = rt_fetch(linitial_node(RangeTblRef, from)->rtindex, query->rtable);
+	branch.secured |= entry->security_barrier;
+	if (entry->rtekind == RTE_SUBQUERY)
+		flatten_query(flattening, entry->subquery, branch);
+	else if (entry->rtekind != RTE_RELATION)
+		note_obstacle(flattening, "a function or a list of values in FROM");
+	else if (entry->tablesample)
+		note_obstacle(flattening, "TABLESAMPLE");
+	else if (flatten_table(flattening, entry, branch))
+		query->jointree->quals = makeBoolConst(false, false);
+}
+
+/* It takes over what is left; "columns" are over the query's select list. */
+static void
+add_opaque_part(Flattening *flattening, Query *query, List *columns)
+{
+	Part *part = palloc0(sizeof(Part));
+	int number = -1;
+	ListCell *cell;
+
+	part->query = query;
+	part->obstacle = flattening->obstacle;
+	part->columns = palloc0(flattening->width * sizeof(Expr *));
+	foreach(cell, columns)
+	{
+		number = bms_next_member(flattening->columns, number);
+		part->columns[number - 1] = lfirst(cell);
+	}
+	flattening->parts.list = lappend(flattening->parts.list, part);
+	if (flattening->parts.obstacle == NULL)
+		flattening->parts.obstacle = part->obstacle;
+	flattening->obstacle = NULL;
+}
+
+/* Moves each Var into the query's select list, and refers to it there. */
+static Node *
+select_vars(Node *node, Query *query)
+{
+	TargetEntry *entry;
+
+	if (node == NULL || !IsA(node, Var))
+		return expression_tree_mutator(node, select_vars, query);
+	if ((entry = tlist_member((Expr *) node, query->targetList)) == NULL)
+	{
+		entry = makeTargetEntry(
+			(Expr *) node, list_length(query->targetList) + 1, "column", false);
+		query->targetList = lappend(query->targetList, entry);
+	}
+	return (Node *) makeVarFromTargetEntry(PART_VARNO, entry);
+}
+
+static bool
+computes_from_rows(List *columns)
+{
+	ListCell *cell;
+
+	foreach(cell, columns)
+	{
+		Node *column = (Node *) strip_relabel(lfirst(cell));
+
+		if (!IsA(column, Var) && contain_var_clause(column))
+			return true;
+	}
+	return false;
+}
+
+/*
+ * Makes a part of what is left of the query's FROM, with the branch's filter.
+ * Not beneath a barrier, which keeps that filter and any keys out.
+ */
+static void
+split_off(Flattening *flattening, Query *query, Branch branch)
+{
+	Query *own;
+
+	if (branch.secured || !computes_from_rows(branch.columns) ||
+		checkExprHasSubLink((Node *) branch.columns) ||
+		invariants_obstacle((Node *) list_make2(branch.columns, branch.filter)))
+		return;
+	own = copyObject(query);
+	own->targetList = own->sortClause = NIL;
+	own->hasSubLinks |= checkExprHasSubLink((Node *) branch.filter);
+	if (branch.filter != NIL)
+		own->jointree->quals = make_and_qual(
+			own->jointree->quals, (Node *) make_ands_explicit(branch.filter));
+	add_opaque_part(flattening, own,
+					(List *) expression_planner(
+						(Expr *) select_vars((Node *) branch.columns, own)));
+	query->jointree->quals = makeBoolConst(false, false);
 }
 
 static void
 flatten_query(Flattening *flattening, Query *query, Branch branch)
 {
 	const char *obstacle = obstacle_in_query(query);
-	RangeTblEntry *entry;
+	const char *earlier = flattening->obstacle;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
@@ -379,21 +484,12 @@ flatten_query(Flattening *flattening, Query *query, Branch branch)
 	}
 	if (!descend(flattening, &branch, outputs_of(query), InvalidOid))
 		return;
-	if (query->jointree->quals)
-		branch.filter = lcons(query->jointree->quals, branch.filter);
-
-	entry =
-		rt_fetch(linitial_node(RangeTblRef, query->jointree->fromlist)->rtindex,
-				 query->rtable);
-	branch.secured |= entry->security_barrier;
-	if (entry->rtekind == RTE_SUBQUERY)
-		flatten_query(flattening, entry->subquery, branch);
-	else if (entry->rtekind != RTE_RELATION)
-		note_obstacle(flattening, "a function or a list of values in FROM");
-	else if (entry->tablesample)
-		note_obstacle(flattening, "TABLESAMPLE");
-	else if (flatten_table(flattening, entry, branch))
-		query->jointree->quals = makeBoolConst(false, false);
+	flattening->obstacle = NULL;
+	flatten_from(flattening, query, branch);
+	if (flattening->obstacle)
+		split_off(flattening, query, branch);
+	if (earlier)
+		flattening->obstacle = earlier;
 }
 
 Parts
@@ -401,28 +497,18 @@ parts_of_query(Query *query, const Bitmapset *columns, int width,
 			   bool all_opaque)
 {
 	Flattening flattening = {.columns = columns, .width = width};
-	Part *opaque = palloc0(sizeof(Part));
 	Branch branch = {0};
-	int number = -1;
 	ListCell *cell;
 
-	opaque->columns = palloc0(width * sizeof(Expr *));
 	foreach(cell, query->targetList)
-	{
-		number = bms_next_member(columns, number);
 		branch.columns = lappend(
 			branch.columns, makeVarFromTargetEntry(PART_VARNO, lfirst(cell)));
-		opaque->columns[number - 1] = llast(branch.columns);
-	}
 	if (all_opaque)
 		note_obstacle(&flattening, "rrdpq.debug_strategy");
 	else
 		flatten_query(&flattening, query, branch);
-	if (flattening.parts.obstacle)
-	{
-		flattening.parts.rest = query;
-		flattening.parts.list = lappend(flattening.parts.list, opaque);
-	}
+	if (flattening.obstacle)
+		add_opaque_part(&flattening, query, branch.columns);
 	return flattening.parts;
 }
 

@@ -13,8 +13,8 @@
  * column of the relation.  Expressions are ready for ExecInitExpr().  A Param
  * in one stands for an invariant: see invariants.h.
  *
- * All that cannot be said that way makes one opaque part.  It has no table and
- * no filter, and its Vars are the columns of Parts.rest.
+ * What cannot be said that way makes opaque parts.  Such a part has no table
+ * and no filter, and its Vars are the columns of its query.
  */
 typedef struct Part
 {
@@ -24,14 +24,15 @@ typedef struct Part
 	bool secured;	/* a policy or a barrier hides rows of the table */
 	List *bounds;	/* of a partition: conditions that no row makes false */
 	List *indexes;	/* of IndexDescription */
+	Query *query;	/* gives the rows of an opaque part */
+	const char *obstacle; /* what made it so, as "a join" */
 } Part;
 
 typedef struct Parts
 {
-	List *list;			  /* of Part; the opaque one is last */
+	List *list;			  /* of Part */
 	List *invariants;	  /* of Expr, by paramid - 1 */
-	Query *rest;		  /* gives the rows of the opaque part, or is NULL */
-	const char *obstacle; /* the first thing that made it so, as "a join" */
+	const char *obstacle; /* that of the first opaque part, or NULL */
 	bool transient;		  /* a partition is being detached */
 } Parts;
 

@@ -27,7 +27,9 @@
 /* What pg_stat_statements and error messages take for the statement's text. */
 #define STATEMENT_TEXT "rrdpq: reading a relation"
 
+/* For an expansion, and more for each of its parts. */
 #define MAX_KEPT_PLANS 32
+#define PLANS_PER_PART 8
 
 typedef struct KeptPlan
 {
@@ -124,7 +126,9 @@ keep_plan(Expansion *expansion, const Query *query, const PlannedStmt *plan)
 	KeptPlan *kept;
 
 	if (plan->transientPlan || expansion->entry->stale ||
-		list_length(expansion->plans) == MAX_KEPT_PLANS)
+		list_length(expansion->plans) ==
+			MAX_KEPT_PLANS +
+				PLANS_PER_PART * list_length(expansion->parts.list))
 		return;
 	caller = MemoryContextSwitchTo(expansion->entry->context);
 	kept = palloc(sizeof(KeptPlan));
