@@ -14,8 +14,8 @@
 #include "analysis/analysis.h"
 #include "base/attempt.h"
 #include "notice/notice.h"
+#include "notice/premature.h"
 #include "query/expression.h"
-#include "query/premature.h"
 #include "query/printer.h"
 #include "query/slips.h"
 

@@ -310,6 +310,10 @@ literal_from_value(Oid type, Datum value, bool is_null)
 			if (count_digits(literal.text + (*literal.text == '-')) > 0)
 				literal.kind = LITERAL_NUMBER; /* not NaN or Infinity */
 			return literal;
+		case BPCHAROID:
+			value =
+				DirectFunctionCall1(rtrim1, value); /* as its cast to text */
+			return (Literal){LITERAL_QUOTED, TextDatumGetCString(value)};
 		case TEXTOID:
 		case VARCHAROID:
 			return (Literal){LITERAL_QUOTED, TextDatumGetCString(value)};

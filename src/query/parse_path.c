@@ -10,6 +10,7 @@
  */
 #include "postgres.h"
 
+#include "query/build.h"
 #include "query/grammar.h"
 
 /* Ends a pattern with "symbol", or with the end of the text if that is NULL. */
@@ -334,18 +335,6 @@ sees_element(Lexer *lexer)
 		   sees_negation(lexer) || sees_angle_label(lexer);
 }
 
-static const Pattern *
-join_parts(PatternKind kind, List *parts)
-{
-	Pattern *pattern;
-
-	if (list_length(parts) == 1)
-		return linitial(parts);
-	pattern = pattern_make(kind);
-	pattern->parts = parts;
-	return pattern;
-}
-
 const Pattern *
 parse_pattern(Parser *parser)
 {
@@ -360,8 +349,8 @@ parse_pattern(Parser *parser)
 			sequence = lappend(sequence, (Pattern *) parse_element(parser));
 		while (lexer_accept(lexer, "/") || lexer_accept(lexer, ".") ||
 			   sees_element(lexer));
-		choices = lappend(choices,
-						  (Pattern *) join_parts(PATTERN_SEQUENCE, sequence));
+		choices = lappend(
+			choices, (Pattern *) pattern_combine(PATTERN_SEQUENCE, sequence));
 	} while (lexer_accept(lexer, "|"));
-	return join_parts(PATTERN_CHOICE, choices);
+	return pattern_combine(PATTERN_CHOICE, choices);
 }

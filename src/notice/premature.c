@@ -13,8 +13,8 @@
 
 #include "miscadmin.h"
 
+#include "notice/premature.h"
 #include "query/expression.h"
-#include "query/premature.h"
 
 #define UNREACHED (-1)
 #define DEEP 8
