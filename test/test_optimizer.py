@@ -3,7 +3,7 @@ import json
 from dataclasses import replace
 
 from against_oracle import OracleTest, within
-from oracle import Features, join, parse, random_graph, random_path, random_test
+from oracle import Edge, Features, join, parse, random_graph, random_path, random_test
 from support import DatabaseTest, Layout, rounds
 
 ORDER = ("<", "<=", ">", ">=")
@@ -77,7 +77,8 @@ def time_order(rng, features):
                 comparison(depth - 1), comparison(depth - 1))
         if kind > 0.75:
             return rng.choice([f"defined({old}.ts)", f"{old}.ts is null", f"{new}.ts > 1", "cur.id <> first.id",
-                               f"{new}.ts > first.id", "cur.id > pred.id", f"{old}.ts < cur.id", f"{new}.ts * {old}.ts > 2",
+                               f"{new}.ts > first.id", "cur.id > pred.id", f"{old}.ts < cur.id",
+                               f"{new}.ts * {old}.ts > 2",
                                f"{new}.ts - {old}.ts between 0 and 2", f"{new}.ts <= {old}.ts + 1",
                                f"{new}.ts <= suc(first).edge.ts + 2", f"{old}.ts <= last.edge.ts"])
         columns = ["ts", "ts", "ts", "target", "source"]
@@ -213,3 +214,24 @@ class Thresholds(DatabaseTest):
                     for word in "", "lanes", "backward":
                         self.cursor.execute(f"SET rrdpq.debug_strategy = '{word}'")
                         self.assert_rows(expected, word, digest, query=query, **ends)
+
+    def test_from_both_ends(self):
+        """Hubs make a side give up on a node, and an index without the label fills several sets at once."""
+        for rng in rounds("both ends", 8):
+            graph = random_graph(rng, 60, 90, dangling=True)
+            graph.edges += [Edge(ends[0], rng.choice("abc"), ends[1])
+                            for ends in (rng.sample([rng.randint(1, 2), rng.randint(1, 60)], 2) for _ in range(150))]
+            self.load(graph, Layout(indexed=False))
+            self.cursor.execute(rng.choice(["CREATE INDEX ON edges (source); CREATE INDEX ON edges (target)"] * 3 + [
+                "CREATE INDEX ON edges (source, label); CREATE INDEX ON edges (target)",
+                "CREATE INDEX ON edges (target)"]))
+            for _ in range(4):
+                query = " ".join(random_path(rng, Features.only("loops", "inverses", "wildcards"), 1) for _ in range(3))
+                pairs = [[rng.randint(1, 60) for _ in range(40)] for _ in range(2)]
+                checks = """SELECT x, y FROM unnest(%(xs)s, %(ys)s) u(x, y)
+                            WHERE rrdpq_reaches('edges', 'nodes', %(query)s, x, y)"""
+                with self.subTest(query):
+                    self.cursor.execute("SET rrdpq.cache_size = 0; SET rrdpq.debug_strategy = 'scan,forward'")
+                    expected = self.rows(checks, query=query, xs=pairs[0], ys=pairs[1])
+                    self.cursor.execute("SET rrdpq.debug_strategy = 'index'")
+                    self.assert_rows(expected, "", checks, query=query, xs=pairs[0], ys=pairs[1])

@@ -79,6 +79,13 @@ edge_buffer_add(EdgeBuffer *buffer, Graph *graph, const EdgeSet *set)
 extern uint32 adjacency_claim(Graph *graph, Adjacency *adjacency, NodeId *nodes,
 							  uint32 count);
 
+/* Makes a claimed node count as unread again. */
+static inline void
+adjacency_unclaim(Adjacency *adjacency, NodeId node)
+{
+	adjacency->all_spans[node] = (Span){0};
+}
+
 /*
  * Empties the buffer into the set.  It has all edges of the claimed nodes in
  * that direction or, if "nodes" is NULL, all edges of the set.

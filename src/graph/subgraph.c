@@ -220,7 +220,7 @@ subgraph_try_edges(Subgraph *subgraph, int port, NodeId node, uint32 limit)
 		return true;
 	if (!subgraph->methods->load_edges(subgraph, port, &node, 1, 0, limit))
 	{
-		adjacency->all_spans[node] = (Span){0};
+		adjacency_unclaim(adjacency, node);
 		return false;
 	}
 	derive_values(subgraph, NULL, 0, 0);

@@ -138,7 +138,7 @@ add_ways_out(Round *round, const Draft *draft, int from)
 {
 	Vocabulary *vocabulary = round->vocabulary;
 	Debtor debtor = *(const Debtor *) interner_get(&round->debtors, from);
-	bool ignored;
+	bool ignored = false;
 
 	if (debtor.is_due)
 	{

@@ -6,7 +6,7 @@
  * answers of "a+".  Proving that takes longer than a small search does, so the
  * simplifier gets steps in proportion to what the search is expected to cost.
  * Statistics say that, but they expect any loop to spread over the whole graph.
- * So with an end bound, the last call of the same shape is believed instead.
+ * So with an end bound or tested, the last call of that shape is believed.
  * Joining atoms in series needs no proof, and is always tried.
  *
  * What it leaves is simplified again under the tables' types and constraints,
@@ -51,18 +51,32 @@ typedef struct Rewriting
 static Cache rewritings = {DLIST_STATIC_INIT(rewritings.entries), 64,
 						   INT64CONST(8) * 1024 * 1024};
 
+static bool
+tests_an_end(const Program *program)
+{
+	for (int a = 0; a < program->natoms; a++)
+	{
+		const AtomPlan *plan = program->atoms[a].plan;
+
+		if (plan && (plan->ends[FORWARD].check || plan->ends[BACKWARD].check))
+			return true;
+	}
+	return false;
+}
+
 static double
 expected_work(Subgraph *subgraph, const QueryUse *use)
 {
 	const Program *program = subgraph->program;
+	bool is_restricted = use->is_restricted || tests_an_end(program);
 	const GraphShape *shape;
 	double work;
 
-	if (use->is_restricted && *program->last_work > 0)
+	if (is_restricted && *program->last_work > 0)
 		return (double) *program->last_work;
 	shape = subgraph_shape(subgraph);
 	work = estimate_program(program, shape).work;
-	return use->is_restricted ? work / shape->nodes : work + shape->edges;
+	return is_restricted ? work / shape->nodes : work + shape->edges;
 }
 
 static int

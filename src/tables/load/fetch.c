@@ -199,6 +199,10 @@ is_within_regret(const Lookup *lookup, double waiting)
 
 	for (int p = 0; p < lookup->nparts; p++)
 		spent += lookup->parts[p].part->spent;
+
+	/* A round trip may take far longer than remote.c can know. */
+	if (lookup->table->remote)
+		spent *= 2;
 	return spent + waiting == 0 ||
 		   spent + 2 * waiting < lookup_scan_cost(lookup, false);
 }
@@ -368,6 +372,64 @@ look_up_if_narrow(Loader *loader, int port, EdgeBuffer *buffer,
 	return look_up(loader, lookup, nodes + sampled, count - sampled, NO_LIMIT);
 }
 
+/* The other sets whose every row for a node this lookup comes across. */
+static uint32
+sets_found_too(const Loader *loader, const Lookup *lookup, int set)
+{
+	uint32 sets = ((1 << loader->subgraph.nsets) - 1) & ~(1 << set);
+	const PartLookup *own = lookup->parts;
+
+	for (int p = 0; p < loader->edges.nparts && sets != 0; p++)
+	{
+		const PartLoader *part = &loader->edges.parts[p];
+		bool is_asked =
+			own < lookup->parts + lookup->nparts && own->part == part;
+
+		if (!is_asked || own->probe == NULL || !own->probe->finds_all_labels)
+			sets &= ~part->sets;
+		own += is_asked;
+	}
+	return sets;
+}
+
+/*
+ * An index that has no label finds a node's grants when it is asked for
+ * "member" edges.  A search from both ends would soon ask for those too, node
+ * by node.
+ */
+static bool
+look_up_one(Loader *loader, int port, NodeId node, uint32 limit)
+{
+	Subgraph *subgraph = &loader->subgraph;
+	Direction direction = PORT_DIRECTION(port);
+	uint32 sets =
+		sets_found_too(loader, loader->edge_lookups[port], PORT_SET(port));
+	EdgeBuffer buffers[MAX_EDGE_SETS] = {0};
+	bool whole;
+
+	for (int s = 0; s < subgraph->nsets; s++)
+	{
+		Adjacency *adjacency = &subgraph->sets[s]->adjacency[direction];
+
+		if ((sets & (1 << s)) && !subgraph->sets[s]->scanned &&
+			adjacency_claim(subgraph->graph, adjacency, &node, 1) == 1)
+			loader->buffers[s] = &buffers[s];
+		else
+			sets &= ~(1 << s);
+	}
+	whole = look_up(loader, loader->edge_lookups[port], &node, 1, limit);
+	for (; sets != 0; sets &= sets - 1)
+	{
+		EdgeSet *set = subgraph->sets[__builtin_ctz(sets)];
+
+		adjacency_fill(subgraph->graph, set, direction,
+					   &buffers[__builtin_ctz(sets)], &node, 1);
+		if (!whole)
+			adjacency_unclaim(&set->adjacency[direction], node);
+	}
+	return whole;
+}
+
 static bool
 load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 		   double backlog, uint32 limit)
@@ -381,7 +443,9 @@ load_edges(Subgraph *subgraph, int port, const NodeId *nodes, uint32 count,
 	if (prefers_lookup(loader, lookup, count + backlog))
 	{
 		loader->buffers[PORT_SET(port)] = &buffer;
-		whole = look_up(loader, lookup, nodes, count, limit);
+		whole = limit != NO_LIMIT && count == 1
+					? look_up_one(loader, port, *nodes, limit)
+					: look_up(loader, lookup, nodes, count, limit);
 	}
 	else if (limit != NO_LIMIT &&
 			 lookup_scan_cost(lookup, false) > limit * ROW_FETCH_COST)

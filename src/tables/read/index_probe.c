@@ -451,6 +451,10 @@ index_probe_create(PartReader *part, const RowRequest *request, List *fields,
 		probe->nturns = choice.keys[choice.in_turn].origin == KEY_FROM_LABELS
 							? list_length(request->labels)
 							: choice.index->nvalues[choice.in_turn];
+	probe->base.finds_all_labels =
+		(choice.in_turn == NO_KEY ||
+		 choice.keys[choice.in_turn].origin != KEY_FROM_LABELS) &&
+		choice.index->predicate == NIL && !projection_tests_label(request);
 	prepare_bounds(probe);
 	return &probe->base;
 }

@@ -14,6 +14,22 @@
 #include "tables/read/projection.h"
 #include "tables/schema/values.h"
 
+/* A column may fail on rows with other labels, which SQL would not reach. */
+bool
+projection_tests_label(const RowRequest *request)
+{
+	ListCell *cell;
+
+	foreach(cell, request->columns)
+	{
+		const Expr *column = strip_relabel(lfirst(cell));
+
+		if (!IsA(column, Var) && !IsA(column, Const))
+			return request->labels != NIL;
+	}
+	return false;
+}
+
 void
 projection_init(Projection *projection, const PartReader *part,
 				const RowRequest *request)
@@ -48,9 +64,7 @@ projection_init(Projection *projection, const PartReader *part,
 		}
 	}
 
-	/* A column may fail on rows with other labels, which SQL would not reach.
-	 */
-	if (computes && request->labels != NIL)
+	if (projection_tests_label(request))
 		filter = lappend(list_copy(filter), label_condition(request));
 	if (!computes && filter == NIL)
 		return;

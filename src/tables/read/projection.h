@@ -50,4 +50,7 @@ projection_deliver(Projection *projection, TupleTableSlot *row)
 	request->sink(request->arg, projection->values, projection->nulls);
 }
 
+/* Whether it would leave out the rows that have none of the labels. */
+extern bool projection_tests_label(const RowRequest *request);
+
 #endif

@@ -39,7 +39,8 @@ typedef struct Probe
 	const RowRequest *request;
 	Oid index;	  /* InvalidOid if the planner chooses */
 	bool partial; /* it goes by only some of the fields, or by their hash */
-	bool remote;  /* each run is a round trip */
+	bool finds_all_labels; /* whichever the request lists */
+	bool remote;		   /* each run is a round trip */
 	double (*cost)(struct Probe *probe, double nkeys);
 
 	/* NULL, or says whether the part can have rows with this key. */
