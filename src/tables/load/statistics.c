@@ -10,12 +10,12 @@
 #include "access/htup_details.h"
 #include "catalog/pg_statistic.h"
 #include "utils/acl.h"
+#include "tcop/tcopprot.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 
 #include "tables/load/statistics.h"
-#include "tables/read/statement.h"
 
 /* Guesses for a table without statistics. */
 #define DEFAULT_LABELS 4.0
@@ -81,10 +81,19 @@ filter_selectivity(Reader *reader)
 	Expansion *expansion = reader->expansion;
 	double filtered = 0;
 	double passing;
+	MemoryContext scratch;
+	MemoryContext caller;
 
 	if (expansion->selectivity >= 0)
 		return expansion->selectivity;
-	passing = statement_plan(reader, expansion->query)->planTree->plan_rows;
+	scratch = AllocSetContextCreate(CurrentMemoryContext, "rrdpq estimate",
+									ALLOCSET_DEFAULT_SIZES);
+	caller = MemoryContextSwitchTo(scratch);
+	passing =
+		pg_plan_query(expansion_query(expansion, reader->relation), "", 0, NULL)
+			->planTree->plan_rows;
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
 	for (int p = 0; p < reader->nparts; p++)
 	{
 		const PartReader *part = part_estimate(&reader->parts[p]);

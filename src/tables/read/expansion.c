@@ -82,6 +82,7 @@ select_columns(Relation relation, const Bitmapset *columns)
 	return query;
 }
 
+/* A list grows in the context where it began, which is the entry's. */
 static void
 add_relation(Expansion *expansion, Oid relation, LOCKMODE mode)
 {
@@ -152,21 +153,39 @@ find_checks(Node *node, Expansion *expansion)
 	return query_tree_walker(query, find_checks, expansion, 0);
 }
 
-static void
-expand(Expansion *expansion, Relation relation, const Bitmapset *columns,
-	   bool all_opaque)
+Query *
+expansion_query(const Expansion *expansion, Relation relation)
 {
+	return linitial_node(
+		Query, QueryRewrite(select_columns(relation, expansion->columns)));
+}
+
+/* The query has every column of a view, which may be far more than is kept. */
+static void
+expand(Expansion *expansion, Relation relation, bool all_opaque)
+{
+	MemoryContext scratch = AllocSetContextCreate(
+		CurrentMemoryContext, "rrdpq expansion", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	int width = relation->rd_att->natts;
+	Query *query = expansion_query(expansion, relation);
+	Parts parts;
 	ListCell *cell;
 
-	expansion->query =
-		linitial_node(Query, QueryRewrite(select_columns(relation, columns)));
-	find_relations((Node *) expansion->query, expansion);
-	find_checks((Node *) expansion->query, expansion);
-	expansion->parts = parts_of_query(copyObject(expansion->query), columns,
-									  relation->rd_att->natts, all_opaque);
+	find_relations((Node *) query, expansion);
+	find_checks((Node *) query, expansion);
+	expansion->immutable = !contain_mutable_functions((Node *) query);
+	MemoryContextSwitchTo(caller);
+	expansion->checked_entries = copyObject(expansion->checked_entries);
+	expansion->checks = copyObject(expansion->checks);
+
+	MemoryContextSwitchTo(scratch);
+	parts = parts_of_query(query, expansion->columns, width, all_opaque);
+	MemoryContextSwitchTo(caller);
+	expansion->parts = parts_copy(&parts, width);
+	MemoryContextDelete(scratch);
+
 	expansion->selectivity = -1;
-	expansion->immutable =
-		!contain_mutable_functions((Node *) expansion->query);
 	expansion->repeatable = relation->rd_rel->relkind != RELKIND_VIEW &&
 							expansion->parts.obstacle == NULL;
 	foreach(cell, expansion->parts.list)
@@ -224,7 +243,8 @@ expansion_get(Relation relation, const Bitmapset *columns, bool all_opaque)
 		expansion = palloc0(sizeof(Expansion));
 		expansion->entry = entry;
 		add_relation(expansion, RelationGetRelid(relation), AccessShareLock);
-		expand(expansion, relation, columns, all_opaque);
+		expansion->columns = bms_copy(columns);
+		expand(expansion, relation, all_opaque);
 		MemoryContextSwitchTo(caller);
 		entry->value = expansion;
 		entry->ready = true;

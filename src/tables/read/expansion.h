@@ -11,7 +11,7 @@ typedef struct Expansion
 	Watched watched;  /* every relation that it names, and their descendants */
 	List *lock_modes; /* of int, for each of those */
 	CacheEntry *entry;
-	Query *query; /* as the rewriter made it */
+	Bitmapset *columns;
 	Parts parts;
 
 	/* The rewriter's checks of privileges, as compat_check_entries() takes. */
@@ -31,6 +31,9 @@ typedef struct Expansion
  */
 extern Expansion *expansion_get(Relation relation, const Bitmapset *columns,
 								bool all_opaque);
+
+/* Its SELECT as the rewriter makes it, anew in CurrentMemoryContext. */
+extern Query *expansion_query(const Expansion *expansion, Relation relation);
 
 /* Raises SQL's error unless each view's owner or user may read beneath it. */
 extern void expansion_check_privileges(const Expansion *expansion);

@@ -121,6 +121,25 @@ indexes_describe(Relation table)
 	return indexes;
 }
 
+List *
+indexes_copy(List *indexes)
+{
+	List *copies = NIL;
+	ListCell *cell;
+
+	foreach(cell, indexes)
+	{
+		IndexDescription *copy = memcpy(palloc(sizeof(IndexDescription)),
+										lfirst(cell), sizeof(IndexDescription));
+
+		for (int at = 0; at < copy->nkeys; at++)
+			copy->keys[at] = copyObject(copy->keys[at]);
+		copy->predicate = copyObject(copy->predicate);
+		copies = lappend(copies, copy);
+	}
+	return copies;
+}
+
 /* Whether the index can find the rows where that operator holds of a column. */
 static bool
 can_compare(const Part *part, const IndexDescription *index, int at, Oid op,

@@ -22,6 +22,7 @@ typedef struct IndexDescription
 
 /* The valid B-tree and hash indexes of a table. */
 extern List *indexes_describe(Relation table);
+extern List *indexes_copy(List *indexes);
 
 typedef enum KeyOrigin
 {

@@ -525,3 +525,32 @@ part_expression(const Part *part, Expr *expression)
 {
 	return (Expr *) column_of_part((Node *) expression, part);
 }
+
+static Part *
+copy_part(const Part *old, int width)
+{
+	Part *part = memcpy(palloc(sizeof(Part)), old, sizeof(Part));
+
+	part->filter = copyObject(old->filter);
+	part->columns = palloc(width * sizeof(Expr *));
+	for (int i = 0; i < width; i++)
+		part->columns[i] = copyObject(old->columns[i]);
+	part->bounds = copyObject(old->bounds);
+	part->indexes = indexes_copy(old->indexes);
+	part->query = copyObject(old->query);
+	part->obstacle = old->obstacle ? pstrdup(old->obstacle) : NULL;
+	return part;
+}
+
+Parts
+parts_copy(const Parts *old, int width)
+{
+	Parts parts = {.invariants = copyObject(old->invariants),
+				   .obstacle = old->obstacle ? pstrdup(old->obstacle) : NULL,
+				   .transient = old->transient};
+	ListCell *cell;
+
+	foreach(cell, old->list)
+		parts.list = lappend(parts.list, copy_part(lfirst(cell), width));
+	return parts;
+}

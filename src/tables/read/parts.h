@@ -43,6 +43,9 @@ typedef struct Parts
 extern Parts parts_of_query(Query *query, const Bitmapset *columns, int width,
 							bool all_opaque);
 
+/* A deep copy, in CurrentMemoryContext. */
+extern Parts parts_copy(const Parts *parts, int width);
+
 /* An expression of the relation's columns as one of the part's table. */
 extern Expr *part_expression(const Part *part, Expr *expression);
 
