@@ -45,8 +45,10 @@ def run_set(cursor: Any, name: str, members: list[tuple[str, str]]) -> tuple[lis
     if (True, False) in verdicts:
         sys.exit(f"Proved and refuted: {members[verdicts.index((True, False))]}")
     times = [[outcome[side][1] for outcome in outcomes] for side in (0, 1)]
-    row = [name, *map(number, [len(members), *(sum(verdict[side] is not None for verdict in verdicts) for side in (0, 1)),
-                               verdicts.count((False, True)), *map(statistics.median, times), *map(sum, times)])]
+    decided = [sum(verdict[side] is not None for verdict in verdicts) for side in (0, 1)]
+    figures = [len(members), *decided, verdicts.count((False, True)),
+               *(statistics.median(side) for side in times), *(sum(side) for side in times)]
+    row = [name, *map(number, figures)]
     print(*row, sep="\t", file=sys.stderr)
     return row, target(f"{name}: all pairs, against `rrdpq_check`", sum(times[1]) / sum(times[0]), "at most", 3)
 
@@ -56,5 +58,6 @@ def run(selection: Selection, publishing: bool) -> str:
         decide(cursor, ("a", "_"), True)
         results = [run_set(cursor, name, members) for name, members in sets()
                    if any(selection.has(graph, name, "on") for graph in selection.graphs)]
-    return table(["family", "pairs", "decided", "on the tables", "true only on the tables", "median, ms", "on the tables",
-                  "all, ms", "on the tables"], [row for row, _ in results]) + targets(goal for _, goal in results)
+    return table(["family", "pairs", "decided", "on the tables", "true only on the tables", "median, ms",
+                  "on the tables", "all, ms", "on the tables"],
+                 [row for row, _ in results]) + targets(goal for _, goal in results)

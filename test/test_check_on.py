@@ -138,8 +138,8 @@ class RandomSchemas(DatabaseTest):
         self.put("nodes", [{"id": i % 12, "code": f"{i:032x}", **schema.row("xy")} for i in range(60)])
         ids = [node for node, in self.rows("SELECT id FROM nodes")]
         for table in schema.tables if ids else []:
-            self.put(table, [{"source": rng.choice(ids), "target": rng.choice(ids), "label": rng.choice(["a", *"abz", None]),
-                              "number": 200 + i, **schema.row("uv")} for i in range(120)])
+            self.put(table, [{"source": rng.choice(ids), "target": rng.choice(ids), "number": 200 + i,
+                              "label": rng.choice([*"aabz", None]), **schema.row("uv")} for i in range(120)])
 
     def replay(self, schema, q1, q2, example, note):
         """An edge goes into the first table that takes it and, for a view, shows it."""
@@ -166,8 +166,8 @@ class RandomSchemas(DatabaseTest):
                 q1, q2 = schema.pair()
                 self.cursor.execute("SET rrdpq.debug_strategy = norewrite")
                 [(verdict, why, example, anywhere)] = self.rows(
-                    f"SELECT *, rrdpq_contains(%(q1)s, %(q2)s) FROM rrdpq_check_on('{schema.edges}', 'nodes', %(q1)s, %(q2)s)",
-                    q1=q1, q2=q2)
+                    f"SELECT *, rrdpq_contains(%(q1)s, %(q2)s) "
+                    f"FROM rrdpq_check_on('{schema.edges}', 'nodes', %(q1)s, %(q2)s)", q1=q1, q2=q2)
                 note = f"{sql}\nq1 = {q1}\nq2 = {q2}\n{why}\n{example}"
                 verdicts.append(verdict)
                 gained += verdict is True and anywhere is False

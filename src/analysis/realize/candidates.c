@@ -423,17 +423,15 @@ candidates_widen(Csp *csp)
 		add_labels(&self);
 	foreach(item, cell->hints)
 		follow_hint(&self, lfirst(item));
+
+	/* A product turns round with the sign, which no boundary hints at. */
+	if (self.boundaries != NIL && sort_of(type).type.oid == NUMERICOID)
+		add_texts(&self, list_make2("0", "-1"));
 	add_texts(&self, self.boundaries);
 	for (int i = 0; i < Min(list_length(self.boundaries), 4 * MAX_NEAR_HINTS);
 		 i++)
-	{
 		add_texts(&self,
 				  texts_near(type, list_nth(self.boundaries, i), cell->row));
-
-		/* The other sign is worth more than a second boundary's neighbours. */
-		if (i == 0 && sort_of(type).type.oid == NUMERICOID)
-			add_texts(&self, list_make2("0", "-1"));
-	}
 	add_mergers(&self);
 	add_texts(&self, texts_of_type(type, cell->row));
 

@@ -131,9 +131,8 @@ impose_on_sum(Inference *inference, const Operand *call, Oid type)
 		Oid other = types[!side];
 		Oid own = InvalidOid;
 
-		if (other == NUMERICOID && (is_time(type) || is_time(types[side])))
-			own = DATEOID;
-		else if (subtracts && type == NUMERICOID && OidIsValid(time))
+		if ((other == NUMERICOID && (is_time(type) || is_time(types[side]))) ||
+			(subtracts && type == NUMERICOID && OidIsValid(time)))
 			own = DATEOID;
 		else if (inference->confidence < ALSO_ARITHMETIC)
 			own = InvalidOid;
