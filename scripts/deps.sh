@@ -67,7 +67,7 @@ packages=()
 extensions=()
 for purpose; do
 	case $purpose in
-	test) packages+=(python3 python3-psycopg2 wordnet-base git) ;;
+	test) packages+=(python3 python3-psycopg2 python3-psycopg wordnet-base git) ;;
 	bench)
 		packages+=(python3 python3-psycopg2 wordnet-base)
 		extensions+=(pgrouting)
