@@ -115,18 +115,19 @@ SELECT try($$SELECT count(*) FROM rrdpq_match('edges', 'nodes', 'Ans(x) <- (x, r
 -- Declined: the plain function runs.
 SELECT try_reach('SELECT source, target FROM REACH WITH ORDINALITY WHERE source = 3');
 SELECT try_reach('SELECT source, target FROM ROWS FROM (REACH, generate_series(1, 2)) WHERE source = 3');
-SELECT try_reach('SELECT r FROM REACH r WHERE source = 3');
-SELECT try_reach('SELECT k FROM keys JOIN REACH r ON r = (k::bigint, 8::bigint)');
-SELECT try_reach('SELECT name FROM nodes JOIN REACH ON id = target WHERE source = 3 FOR UPDATE OF nodes');
 SELECT try($$SELECT * FROM rrdpq_eval('edges', 'nodes', 'a', ARRAY[3 + (random() * 0)::int])$$);
 SELECT rrdpq_eval('edges', 'nodes', 'a', ARRAY[k]) FROM keys WHERE k = 7;
 SELECT count(*) FROM (SELECT rrdpq_eval('edges', 'nodes', 'a') LIMIT 2) q;
+
+-- The whole row, which a statement that locks or changes rows needs too.
+SELECT try_reach('SELECT r FROM REACH r WHERE source = 3');
+SELECT try_reach('SELECT k FROM keys JOIN REACH r ON r = (k::bigint, 8::bigint)');
+SELECT try_reach('SELECT name FROM nodes JOIN REACH ON id = target WHERE source = 3 FOR UPDATE OF nodes');
+SELECT try_reach('SELECT to_jsonb(r) FROM REACH r(a) WHERE a = 7 AND r IS NOT NULL');
 BEGIN;
 UPDATE nodes SET name = 'reached' FROM :reach WHERE source = 3 AND id = target RETURNING id;
 DELETE FROM nodes USING :reach WHERE source = 7 AND id = target RETURNING id;
-
--- A subquery of its own brings the pushdown back.
-SELECT analyzed(format('DELETE FROM nodes WHERE id = ANY (ARRAY(SELECT target FROM %s WHERE source = 1))', :'reach'),
+SELECT analyzed(format('DELETE FROM nodes WHERE id IN (SELECT target FROM %s WHERE source = 1)', :'reach'),
                 'Search Cond');
 ROLLBACK;
 

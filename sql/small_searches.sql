@@ -73,6 +73,12 @@ CREATE TABLE padded AS SELECT i::char(6) AS source, j::char(6) AS target FROM ha
 CREATE INDEX ON padded (source);
 SELECT how('padded', '_ _', '900');
 
+-- A check refuses what can be no id.
+SELECT failure(format($$SELECT rrdpq_reaches('amounts', NULL, '_', %s, (1, 450), %L)$$, id,
+                      '{"source": ["tenant", "source"], "target": ["tenant", "target"]}'))
+FROM unnest(ARRAY['(1, 900)', '(1, 900, 2)', 'ROW(1)', '(1, true)']) id;
+SELECT failure($$SELECT rrdpq_reaches('typed', NULL, '_', ARRAY['user:900'], 'user:450')$$);
+
 -- Partitions may tell such ids apart, and must not hide one from another.
 CREATE TABLE spaced (source text, target text) PARTITION BY LIST (source);
 CREATE TABLE spaced_0 PARTITION OF spaced FOR VALUES IN ('a');

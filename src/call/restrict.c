@@ -12,6 +12,7 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/typcache.h"
 #include "utils/numeric.h"
 
 #include "call/call.h"
@@ -278,22 +279,66 @@ restrict_to_bindings(Call *call, Jsonb *bindings)
 	}
 }
 
-/* Any value has a text, and so may stand for an id that is a string. */
-static void
-check_id_type(const Call *call, Oid type)
+/* Any single value has a text, and so may stand for an id that is a string. */
+static bool
+may_stand_for(Oid type, Oid own)
 {
-	Oid own = call->loader->binding->roles[ROLE_ID].type.oid;
+	return type == own || type == UNKNOWNOID || type_is_text(type) ||
+		   (type_is_text(own) && !type_is_array(type)) ||
+		   (type_is_integer(type) && type_is_integer(own)) ||
+		   (type_is_rowtype(type) && type_is_rowtype(own)) ||
+		   can_coerce_type(1, &type, &own, COERCION_IMPLICIT);
+}
 
-	if (type == own || type == UNKNOWNOID || type_is_text(type) ||
-		type_is_text(own) || (type_is_integer(type) && type_is_integer(own)) ||
-		(type_is_rowtype(type) && type_is_rowtype(own)) ||
-		can_coerce_type(1, &type, &own, COERCION_IMPLICIT))
-		return;
-	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+static void
+check_row(const Call *call, Datum value)
+{
+	const IdPlan *ids = &call->loader->binding->ids;
+	HeapTupleHeader header = DatumGetHeapTupleHeader(value);
+	TupleDesc row = lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(header),
+										   HeapTupleHeaderGetTypMod(header));
+	int nfields = 0;
+
+	for (int i = 0; i < row->natts; i++)
+	{
+		Form_pg_attribute field = TupleDescAttr(row, i);
+
+		if (!field->attisdropped && nfields++ < ids->row->natts &&
+			!may_stand_for(getBaseType(field->atttypid),
+						   ids->fields[nfields - 1].oid))
+			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+					errmsg("%s was given a row whose field %d has type %s, but "
+						   "that of the ids has type %s",
+						   call->signature->name, nfields,
+						   format_type_be(field->atttypid),
+						   format_type_be(ids->fields[nfields - 1].oid)),
+					errhint("Cast the field, or pass the id as text."));
+	}
+	ReleaseTupleDesc(row);
+	if (nfields != ids->row->natts)
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg(
+				"%s was given a row of length %d, but the ids have length %d",
+				call->signature->name, nfields, ids->row->natts),
+			errhint("Pass one field for each column of the key."));
+}
+
+static void
+check_id(const Call *call, Oid type, NullableDatum id)
+{
+	const Binding *binding = call->loader->binding;
+	Oid own = binding->roles[ROLE_ID].type.oid;
+
+	if (!may_stand_for(type, own))
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("%s was given an id of type %s, but the ids have type %s",
 				   call->signature->name, format_type_be(type),
 				   format_type_be(own)),
 			errhint("Pass one id in that type, or as text."));
+	if (binding->ids.row && !id.isnull && type_is_rowtype(type))
+		check_row(call, id.value);
 }
 
 static void
@@ -311,7 +356,7 @@ restrict_to_ends(Call *call, const NullableDatum *args)
 						 .is_array = form != IDS_ANY};
 
 		if (form == IDS_ANY)
-			check_id_type(call, key.type);
+			check_id(call, key.type, args[ARG_SOURCES + end]);
 		else if (args[ARG_SOURCES + end].isnull)
 			continue;
 		if (width != 2)

@@ -8,11 +8,17 @@
  *
  * A search cannot run backwards, nor need it give its rows in the same order
  * twice.  So for a cursor that may scroll, they are also stored as they pass.
+ *
+ * Beside FOR UPDATE, or the target of an UPDATE, the plan carries a copy of
+ *each whole row.  If the locked row then proves to have changed, the server
+ *runs the plan again, and the scan must give just that copy instead of
+ *searching.
  */
 #include "postgres.h"
 
 #include "access/sysattr.h"
 #include "catalog/objectaccess.h"
+#include "funcapi.h"
 #include "miscadmin.h"
 #include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
@@ -26,7 +32,7 @@
 
 /* The one column that decides the filter, from 0; or else -1. */
 static int
-deciding_column(List *filter)
+deciding_column(List *filter, int ncolumns)
 {
 	Bitmapset *columns = NULL;
 	int number;
@@ -35,9 +41,30 @@ deciding_column(List *filter)
 		contain_subplans((Node *) filter))
 		return -1;
 	pull_varattnos((Node *) filter, INDEX_VAR, &columns);
-	return bms_get_singleton_member(columns, &number)
-			   ? number + FirstLowInvalidHeapAttributeNumber - 1
-			   : -1;
+	if (!bms_get_singleton_member(columns, &number))
+		return -1;
+	number += FirstLowInvalidHeapAttributeNumber - 1;
+	return number < ncolumns ? number : -1;
+}
+
+static void
+prepare_whole_row(PathScan *scan, int ncolumns)
+{
+	EState *estate = scan->base.ss.ps.state;
+	const EPQState *recheck = estate->es_epq_active;
+	List *entries = ((CustomScan *) scan->base.ss.ps.plan)->custom_scan_tlist;
+
+	if (list_length(entries) == ncolumns)
+		return;
+	scan->row_type =
+		ExecTypeFromTL(list_truncate(list_copy(entries), ncolumns));
+	ExecTypeSetColNames(scan->row_type, private_list(scan, PRIVATE_NAMES));
+	BlessTupleDesc(scan->row_type);
+	scan->row_entry =
+		castNode(Var, llast_node(TargetEntry, entries)->expr)->varno;
+	if (recheck)
+		scan->marked_row =
+			ExecInitExtraTupleSlot(estate, scan->row_type, &TTSOpsVirtual);
 }
 
 static void
@@ -45,6 +72,7 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 {
 	PathScan *scan = (PathScan *) node;
 	Oid function = linitial_oid(private_list(scan, PRIVATE_FUNCTION));
+	int ncolumns = list_length(private_list(scan, PRIVATE_WANTED));
 	AclResult result =
 		compat_function_aclcheck(function, GetUserId(), ACL_EXECUTE);
 
@@ -57,7 +85,8 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	scan->expressions = ExecInitExprList(
 		((CustomScan *) node->ss.ps.plan)->custom_exprs, &node->ss.ps);
 	scan->keys = keys_from_lists(private_list(scan, PRIVATE_KEYS));
-	scan->deciding_column = deciding_column(node->ss.ps.plan->qual);
+	scan->deciding_column = deciding_column(node->ss.ps.plan->qual, ncolumns);
+	prepare_whole_row(scan, ncolumns);
 	if (flags & EXEC_FLAG_BACKWARD)
 	{
 		scan->history = tuplestore_begin_heap(true, false, work_mem);
@@ -145,6 +174,24 @@ start(PathScan *scan)
 	MemoryContextSwitchTo(caller);
 }
 
+/* From the columns that the scan slot has. */
+static pg_noinline void
+form_whole_row(PathScan *scan)
+{
+	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
+	MemoryContext caller = MemoryContextSwitchTo(
+		scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	Datum row = HeapTupleGetDatum(
+		heap_form_tuple(scan->row_type, slot->tts_values, slot->tts_isnull));
+
+	for (int i = scan->row_type->natts; i < slot->tts_nvalid; i++)
+	{
+		slot->tts_values[i] = row;
+		slot->tts_isnull[i] = false;
+	}
+	MemoryContextSwitchTo(caller);
+}
+
 /* Fills the scan slot; false at the end. */
 static inline bool
 next_tuple(PathScan *scan)
@@ -164,6 +211,8 @@ next_tuple(PathScan *scan)
 		ExecStoreVirtualTuple(ExecClearTuple(slot));
 	for (int i = 0; i < scan->call->ncolumns; i++)
 		slot->tts_isnull[i] = scan->call->columns[i].is_null;
+	if (unlikely(scan->row_type != NULL))
+		form_whole_row(scan);
 	return true;
 }
 
@@ -211,6 +260,45 @@ passes_filter(PathScan *scan)
 	return scan->passes;
 }
 
+static inline TupleTableSlot *
+project(PlanState *state)
+{
+	return state->ps_ProjInfo ? ExecProject(state->ps_ProjInfo)
+							  : state->ps_ExprContext->ecxt_scantuple;
+}
+
+/* The row that the recheck is about, once, if it still meets the conditions. */
+static pg_noinline TupleTableSlot *
+recheck_row(PathScan *scan)
+{
+	PlanState *state = &scan->base.ss.ps;
+	EPQState *recheck = state->state->es_epq_active;
+	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
+	bool *done = &recheck->relsubs_done[scan->row_entry - 1];
+
+	if (*done)
+		return NULL;
+	*done = true;
+	if (!EvalPlanQualFetchRowMark(recheck, scan->row_entry, scan->marked_row))
+		return NULL;
+	ResetExprContext(state->ps_ExprContext);
+	ExecStoreVirtualTuple(ExecClearTuple(slot));
+	for (int i = 0; i < scan->row_type->natts; i++)
+		slot->tts_values[i] =
+			slot_getattr(scan->marked_row, i + 1, &slot->tts_isnull[i]);
+	form_whole_row(scan);
+	state->ps_ExprContext->ecxt_scantuple = slot;
+	return ExecQual(state->qual, state->ps_ExprContext) ? project(state) : NULL;
+}
+
+static inline bool
+is_rechecking(const PathScan *scan)
+{
+	return scan->marked_row != NULL &&
+		   scan->base.ss.ps.state->es_epq_active
+				   ->relsubs_rowmark[scan->row_entry - 1] != NULL;
+}
+
 /*
  * Not ExecScan(): during an EvalPlanQual recheck, that can take a scan with no
  * relation for a pushed-down join, and give no rows.
@@ -223,7 +311,11 @@ exec_scan(CustomScanState *node)
 	ExprContext *context = state->ps_ExprContext;
 
 	if (unlikely(!scan->started))
+	{
+		if (is_rechecking(scan))
+			return recheck_row(scan);
 		start(scan);
+	}
 	while (likely(scan->call != NULL))
 	{
 		if (!context->ecxt_per_tuple_memory->isReset)
@@ -232,8 +324,7 @@ exec_scan(CustomScanState *node)
 			break;
 		context->ecxt_scantuple = node->ss.ss_ScanTupleSlot;
 		if (passes_filter(scan))
-			return state->ps_ProjInfo ? ExecProject(state->ps_ProjInfo)
-									  : context->ecxt_scantuple;
+			return project(state);
 		InstrCountFiltered1(state, 1);
 		CHECK_FOR_INTERRUPTS();
 	}
@@ -246,6 +337,9 @@ rescan(CustomScanState *node)
 	PathScan *scan = (PathScan *) node;
 
 	ExecClearTuple(node->ss.ss_ScanTupleSlot);
+	if (is_rechecking(scan))
+		node->ss.ps.state->es_epq_active->relsubs_done[scan->row_entry - 1] =
+			false;
 	scan->past_end = false;
 	if (scan->history && node->ss.ps.chgParam == NULL)
 	{

@@ -20,6 +20,8 @@ typedef enum ScanPrivate
 
 /* custom_exprs has the function's arguments, and then the keys' values. */
 
+/* custom_scan_tlist has the wanted columns, and then any whole-row Vars. */
+
 typedef struct PathScan
 {
 	CustomScanState base;
@@ -29,6 +31,11 @@ typedef struct PathScan
 	Call *call;
 	bool started;
 	CallCounters closed; /* of earlier calls, for EXPLAIN ANALYZE */
+
+	/* If the scan tuple has the whole row: its type, and whose it is. */
+	TupleDesc row_type;
+	Index row_entry;
+	TupleTableSlot *marked_row; /* NULL unless the plan is run for a recheck */
 
 	/* If one column decides the filter: its last node, and the verdict. */
 	int deciding_column;

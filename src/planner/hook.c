@@ -55,16 +55,34 @@ vars_of(const RelOptInfo *rel, List *expressions)
 	return vars;
 }
 
-static List *
-describe_columns(RangeTblEntry *entry, Index relid)
+static bool
+is_whole_row(const ListCell *var)
 {
-	List *names;
-	List *vars;
+	return lfirst_node(Var, var)->varattno == InvalidAttrNumber;
+}
+
+/* A reference to the whole row comes last, after all the columns in order. */
+static List *
+scan_tuple_of(List *needed, List *all_columns)
+{
+	List *rows = NIL;
+	ListCell *cell;
+
+	foreach(cell, needed)
+	{
+		if (is_whole_row(cell))
+			rows = lappend(rows, lfirst(cell));
+	}
+	return rows == NIL ? needed : list_concat_copy(all_columns, rows);
+}
+
+static List *
+describe_columns(RangeTblEntry *entry, List *names, List *vars)
+{
 	List *types = NIL;
 	List *typmods = NIL;
 	ListCell *cell;
 
-	compat_expand_entry(entry, (int) relid, &names, &vars);
 	foreach(cell, vars)
 	{
 		types = lappend_oid(types, lfirst_node(Var, cell)->vartype);
@@ -94,6 +112,9 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 	CustomScan *scan = makeNode(CustomScan);
 	List *keys = NIL;
 	List *wanted = NIL;
+	List *names;
+	List *columns;
+	List *needed;
 	ListCell *cell;
 
 	scan->methods = &scan_plan_methods;
@@ -112,7 +133,10 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 			scan->custom_exprs =
 				lappend(scan->custom_exprs, copyObject(key.value));
 		}
-		if (!condition->pseudoconstant && !(is_key && key.exact))
+
+		/* A row that is rechecked does not come from the search. */
+		if (!condition->pseudoconstant &&
+			!(is_key && key.exact && root->rowMarks == NIL))
 			scan->scan.plan.qual =
 				lappend(scan->scan.plan.qual, condition->clause);
 	}
@@ -121,16 +145,20 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path,
 	 * The scan tuple has just the columns that are read in or above it.  The
 	 * relation's target may have been replaced since the path was made.
 	 */
-	foreach(cell, vars_of(rel, list_make4(path->path.pathtarget->exprs,
-										  rel->reltarget->exprs, target_list,
-										  scan->scan.plan.qual)))
+	needed = vars_of(rel, list_make4(path->path.pathtarget->exprs,
+									 rel->reltarget->exprs, target_list,
+									 scan->scan.plan.qual));
+	compat_expand_entry(entry, (int) rel->relid, &names, &columns);
+	foreach(cell, scan_tuple_of(needed, columns))
 	{
-		wanted = lappend_int(wanted, lfirst_node(Var, cell)->varattno - 1);
+		if (!is_whole_row(cell))
+			wanted = lappend_int(wanted, lfirst_node(Var, cell)->varattno - 1);
 		scan->custom_scan_tlist = lappend(
 			scan->custom_scan_tlist,
-			makeTargetEntry(lfirst(cell), list_length(wanted), NULL, false));
+			makeTargetEntry(lfirst(cell), foreach_current_index(cell) + 1, NULL,
+							false));
 	}
-	scan->custom_private = list_concat(describe_columns(entry, rel->relid),
+	scan->custom_private = list_concat(describe_columns(entry, names, columns),
 									   list_make2(wanted, keys));
 	record_plan_function_dependency(root, function->funcid);
 	return &scan->scan.plan;
@@ -253,12 +281,10 @@ parameterizations(const KeyContext *context, RelOptInfo *rel)
 }
 
 static bool
-is_replaceable(PlannerInfo *root, RelOptInfo *rel, RangeTblEntry *entry)
+is_replaceable(RelOptInfo *rel, RangeTblEntry *entry)
 {
 	const Signature *signature;
 	FuncExpr *function;
-	List *conditions;
-	ListCell *cell;
 
 	if (entry->rtekind != RTE_FUNCTION || entry->funcordinality ||
 		list_length(entry->functions) != 1 || IS_DUMMY_REL(rel) ||
@@ -269,20 +295,8 @@ is_replaceable(PlannerInfo *root, RelOptInfo *rel, RangeTblEntry *entry)
 		return false;
 
 	/* A function scan evaluates volatile arguments once, not at rescans. */
-	if (list_length(function->args) != signature_nargs(signature) ||
-		contain_volatile_functions((Node *) function->args) ||
-		root->rowMarks != NIL)
-		return false;
-
-	/* The scan tuple has no place for a whole-row reference. */
-	conditions = extract_actual_clauses(
-		list_concat_copy(rel->baserestrictinfo, rel->joininfo), false);
-	foreach(cell, vars_of(rel, list_make2(rel->reltarget->exprs, conditions)))
-	{
-		if (lfirst_node(Var, cell)->varattno < 1)
-			return false;
-	}
-	return true;
+	return list_length(function->args) == signature_nargs(signature) &&
+		   !contain_volatile_functions((Node *) function->args);
 }
 
 /* A later hook may have added paths; the server's own is known by its cost. */
@@ -309,7 +323,7 @@ replace_function_scan(PlannerInfo *root, RelOptInfo *rel)
 static void
 set_paths(PlannerInfo *root, RelOptInfo *rel, Index relid, RangeTblEntry *entry)
 {
-	if (is_replaceable(root, rel, entry))
+	if (is_replaceable(rel, entry))
 		replace_function_scan(root, rel);
 	if (previous_hook)
 		previous_hook(root, rel, relid, entry);

@@ -9,7 +9,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_collation_d.h"
-#include "catalog/pg_enum.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
@@ -17,9 +16,9 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 
 #include "tables/read/conditions.h"
+#include "tables/schema/input.h"
 #include "tables/schema/values.h"
 
 Datum
@@ -83,23 +82,13 @@ read_label(const char *label, Oid type, Datum *value)
 {
 	char printed[MAXINT8LEN + 1];
 
-	if (type == TEXTOID)
-	{
-		*value = CStringGetTextDatum(label);
-		return true;
-	}
 	if (type_is_integer(type))
 	{
 		*value = Int64GetDatum(strtoll(label, NULL, 10));
 		pg_lltoa(DatumGetInt64(*value), printed);
 		return strcmp(label, printed) == 0 && type_can_hold(type, *value);
 	}
-	if (strlen(label) >= NAMEDATALEN)
-		return false;
-	*value = ObjectIdGetDatum(GetSysCacheOid2(ENUMTYPOIDNAME, Anum_pg_enum_oid,
-											  ObjectIdGetDatum(type),
-											  CStringGetDatum(label)));
-	return OidIsValid(DatumGetObjectId(*value));
+	return value_try_read(&(ValueType){type}, &(Cast){0}, label, value);
 }
 
 Datum *

@@ -5,6 +5,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_enum.h"
 #include "access/transam.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
@@ -12,6 +13,7 @@
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 #include "utils/uuid.h"
 
 #include "base/attempt.h"
@@ -75,6 +77,17 @@ is_uuid(const char *text)
 	return strcmp(text, braced ? "}" : "") == 0;
 }
 
+static bool
+read_enum(Oid type, const char *text, Datum *value)
+{
+	if (strlen(text) >= NAMEDATALEN)
+		return false;
+	*value = ObjectIdGetDatum(GetSysCacheOid2(ENUMTYPOIDNAME, Anum_pg_enum_oid,
+											  ObjectIdGetDatum(type),
+											  CStringGetDatum(text)));
+	return OidIsValid(DatumGetObjectId(*value));
+}
+
 /* The common types are spared a subtransaction. */
 bool
 value_try_read(const ValueType *type, const Cast *cast, const char *text,
@@ -92,6 +105,8 @@ value_try_read(const ValueType *type, const Cast *cast, const char *text,
 	}
 	if (type_is_text(type->oid) || IsBinaryCoercible(TEXTOID, type->oid))
 		*value = CStringGetTextDatum(text);
+	else if (type_is_enum(type->oid))
+		return read_enum(type->oid, text, value);
 	else if (type->oid != UUIDOID)
 		return try_read_value(type, cast, text, value);
 	else if (!is_uuid(text))
