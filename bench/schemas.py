@@ -98,9 +98,10 @@ def permissions(sheet: Sheet) -> None:
                                   max(checks) / statistics.median(checks), "at most", 10))
         against_cte("500 checks in a statement", f"SELECT rrdpq_reaches({PATH}, usr, folder) FROM probes",
                     "SELECT may_see(usr, folder) FROM probes")
-        against_cte("one user's folders",
-                    f"SELECT count(target), max(target) FROM rrdpq_eval_text({PATH}) WHERE source::uuid = $1",
-                    "SELECT count(f), max(f::text) FROM visible($1) f", [(usr,) for usr, _ in probes[::5]])
+        for task, path in (("one user's folders", PATH),
+                           ("those, if the view lists the roles", PATH.replace("acl", "acl_with_roles"))):
+            against_cte(task, f"SELECT count(target), max(target) FROM rrdpq_eval_text({path}) WHERE source::uuid = $1",
+                        "SELECT count(f), max(f::text) FROM visible($1) f", [(usr,) for usr, _ in probes[::5]])
 
         cursor.execute("""SELECT set_config('app.usr', uid('u', 0)::text, false); SET ROLE pg_read_all_data""")
         for task, name in ("a policy on 500 rows", "by_call"), ("that policy by way of PL/pgSQL", "by_function"):
