@@ -2,7 +2,7 @@
 from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
-from typing import Any, Iterator
+from typing import Any, Iterable, Iterator
 
 import psycopg2
 
@@ -14,7 +14,7 @@ from support import DatabaseTest, Layout
 MAX_WALKS = 600
 
 
-def within(pairs, sources, targets):
+def within(pairs: Iterable[Pair], sources: list[Any] | None, targets: list[Any] | None) -> list[Pair]:
     return [(s, t) for s, t in pairs if (sources is None or s in sources) and (targets is None or t in targets)]
 
 

@@ -74,14 +74,15 @@ def shortest_walks(path: s.Path, graph: Graph, max_length: int = 12, max_walks: 
         return begins(outline, letters, 0)
 
     lengths: dict[Pair, int] = {}
-    layer = [(node, node, Walk((graph.node_row(node),))) for node in graph.nodes]
+    rows = {node: graph.node_row(node) for node in graph.nodes}
+    layer = [(node, node, Walk((row,))) for node, row in rows.items()]
     length = tried = 0
     while True:
         for source, target, walk in layer:
             if (source, target) not in lengths and spelled(walk.letters) and matches(path, walk):
                 lengths[source, target] = length
         tried += len(layer)
-        layer = [(source, node, walk.extended(letter, edge, graph.node_row(node)))
+        layer = [(source, node, walk.extended(letter, edge, rows[node]))
                  for source, target, walk in layer for letter, edge, node in graph.exits[target]
                  if begun(walk.letters + (letter,))]
         if not layer or length == max_length or tried + len(layer) > max_walks:
