@@ -1,6 +1,8 @@
 /*
  * carry.c
  *	  The column "edges" of rrdpq_routes().  Each value is as to_jsonb() has it.
+ *
+ * Routes share most of their edges, so the objects of recent ones are kept.
  */
 #include "postgres.h"
 
@@ -10,6 +12,8 @@
 #include "utils/jsonb.h"
 
 #include "call/carry.h"
+
+#define MAX_KEPT_BYTES (1024 * 1024)
 
 typedef struct CarriedColumn
 {
@@ -21,17 +25,24 @@ typedef struct CarriedColumn
 
 struct Carrier
 {
+	Budget *memory;			  /* has the objects */
+	const Subgraph *subgraph; /* whose scalars the keys are */
+	Interner keys;
+	VECTOR(JsonbValue) objects; /* by key */
+	Scalar *key;
 	int count;
 	CarriedColumn columns[FLEXIBLE_ARRAY_MEMBER];
 };
 
 Carrier *
-carrier_create(const Loader *loader, const EdgeValues *values)
+carrier_create(const Loader *loader, const EdgeValues *values, Budget *budget)
 {
 	int count = list_length(values->carry);
 	Carrier *carrier =
-		palloc(offsetof(Carrier, columns) + count * sizeof(CarriedColumn));
+		palloc0(offsetof(Carrier, columns) + count * sizeof(CarriedColumn));
 
+	carrier->memory = budget_child(budget);
+	carrier->key = palloc(count * sizeof(Scalar));
 	carrier->count = count;
 	for (int i = 0; i < count; i++)
 	{
@@ -57,9 +68,8 @@ carrier_create(const Loader *loader, const EdgeValues *values)
 }
 
 static JsonbValue
-json_of(CarriedColumn *column, const Subgraph *subgraph, const Scalar *cells)
+json_of(CarriedColumn *column, const Subgraph *subgraph, Scalar scalar)
 {
-	Scalar scalar = cells[subgraph->cell_of_field[column->field]];
 	JsonbValue value = {jbvNull};
 	Jsonb *json;
 
@@ -73,27 +83,58 @@ json_of(CarriedColumn *column, const Subgraph *subgraph, const Scalar *cells)
 	return value;
 }
 
+static JsonbValue
+object_of(Carrier *carrier, const Scalar *cells)
+{
+	JsonbParseState *state = NULL;
+	MemoryContext caller;
+	JsonbValue object;
+	uint32 number;
+
+	for (int i = 0; i < carrier->count; i++)
+		carrier->key[i] =
+			cells[carrier->subgraph->cell_of_field[carrier->columns[i].field]];
+	number = interner_add(&carrier->keys, carrier->key,
+						  carrier->count * sizeof(Scalar));
+	if (number < carrier->objects.count)
+		return carrier->objects.items[number];
+
+	caller = MemoryContextSwitchTo(carrier->memory->context);
+	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
+	for (int i = 0; i < carrier->count; i++)
+	{
+		JsonbValue value =
+			json_of(&carrier->columns[i], carrier->subgraph, carrier->key[i]);
+
+		pushJsonbValue(&state, WJB_KEY, &carrier->columns[i].name);
+		pushJsonbValue(&state, WJB_VALUE, &value);
+	}
+	object = *pushJsonbValue(&state, WJB_END_OBJECT, NULL);
+	MemoryContextSwitchTo(caller);
+	vector_push(carrier->memory, carrier->objects, object);
+	return object;
+}
+
 Datum
 carrier_to_json(Carrier *carrier, const Subgraph *subgraph,
 				const LegVector *legs)
 {
-	JsonbParseState *state = NULL;
+	JsonbValue *objects = palloc(legs->count * sizeof(JsonbValue));
 
-	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
+	if (subgraph != carrier->subgraph ||
+		(int64) carrier->memory->context->mem_allocated >
+			Min(MAX_KEPT_BYTES, carrier->memory->root->limit / 16))
+	{
+		budget_reset(carrier->memory);
+		interner_init(&carrier->keys, carrier->memory);
+		memset(&carrier->objects, 0, sizeof(carrier->objects));
+		carrier->subgraph = subgraph;
+	}
 	for (uint32 leg = 0; leg < legs->count; leg++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-		for (int i = 0; i < carrier->count; i++)
-		{
-			JsonbValue value =
-				json_of(&carrier->columns[i], subgraph, legs->items[leg].cells);
-
-			pushJsonbValue(&state, WJB_KEY, &carrier->columns[i].name);
-			pushJsonbValue(&state, WJB_VALUE, &value);
-		}
-		pushJsonbValue(&state, WJB_END_OBJECT, NULL);
+		objects[leg] = object_of(carrier, legs->items[leg].cells);
 	}
-	return JsonbPGetDatum(
-		JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_ARRAY, NULL)));
+	return JsonbPGetDatum(JsonbValueToJsonb(
+		&(JsonbValue){jbvArray, .val.array = {(int) legs->count, objects}}));
 }

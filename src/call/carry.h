@@ -8,10 +8,12 @@
 
 typedef struct Carrier Carrier;
 
-/* These allocate in CurrentMemoryContext. */
+/* These allocate in CurrentMemoryContext, which for the first is the budget's.
+ */
 
 /* For a loader whose program was compiled with these values. */
-extern Carrier *carrier_create(const Loader *loader, const EdgeValues *values);
+extern Carrier *carrier_create(const Loader *loader, const EdgeValues *values,
+							   Budget *budget);
 
 /* An array with an object for each leg, whose cells are the subgraph's. */
 extern Datum carrier_to_json(Carrier *carrier, const Subgraph *subgraph,

@@ -127,7 +127,8 @@ choose_route_column(Call *call, OutputColumn *column, int number, Oid type)
 	if (column->part == COLUMN_NODES)
 		cast_ids(call, column, get_element_type(type), -1);
 	else if (column->part == COLUMN_EDGES && !column->is_null)
-		call->carrier = carrier_create(call->loader, &call->values);
+		call->carrier =
+			carrier_create(call->loader, &call->values, call->output);
 }
 
 void
