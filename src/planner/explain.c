@@ -236,6 +236,7 @@ explain_counters(const CallCounters *counters, ExplainState *explain)
 										  {0, "none"}};
 	static const FlagName methods[] = {
 		{STRATEGY_JOIN, "semijoins"},
+		{STRATEGY_DIJKSTRA, "Dijkstra"},
 		{STRATEGY_PULL, "pull"},
 		{STRATEGY_RANGES, "sorted ranges"},
 		{STRATEGY_CONDENSE, "condensation"},

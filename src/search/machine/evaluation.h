@@ -26,6 +26,7 @@ typedef enum Strategy
 	STRATEGY_SWITCH = 1 << 16,
 	STRATEGY_SPI = 1 << 17,
 	STRATEGY_SHARED = 1 << 18,
+	STRATEGY_DIJKSTRA = 1 << 20, /* only ever reported */
 	STRATEGY_BACKJUMP = 1 << 21,
 
 	/* The optimizer's rewrites: each can be forbidden, and the costly forced.

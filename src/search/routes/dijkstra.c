@@ -181,18 +181,25 @@ settle(Dijkstra *search, uint32 vertex)
 		vector_push(search->budget, search->ready, vertex);
 }
 
+static pg_attribute_always_inline void
+prefetch_span(const Subgraph *subgraph, const Adjacency *adjacency, NodeId node)
+{
+	Edges edges = adjacency_edges(adjacency, subgraph->ncells, node);
+
+	__builtin_prefetch(edges.ends);
+	__builtin_prefetch(edges.cells);
+	__builtin_prefetch(edges.cells + PG_CACHE_LINE_SIZE / 2 / sizeof(Scalar));
+}
+
 /* Each of these loads needs the one before, so they are staggered. */
-static inline void
+static pg_attribute_always_inline void
 prefetch_edges(const Dijkstra *search, int port, const Configuration *at)
 {
 	const Subgraph *subgraph = search->evaluation->subgraph;
 	const Adjacency *adjacency = subgraph_adjacency(subgraph, port);
-	Edges edges = adjacency_edges(adjacency, subgraph->ncells,
-								  at[PREFETCH_DISTANCE].node);
 
 	adjacency_prefetch(adjacency, at[2 * PREFETCH_DISTANCE].node);
-	__builtin_prefetch(edges.ends);
-	__builtin_prefetch(edges.cells);
+	prefetch_span(subgraph, adjacency, at[PREFETCH_DISTANCE].node);
 }
 
 /* Crosses the edges of so many of the vertices that are ready. */
@@ -304,6 +311,34 @@ read_ahead(Dijkstra *search)
 						search->batch.count, backlog(search));
 }
 
+/* The head of the queue is likely to be next, and its children after it. */
+static pg_attribute_always_inline void
+prefetch_queue(const Dijkstra *search)
+{
+	const Subgraph *subgraph = search->evaluation->subgraph;
+
+	for (uint32 i = 0; i < Min(search->queue.count, 1 + QUEUE_ARITY); i++)
+	{
+		uint32 vertex = ~search->queue.items[i].item;
+		const RouteVertex *next = &search->vertices.items[vertex];
+
+		__builtin_prefetch(&search->costs.items[vertex]);
+		for (uint32 ports = subgraph->ports_ready &
+							machine_control(search->machine, next->at.control)
+								->info->ports;
+			 ports != 0; ports &= ports - 1)
+		{
+			const Adjacency *adjacency =
+				subgraph_adjacency(subgraph, __builtin_ctz(ports));
+
+			if (i > 0)
+				adjacency_prefetch(adjacency, next->at.node);
+			else
+				prefetch_span(subgraph, adjacency, next->at.node);
+		}
+	}
+}
+
 /* A vertex that became cheaper was queued again, and its old entry is stale. */
 static void
 advance_by_queue(Dijkstra *search)
@@ -326,6 +361,7 @@ advance_by_queue(Dijkstra *search)
 		}
 		first = queue_pop(&search->queue, search->weights);
 		vertex = ~first.item;
+		prefetch_queue(search);
 		if (first.key != search->costs.items[vertex] ||
 			!is_within_limit(search, dijkstra_node(search, vertex), first.key))
 			continue;

@@ -96,6 +96,8 @@ typedef struct Dijkstra
 	VECTOR(uint32) extra_vertices; /* by key */
 	VECTOR(struct Champion) champions;
 	VECTOR(struct BadCost) bad_costs;
+	NodeVector hub_ends;
+	VECTOR(Scalar) hub_cells;
 	RangeMarks taken;
 	NodeMap ending_at;
 	NodeMap nearest; /* the first vertex settled at a node, if it is to meet */

@@ -177,38 +177,67 @@ add_member(Enumerator *walks, Suffix *suffix, uint32 vertex, Weight estimate)
 		suffix->estimate = estimate;
 }
 
-/* The extension by that arc's edge; those from "first" on have been made. */
 static inline Suffix *
-extension(Enumerator *walks, const Level *level, const InArc *arc, uint32 first)
+new_extension(Enumerator *walks, const Level *level, const InArc *arc)
+{
+	vector_push(
+		walks->budget, walks->suffixes,
+		(Suffix){weight_add(walks->weights, level->suffix.cost, arc->weight),
+				 WEIGHT_INFINITE, arc->node, arc->passage,
+				 level->suffix.depth + 1, level->number, NO_LINK});
+	return &walks->suffixes.items[walks->suffixes.count - 1];
+}
+
+/* The extension by that arc's edge, which may be among those from "first" on.
+ */
+static inline Suffix *
+find_extension(Enumerator *walks, const Level *level, const InArc *arc,
+			   uint32 first)
 {
 	uint32 *number = &walks->reverse->rows.items[PASSAGE_ROW(arc->passage)]
 						  .suffix[PASSAGE_DIRECTION(arc->passage)];
 
-	if (*number < first || *number >= walks->suffixes.count ||
-		walks->suffixes.items[*number].passage != arc->passage)
-	{
-		*number = walks->suffixes.count;
-		vector_push(walks->budget, walks->suffixes,
-					(Suffix){weight_add(walks->weights, level->suffix.cost,
-										arc->weight),
-							 WEIGHT_INFINITE, arc->node, arc->passage,
-							 level->suffix.depth + 1, level->number, NO_LINK});
-	}
-	return &walks->suffixes.items[*number];
+	if (*number >= first && *number < walks->suffixes.count &&
+		walks->suffixes.items[*number].passage == arc->passage)
+		return &walks->suffixes.items[*number];
+	*number = walks->suffixes.count;
+	return new_extension(walks, level, arc);
 }
 
-/*
- * The last is tried first, so that place goes to the one that is nearest the
- * seed.  Counting edges too keeps the search out of cycles that cost nothing.
- */
+/* Counting edges too keeps the search out of cycles that cost nothing. */
+static inline bool
+is_nearer(const Enumerator *walks, const InArc *a, const InArc *b)
+{
+	int order = weight_compare(walks->weights, a->through, b->through);
+
+	return order < 0 || (order == 0 && a->hops < b->hops);
+}
+
+static void
+enqueue_extensions(Enumerator *walks, uint32 first)
+{
+	Weight least = last_level(walks)->suffix.estimate;
+
+	for (uint32 s = first; s < walks->suffixes.count; s++)
+	{
+		Weight own = walks->suffixes.items[s].estimate;
+
+		queue_push(
+			&walks->queue, walks->weights, walks->budget,
+			(Queued){weight_less(walks->weights, own, least) ? least : own, s});
+	}
+}
+
+/* The last is tried first, so that place goes to the one nearest the seed. */
 static void
 extend(Enumerator *walks)
 {
 	Level *level = last_level(walks);
-	const Dijkstra *search = walks->reverse->search;
+	bool alone = walks->members.items[level->suffix.members].next == NO_LINK;
 	uint64 stamp = reverse_new_stamp(walks->reverse);
 	uint32 first = walks->suffixes.count;
 	const InArc *best = NULL;
+	Size nearest = 0;
 
 	walks->judged = level->suffix.depth;
 	foreach_member(m, walks, &level->suffix)
@@ -226,41 +255,34 @@ extend(Enumerator *walks)
 		{
 			Weight estimate =
 				weight_add(walks->weights, level->suffix.cost, arc->through);
-			int order;
+			Suffix *suffix;
 
 			if (!weight_within(walks->weights, estimate, walks->limit) ||
 				!mode_allows(arc, walks))
 				continue;
-			add_member(walks, extension(walks, level, arc, first), arc->from,
-					   estimate);
-			order = best ? weight_compare(walks->weights, arc->through,
-										  best->through)
-						 : -1;
-			if (order < 0 ||
-				(order == 0 && search->vertices.items[arc->from].hops <
-								   search->vertices.items[best->from].hops))
+			reverse_prefetch(walks->reverse, arc->from);
+			suffix = alone && arcs->distinct
+						 ? new_extension(walks, level, arc)
+						 : find_extension(walks, level, arc, first);
+			add_member(walks, suffix, arc->from, estimate);
+			if (best == NULL || is_nearer(walks, arc, best))
+			{
 				best = arc;
+				nearest = suffix - walks->suffixes.items;
+			}
 		}
 	}
 	level->nmembers = walks->members.count;
-	if (best)
+	if (best && nearest + 1 < walks->suffixes.count)
 	{
-		Suffix *nearest = extension(walks, level, best, first);
 		Suffix *last = &walks->suffixes.items[walks->suffixes.count - 1];
 		Suffix other = *last;
 
-		*last = *nearest;
-		*nearest = other;
+		*last = walks->suffixes.items[nearest];
+		walks->suffixes.items[nearest] = other;
 	}
-	for (uint32 s = first; walks->ranked && s < walks->suffixes.count; s++)
-	{
-		Weight estimate = walks->suffixes.items[s].estimate;
-
-		if (weight_less(walks->weights, estimate, level->suffix.estimate))
-			estimate = level->suffix.estimate;
-		queue_push(&walks->queue, walks->weights, walks->budget,
-				   (Queued){estimate, s});
-	}
+	if (walks->ranked)
+		enqueue_extensions(walks, first);
 }
 
 void
@@ -459,16 +481,11 @@ enumerator_cost(const Enumerator *walks)
 }
 
 void
-enumerator_trace(const Enumerator *walks, LegVector *legs, Budget *budget)
+enumerator_trace(const Enumerator *walks, Trace *trace, Budget *budget)
 {
-	vector_reserve(budget, *legs, walks->path.count - 1);
+	vector_reserve(budget, *trace, walks->path.count - 1);
 	for (const Level *level = walks->path.items + 1; level <= last_level(walks);
 		 level++)
-	{
-		uint32 passage = level->suffix.passage;
-
-		legs->items[legs->count++] =
-			(Leg){level[-1].suffix.node, PASSAGE_DIRECTION(passage),
-				  walks->reverse->rows.items[PASSAGE_ROW(passage)].cells};
-	}
+		trace->items[trace->count++] =
+			(TracedLeg){level[-1].suffix.node, level->suffix.passage};
 }

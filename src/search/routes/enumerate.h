@@ -14,6 +14,15 @@ typedef enum Progress
 	PROGRESS_DONE
 } Progress;
 
+/* A Leg whose row has not been looked up. */
+typedef struct TracedLeg
+{
+	NodeId node;
+	uint32 passage;
+} TracedLeg;
+
+typedef VECTOR(TracedLeg) Trace;
+
 /* Lives in the budget of "reverse". */
 extern Enumerator *enumerator_create(Reverse *reverse, PathMode mode);
 
@@ -30,7 +39,7 @@ extern Progress enumerator_next(Enumerator *walks);
 extern Weight enumerator_cost(const Enumerator *walks);
 
 /* Appends its legs, from the last to the first. */
-extern void enumerator_trace(const Enumerator *walks, LegVector *legs,
+extern void enumerator_trace(const Enumerator *walks, Trace *trace,
 							 Budget *budget);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * queue.h: a binary heap of numbers, by weight.
+ * queue.h: a 4-ary heap of numbers, by weight.
  *
  * The server's binaryheap has a fixed capacity, and calls a function for each
  * comparison.
@@ -8,6 +8,9 @@
 #define RRDPQ_QUEUE_H
 
 #include "search/routes/weight.h"
+
+/* A wide heap has few levels, each of which is a cache miss. */
+#define QUEUE_ARITY 4
 
 typedef struct Queued
 {
@@ -28,10 +31,10 @@ queued_before(Weights *weights, const Queued *a, const Queued *b)
 static inline void
 queue_sift_up(Queue *queue, Weights *weights, uint32 hole, Queued entry)
 {
-	for (; hole > 0 &&
-		   queued_before(weights, &entry, &queue->items[(hole - 1) / 2]);
-		 hole = (hole - 1) / 2)
-		queue->items[hole] = queue->items[(hole - 1) / 2];
+	for (; hole > 0 && queued_before(weights, &entry,
+									 &queue->items[(hole - 1) / QUEUE_ARITY]);
+		 hole = (hole - 1) / QUEUE_ARITY)
+		queue->items[hole] = queue->items[(hole - 1) / QUEUE_ARITY];
 	queue->items[hole] = entry;
 }
 
@@ -52,11 +55,16 @@ queue_pop(Queue *queue, Weights *weights)
 	uint32 count = --queue->count;
 	uint32 hole = 0;
 
-	for (uint32 child = 1; child < count; hole = child, child = 2 * hole + 1)
+	for (Size child = 1; child < count; child = QUEUE_ARITY * (Size) hole + 1)
 	{
-		child += child + 1 < count &&
-				 queued_before(weights, &items[child + 1], &items[child]);
-		items[hole] = items[child];
+		Size best = child;
+
+		for (Size other = child + 1; other < Min(child + QUEUE_ARITY, count);
+			 other++)
+			best = queued_before(weights, &items[other], &items[best]) ? other
+																	   : best;
+		items[hole] = items[best];
+		hole = best;
 	}
 	queue_sift_up(queue, weights, hole, items[count]);
 	return first;

@@ -19,6 +19,9 @@
 #include "graph/adjacency.h"
 #include "search/routes/relax.h"
 
+#define MAX_PREFETCHED 64
+#define HUB_SHARE 4
+
 /* One way to a node: by an edge, by staying, or by starting there. */
 typedef struct Arrival
 {
@@ -402,6 +405,86 @@ cross_ranges(Dijkstra *search, Arrival arrival, const RangeScans *ranges,
 	}
 }
 
+static bool
+allows_any_node(const Dijkstra *search, Weight cost)
+{
+	const Dijkstra *guide = search->opposite;
+
+	return !dijkstra_is_done(guide) &&
+		   !weight_less(search->weights, search->task.limit,
+						weight_add(search->weights, cost, guide->radius));
+}
+
+/*
+ * The nodes that a guided search may go to are all settled in its guide, unless
+ * the limit leaves room for any.  Where the guide has seen far fewer edges than
+ * a hub has, the hub's edges to those nodes are found from their side.
+ */
+static bool
+gather_from_guide(Dijkstra *search, const Arrival *arrival, Edges *edges)
+{
+	const Subgraph *subgraph = search->machine->subgraph;
+	const Dijkstra *guide = search->opposite;
+	int port = PORT_OPPOSITE(arrival->port);
+	NodeId hub = dijkstra_node(search, arrival->from);
+	Weight least = arrival->cost + search->weights->unit;
+	uint64 work = guide->vertices.count;
+	uint64 most = (search->evaluation->forced & STRATEGY_PULL)
+					  ? PG_UINT64_MAX
+					  : edges->count / HUB_SHARE;
+
+	if (work > most || !(subgraph->ports_ready & (1 << port)) ||
+		allows_any_node(search, least))
+		return false;
+	search->hub_ends.count = search->hub_cells.count = 0;
+	for (uint32 v = 0; v < guide->vertices.count; v++)
+	{
+		NodeId node = dijkstra_node(guide, v);
+		Edges back;
+
+		if (nodemap_get(&guide->nearest, node) != v + 1 ||
+			!is_within_limit(search, node, least))
+			continue;
+		back = adjacency_edges(subgraph_adjacency(subgraph, port),
+							   subgraph->ncells, node);
+		if ((work += back.count) > most)
+			return false;
+		for (Size edge = 0; edge < back.count; edge++)
+		{
+			if (back.ends[edge] != hub)
+				continue;
+			vector_push(search->budget, search->hub_ends, node);
+			for (int c = 0; c < subgraph->ncells; c++)
+				vector_push(search->budget, search->hub_cells,
+							back.cells[edge * subgraph->ncells + c]);
+		}
+	}
+	*edges = (Edges){search->hub_ends.items, search->hub_cells.items,
+					 search->hub_ends.count};
+	return true;
+}
+
+/*
+ * Each edge will need its end's vertex, and then that one's cost.  Asked for in
+ * advance, they come from memory side by side.
+ */
+static pg_attribute_always_inline void
+prefetch_costs(const Dijkstra *search, const Move *move, Edges edges)
+{
+	const NodeMap *map = &machine_control(search->machine, move->sole)->visited;
+	const uint32 *vertices = map->dense;
+
+	for (uint32 edge = 0; edge < Min(edges.count, MAX_PREFETCHED); edge++)
+	{
+		if (edges.ends[edge] < map->span)
+			__builtin_prefetch(search->weights->unit
+								   ? (void *) (search->vertices.items +
+											   vertices[edges.ends[edge]] - 1)
+								   : (void *) (search->costs.items +
+											   vertices[edges.ends[edge]] - 1));
+	}
+}
+
 void
 relax_edges(Dijkstra *search, uint32 vertex, int port)
 {
@@ -414,18 +497,22 @@ relax_edges(Dijkstra *search, uint32 vertex, int port)
 	const RangeScans *ranges = NULL;
 	const Move *move = NULL;
 	Edges edges;
+	bool gathered;
 
 	if (!(info->ports & (1 << port)))
 		return;
 	edges = adjacency_edges(subgraph_adjacency(subgraph, port),
 							subgraph->ncells, from.at.node);
+	gathered = search->guided && gather_from_guide(search, &arrival, &edges);
 	if (edges.count == 0)
 		return;
 	if (subgraph->class_cell == NO_CELL)
 		move = machine_move(machine, info, port, NULL);
+	if (move && move->sole != NO_CONTROL && !search->first_come)
+		prefetch_costs(search, move, edges);
 	if (move == NULL || !move->certain)
 		load(search, vertex);
-	if (move && ranges_are_worth_trying(search->evaluation, edges))
+	if (move && !gathered && ranges_are_worth_trying(search->evaluation, edges))
 		ranges = ranges_of(machine, info, port);
 
 	/* Two scans could give one edge two arcs, which would pass for two edges.

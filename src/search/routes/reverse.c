@@ -74,6 +74,7 @@ row_of(Reverse *reverse, const RouteArc *arc, NodeId to, uint64 list)
 	equal = &reverse->equal_rows.items[key];
 	if (equal->list != list)
 	{
+		reverse->repeats_row |= equal->list > reverse->gathered_since;
 		equal->list = list;
 		return equal->latest = equal->first;
 	}
@@ -90,7 +91,9 @@ static InArc
 make_in_arc(Reverse *reverse, const RouteArc *arc, NodeId to, uint64 list)
 {
 	const Dijkstra *search = reverse->search;
-	InArc in = {.from = arc->from, .node = dijkstra_node(search, arc->from)};
+	InArc in = {.from = arc->from,
+				.node = dijkstra_node(search, arc->from),
+				.hops = search->vertices.items[arc->from].hops};
 
 	weight_of_edge(reverse->weights, dijkstra_cells(search, arc), &in.weight);
 	in.through = weight_add(reverse->weights, dijkstra_cost(search, arc->from),
@@ -141,6 +144,8 @@ reverse_gather(Reverse *reverse, uint32 vertex)
 	InArcs *arcs;
 
 	reverse->gathered.count = reverse->closure.count = 0;
+	reverse->gathered_since = reverse->stamp;
+	reverse->repeats_row = false;
 	reverse->in_closure[vertex] = vertex + 1;
 	vector_push(reverse->budget, reverse->closure, vertex);
 	for (uint32 i = 0; i < reverse->closure.count; i++)
@@ -151,6 +156,7 @@ reverse_gather(Reverse *reverse, uint32 vertex)
 							reverse->gathered.count * sizeof(InArc));
 	arcs->count = reverse->gathered.count;
 	arcs->starts = starts;
+	arcs->distinct = !reverse->repeats_row;
 	arcs->seen = 0;
 	for (uint32 i = 0; i < arcs->count; i++)
 		arcs->items[i] = reverse->gathered.items[i];

@@ -17,13 +17,15 @@ typedef struct InArc
 	uint32 from;
 	NodeId node; /* of "from" */
 	uint32 passage;
+	uint32 hops; /* of "from" */
 } InArc;
 
 typedef struct InArcs
 {
 	uint32 count;
-	bool starts; /* a walk can be at the vertex without any edge */
-	uint64 seen; /* for users: see reverse_new_stamp() */
+	bool starts;   /* a walk can be at the vertex without any edge */
+	bool distinct; /* no two have one passage */
+	uint64 seen;   /* for users: see reverse_new_stamp() */
 	InArc items[FLEXIBLE_ARRAY_MEMBER];
 } InArcs;
 
@@ -50,6 +52,8 @@ typedef struct Reverse
 	VECTOR(struct EqualRows) equal_rows; /* by key */
 	VECTOR(Scalar) key;
 	VECTOR(InArc) gathered;
+	uint64 gathered_since; /* the last stamp before their lists' */
+	bool repeats_row;	   /* one of those may have the row of another */
 	VECTOR(uint32) closure;
 	uint32 *in_closure; /* by vertex */
 	uint64 stamp;
@@ -70,6 +74,13 @@ reverse_arcs(Reverse *reverse, uint32 vertex)
 {
 	return likely(reverse->in_arcs[vertex]) ? reverse->in_arcs[vertex]
 											: reverse_gather(reverse, vertex);
+}
+
+/* Starts to bring in what reverse_arcs() will give. */
+static pg_attribute_always_inline void
+reverse_prefetch(const Reverse *reverse, uint32 vertex)
+{
+	__builtin_prefetch(reverse->in_arcs[vertex]);
 }
 
 /* A number that no "seen" has yet. */

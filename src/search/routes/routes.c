@@ -199,6 +199,8 @@ choose_seeds(Routes *routes)
 	routes->seeds = evaluation_enumerate(searcher->evaluation, routes->seeds);
 	searcher->evaluation->used |=
 		direction == FORWARD ? STRATEGY_FORWARD : STRATEGY_BACKWARD;
+	if (!routes->weights.unit)
+		searcher->evaluation->used |= STRATEGY_DIJKSTRA;
 }
 
 /* What to search from a goal with, or NULL. */

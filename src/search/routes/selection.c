@@ -142,8 +142,13 @@ selection_trace(const Selection *selection, uint32 index, LegVector *legs,
 	if (selection->horizon.search->kept == ARCS_ONE)
 		trace_tree(selection->horizon.search, route->trace, legs);
 	for (; legs->count < route->hops; legs->count++)
-		legs->items[legs->count] =
-			selection->legs.items[route->trace + legs->count];
+	{
+		TracedLeg leg = selection->legs.items[route->trace + legs->count];
+
+		legs->items[legs->count] = (Leg){
+			leg.node, PASSAGE_DIRECTION(leg.passage),
+			selection->reverse->rows.items[PASSAGE_ROW(leg.passage)].cells};
+	}
 }
 
 /* ---- Enumerated walks ---- */

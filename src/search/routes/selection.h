@@ -31,7 +31,7 @@ typedef struct Selection
 	Budget *reverse_memory;
 	Reverse *reverse; /* NULL once the search has gone on */
 	Enumerator *walks;
-	LegVector legs; /* of the batch, if it was enumerated */
+	Trace legs; /* of the batch, if it was enumerated */
 } Selection;
 
 /* Lives in the budget, and borrows the options.  See horizon_init(). */
