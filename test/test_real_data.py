@@ -1,11 +1,11 @@
-"""WordNet against known counts, and OpenFlights against recursive CTEs."""
+"""WordNet against known counts; OpenFlights, and FinBench's reads, against recursive CTEs."""
 import csv
 import unittest
 
 from psycopg2.extras import execute_values
 
-from support import DatabaseTest, public_data
-from bench import wordnet
+from support import ROOT, DatabaseTest, public_data
+from bench import finbench, wordnet
 
 
 @unittest.skipUnless(wordnet.FOLDER.exists(), "the package wordnet-base is not installed")
@@ -28,10 +28,11 @@ class OpenFlights(DatabaseTest):
 
     @classmethod
     def setUpClass(cls):
-        airports, routes = read_rows("airports", (0, 3, 4, 7, 8)), read_rows("routes", (0, 3, 5, 8))
+        airports, routes = read_rows("airports", (0, 3, 4, 7, 8, 6)), read_rows("routes", (0, 3, 5, 8))
         super().setUpClass()
         cls.cursor.execute("""
-            CREATE TABLE airports (id int PRIMARY KEY, country text, iata text, longitude float8, altitude int);
+            CREATE TABLE airports (id int PRIMARY KEY, country text, iata text, longitude float8, altitude int,
+                                   latitude float8);
             CREATE TABLE routes (label text, src int, dst int, equipment text)""")
         execute_values(cls.cursor, "INSERT INTO airports VALUES %s", airports)
         execute_values(cls.cursor, "INSERT INTO routes VALUES %s", routes)
@@ -71,3 +72,53 @@ class OpenFlights(DatabaseTest):
             r(s, n, aircraft) AS (SELECT * FROM e WHERE src = ANY (%(sources)s)
                 UNION SELECT s, dst, equipment FROM r JOIN e ON src = n AND equipment = aircraft)
             SELECT DISTINCT s, n FROM r""")
+
+    def test_the_cheapest_itineraries(self):
+        """By distance, with at most two changes, from Reykjavik to the airports of Australia."""
+        self.cursor.execute("""
+            CREATE TABLE flights AS
+            SELECT row_number() OVER () AS id, label, src, dst, round(6371 * acos(least(1,
+                       sind((x).latitude) * sind((y).latitude)
+                       + cosd((x).latitude) * cosd((y).latitude) * cosd((x).longitude - (y).longitude))))::int AS km
+            FROM legs;
+            CREATE INDEX ON flights (src); CREATE INDEX ON flights (dst); ANALYZE flights""")
+        self.cursor.execute("""
+            CREATE TABLE itineraries AS
+            WITH RECURSIVE r(airports, ids, km) AS (
+                SELECT ARRAY[id], '{}'::bigint[], 0 FROM airports WHERE iata = 'KEF'
+                UNION ALL
+                SELECT airports || dst, ids || id, r.km + f.km
+                FROM r JOIN flights f ON src = airports[cardinality(airports)]
+                WHERE cardinality(ids) < 2 AND dst <> ALL (airports))
+            SELECT dst AS target, ids || f.id AS ids, r.km + f.km AS km,
+                   row_number() OVER w AS place, rank() OVER w
+            FROM r JOIN flights f ON src = airports[cardinality(airports)] JOIN airports a ON a.id = dst
+            WHERE country = 'Australia' AND dst <> ALL (airports)
+            WINDOW w AS (PARTITION BY dst ORDER BY r.km + f.km)""")
+        call = """rrdpq_routes('flights', 'airports', $$_{1,3} [cur.country = 'Australia']$$,
+                               ARRAY(SELECT id::bigint FROM airports WHERE iata = 'KEF'), mode => 'acyclic',
+                               keep => %(keep)s, cost => 'edge.km', carry => '{id}')"""
+        for keep, columns, kept in [("shortest", "km", "place = 1"), ("shortest 20", "km", "place <= 20"),
+                                    ("all shortest", "km, ids", "rank = 1"), ("all", "km, ids", "true")]:
+            expected = self.rows(f"SELECT target, {columns} FROM itineraries WHERE {kept}")
+            self.assertGreater(len(expected), 4)
+            self.assert_rows(expected, keep, f"""
+                SELECT target, {columns} FROM (
+                    SELECT target, cost AS km, ARRAY(SELECT jsonb_path_query(edges, '$[*].id')::bigint) AS ids
+                    FROM {call}) r""", keep=keep)
+
+
+class FinBench(DatabaseTest):
+    ACCOUNTS = 1500
+
+    def test_each_read_agrees_with_its_cte(self):
+        self.cursor.execute(f"SET bench.accounts = {self.ACCOUNTS};" + (ROOT / "bench" / "finbench.sql").read_text())
+        for read in finbench.READS:
+            results = []
+            for name in read, f"{read}.cte":
+                self.cursor.execute(f"DEALLOCATE ALL; PREPARE q{finbench.parameter_types(read)} AS "
+                                    + finbench.STATEMENTS[name])
+                results.append([self.rows("EXECUTE q %(case)s", case=case)
+                                for case in finbench.cases(read, self.ACCOUNTS, 12)])
+            self.assertEqual(*results, f"read {read}")
+            self.assertGreater(len(set(map(repr, results[0]))), 2, f"read {read}")

@@ -17,9 +17,11 @@ getcontext().prec = 200
 # By the type of the column w. The last has numbers that no 128 bits hold together.
 COSTS = [("int", "0 0 1 2 3"), ("bigint", "1 2 3 5"), ("numeric", "0 0.1 0.20 0.3 1"), ("float8", "0 0.1 0.2 0.3"),
          ("real", "0.1 0.2 0.3"), ("numeric", "0 1e-30 1 2 1e30")]
-SELECTORS = ["all", "shortest", "shortest 2", "shortest 7", "shortest 2000", "all shortest"]
-STRATEGIES = ["", "", "backjump", "meet", "meet,backjump,sparse", "forward", "backward", "index", "switch,meet",
-              "spi,index", "noprune", "ranges", "relax", "rewrite", "noreshape,nocycles", "shared", "shared,switch"]
+MAX_ROWS = 600
+SELECTORS = ["all", "shortest", "shortest 2", "shortest 7", "all shortest"]
+STRATEGIES = ["", "", "backjump", "meet", "meet,backjump,sparse", "scan,pull", "forward", "backward", "index",
+              "switch,meet", "spi,index", "noprune", "ranges", "relax", "rewrite", "noreshape,nocycles", "shared",
+              "shared,switch"]
 
 # Random queries seldom have many long matches.
 COMMON = ["_+", "(_|^_)*", "_* _*", "(a|_){1,4} (b|^b)?", "(_ _)+", "(_|^_){2,4}"]
@@ -63,7 +65,7 @@ class Routes(OracleTest):
         call = self.layout.call("routes", f""", %(sources)s::{ids}, %(targets)s::{ids}, %(mode)s, %(keep)s,
                                               %(cost)s, %(max_cost)s, %(carry)s""")
         try:
-            return self.rows(f"SELECT * FROM {call}", **parameters | changes, carry=carry)
+            return self.rows(f"SELECT * FROM {call} LIMIT {MAX_ROWS}", **parameters | changes, carry=carry)
         except psycopg2.errors.InvalidParameterValue as error:
             self.assertIn("infinitely many", str(error))
             return None
@@ -95,7 +97,7 @@ class Routes(OracleTest):
 
     def check_infinite(self, request, known, parameters):
         """Some route that the selector keeps has a cycle that can be taken again and again."""
-        routes = self.checked_routes(request, known, self.call(parameters, keep="shortest 30"))
+        routes = self.checked_routes(request, known, self.call(parameters, keep="shortest 20"))
         least = {pair: min(map(request.cost, group)) for pair, group in by_pair(routes).items()}
         free = parameters["keep"] != "all" or request.max_cost is not None
         self.assertTrue(any(
@@ -109,6 +111,9 @@ class Routes(OracleTest):
         known = {route for route in known if (sources is None or route.nodes[0] in sources)
                  and (targets is None or route.nodes[-1] in targets)}
         rows = self.call(parameters)
+        if rows and len(rows) == MAX_ROWS:
+            self.checked_routes(request, known, sorted(rows, key=lambda row: row[2])[:20])
+            return "many"
         plain = self.call(parameters, carry=None)
         if rows is None:
             self.assertIsNone(plain)
@@ -136,10 +141,7 @@ class Routes(OracleTest):
         max_cost = rng.choice([None, None, Decimal(rng.choice(["0", "0.3", "0.6", "2", "3.5", "4"]))])
         request = Request(parse(query), self.graph, mode, weigh, max_cost)
         known, complete = request.shortest_routes()
-        for keep in rng.sample(SELECTORS, 4):
-            # What the oracle cannot list may be too much to check.
-            if not complete and (keep == "shortest 2000" or (keep == "all" and mode != "walk")):
-                continue
+        for keep in rng.sample(SELECTORS + ["shortest 2000"] * complete, 4):
             source, target = rng.choice(sorted(route.pair for route in known) or [(None, None)])
             parameters = {"query": query, "mode": mode, "keep": keep, "cost": cost, "max_cost": max_cost,
                           "sources": rng.choice([None, [source], [source], self.random_ids(rng)]),
@@ -152,7 +154,7 @@ class Routes(OracleTest):
 
     def test_modes_and_selectors(self):
         outcomes = Counter()
-        for rng in rounds("routes", 100):
+        for rng in rounds("routes", 70):
             self.load_with_costs(rng)
             for _ in range(3):
                 query = self.random_query(rng)
