@@ -44,6 +44,8 @@ QUERIES_ALONE = [
     "SELECT explanation, rrdpq_graph_dot(counterexample) FROM rrdpq_check('a [cur ~ pred] -- {n}', 'a')",
     "SELECT 'Ans(x, y) <- (x, a+, y) -- {n}'::rrdpq @> 'Ans(x, y) <- (x, a, z), (z, a, y)', 'a'::rrdpq <@ 'a?'",
     "SELECT rrdpq_is_empty('a [cur < pred and cur > pred] -- {n}'), rrdpq_satisfiable('cur ~ suc')",
+    "SELECT explanation FROM rrdpq_check('a [cur - pred < 3] -- {n}', 'a [cur * 2 < pred and exists(b)]')",
+    f"SELECT counterexample FROM rrdpq_check_on({GRAPH}, 'a [edge.ts > 4] -- {{n}}', 'a [edge.ts + 1 > cur]')",
     "SELECT rrdpq_simplify('a b* | a [cur ~ pred] b+ -- {n}')",
     "SELECT rrdpq_contains('Ans(x, y) <- (x, a+, z), (z, ^a* a [cur ~ pred], y) -- {n}', 'a+ a [cur ~ pred]')",
     "SELECT rrdpq_from_automaton(rrdpq_automaton('(a [cur ~ pred] | a b)* -- {n}', true))",

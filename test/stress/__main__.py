@@ -24,7 +24,7 @@ ON_QUERIES = [
     "rrdpq_contains(%(q)s, replace(%(q)s, 'a|', 'a a|'))", "rrdpq_includes(%(q)s, '(a|b){50,}')",
     "rrdpq_from_automaton(rrdpq_automaton(%(q)s))", "rrdpq_automaton(%(q)s, true)", "rrdpq_complement(%(q)s)",
     "rrdpq_intersect(%(q)s, %(q)s)", "rrdpq_relabel(%(q)s, '{\"a\": \"c\"}')", "rrdpq_rigidify(%(q)s)",
-    "rrdpq_explain(%(q)s)", "rrdpq_dot(%(q)s)",
+    "rrdpq_explain(%(q)s)", "rrdpq_dot(%(q)s)", "rrdpq_check_on('edges', 'nodes', 'a+ b', %(q)s)",
     "count(*) FROM rrdpq_paths('edges', 'nodes', %(q)s)",
 ]
 

@@ -270,6 +270,7 @@ compare_places(const void *a, const void *b)
 	const Item *x = *(Item *const *) a;
 	const Item *y = *(Item *const *) b;
 
+	CHECK_FOR_INTERRUPTS();
 	if (x->family != y->family)
 		return x->family - y->family;
 	return (x->cell.rank > y->cell.rank) - (x->cell.rank < y->cell.rank);

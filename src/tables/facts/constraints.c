@@ -422,13 +422,13 @@ add_part(Gathering *gathering, const Part *part)
 {
 	Relation table = gathering->table;
 	ListCell *cell;
+	ListCell *expression;
 
 	foreach(cell, table ? list_constraints(part->table, InvalidOid) : NIL)
 		add_table_constraint(gathering, lfirst(cell));
-	foreach(cell, gathering->side->columns)
-		add_column(gathering, lfirst(cell),
-				   list_nth(gathering->translation.expressions,
-							foreach_current_index(cell)));
+	forboth(cell, gathering->side->columns, expression,
+			gathering->translation.expressions)
+		add_column(gathering, lfirst(cell), lfirst(expression));
 	foreach(cell, part->secured ? NIL : part->filter)
 		add_condition(gathering, "the WHERE clause of a view", lfirst(cell),
 					  false);
