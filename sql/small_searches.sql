@@ -73,6 +73,20 @@ CREATE TABLE padded AS SELECT i::char(6) AS source, j::char(6) AS target FROM ha
 CREATE INDEX ON padded (source);
 SELECT how('padded', '_ _', '900');
 
+-- A cast back with the ids' own length restricts the search; another may make ids equal, and only filters.
+CREATE FUNCTION asked(edges regclass, condition text) RETURNS text LANGUAGE sql RETURN analyzed(
+    format('SELECT * FROM rrdpq_eval_text(%L, NULL, ''_'') WHERE %s', edges, condition), 'rows=|Search Cond');
+CREATE VIEW bounded AS SELECT i::varchar(11) AS source, j::varchar(11) AS target FROM halves;
+CREATE VIEW printed AS SELECT i::text AS source, j::text AS target FROM halves;
+SELECT asked('padded', $$source::char(6) = '900'$$), asked('padded', $$source::char(3) = '100'$$);
+SELECT asked('amounts', 'source::numeric(9, 1) = 900'), asked('amounts', 'source::numeric(4, 0) = 900');
+SELECT asked('bounded', $$source::varchar(11) = '900'$$), asked('bounded', $$source::varchar(3) = '100'$$);
+SELECT asked('printed', 'source::int = 900'), asked('padded', 'source::int = 900');
+
+-- So do alternatives for one end.
+SELECT asked('printed', $$source = '900' OR '901' = source$$), asked('printed', $$source = '900' OR target = '9'$$);
+SELECT count(*) FROM halves h JOIN rrdpq_eval('codes', NULL, '_') ON source = h.i OR source = h.j WHERE h.i = 900;
+
 -- A check refuses what can be no id.
 SELECT failure(format($$SELECT rrdpq_reaches('amounts', NULL, '_', %s, (1, 450), %L)$$, id,
                       '{"source": ["tenant", "source"], "target": ["tenant", "target"]}'))

@@ -10,6 +10,7 @@
  */
 #include "postgres.h"
 
+#include "nodes/nodeFuncs.h"
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
@@ -37,6 +38,28 @@ add_prefix(List *prefixes, const IdFormat *format)
 				   memcpy(palloc(sizeof(Prefix)), &prefix, sizeof(Prefix)));
 }
 
+static Oid
+declared_type(const Loader *loader, Role role, int32 *typmod)
+{
+	const Node *column = (Node *) loader->binding->roles[role].expression;
+
+	*typmod = exprTypmod(column);
+	return getBaseTypeAndTypmod(exprType(column), typmod);
+}
+
+static void
+find_declared_type(const Loader *loader, IdTypes *ids)
+{
+	int32 typmod;
+
+	ids->declared = declared_type(
+		loader, loader->nodes.reader ? ROLE_ID : ROLE_SOURCE, &ids->typmod);
+	if (loader->nodes.reader == NULL &&
+		(declared_type(loader, ROLE_TARGET, &typmod) != ids->declared ||
+		 typmod != ids->typmod))
+		ids->declared = InvalidOid;
+}
+
 /* With a node relation, an answer has only ids that it has. */
 IdTypes *
 id_types_of(const Loader *loader)
@@ -46,6 +69,7 @@ id_types_of(const Loader *loader)
 	IdTypes *ids = palloc0(sizeof(IdTypes));
 
 	ids->type = loader->binding->roles[ROLE_ID].type.oid;
+	find_declared_type(loader, ids);
 	for (int i = 0; ids->type == RECORDOID && i < row->natts; i++)
 		ids->fields = lappend_oid(ids->fields, TupleDescAttr(row, i)->atttypid);
 	for (int p = 0; type_is_text(ids->type) && p < table->nparts; p++)
@@ -85,7 +109,7 @@ casts_back_to_row(Oid cast, List *fields)
 static bool
 casts_back_to_key(const SearchKey *key, List *prefixes)
 {
-	char *wanted = psprintf("%s:", key->table);
+	const char *wanted = key->table ? psprintf("%s:", key->table) : "";
 	ListCell *cell;
 
 	foreach(cell, prefixes)
@@ -107,7 +131,12 @@ key_finds_ids(const SearchKey *key, const IdTypes *ids)
 	if (!OidIsValid(key->cast))
 		return type_is_integer(key->type) || key->type == UUIDOID ||
 			   ids_survive_text(ids->type);
-	if (key->table)
+	if (key->has_typmod)
+		return key->table == NULL && key->cast == ids->declared &&
+			   key->typmod == ids->typmod && ids_survive_text(ids->type);
+
+	/* A view may have made the text of the type that it is cast back to. */
+	if (key->table || type_is_text(ids->type))
 		return casts_back_to_key(key, ids->prefixes);
 	return ids_survive_text(ids->type) &&
 		   (ids->fields ? casts_back_to_row(key->cast, ids->fields)

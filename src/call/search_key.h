@@ -16,7 +16,9 @@ typedef struct SearchKey
 	StrategyNumber strategy; /* of B-trees, or ENDS_AGREE */
 	Oid type;				 /* the base type of a value */
 	bool is_array;
-	Oid cast;		   /* what the column's text is cast to, or InvalidOid */
+	Oid cast;		 /* what the column's text is cast to, or InvalidOid */
+	bool has_typmod; /* the cast has one, as varchar(9) does */
+	int32 typmod;
 	const char *table; /* the second argument of rrdpq_key(), or NULL */
 } SearchKey;
 
@@ -27,6 +29,9 @@ typedef struct SearchKey
 typedef struct IdTypes
 {
 	Oid type;
+	Oid declared; /* the type of all id columns, if they agree in "typmod" too
+				   */
+	int32 typmod;
 	List *fields;	/* of Oid: the types of a composite key's parts */
 	List *prefixes; /* private: how text ids begin, and what follows */
 } IdTypes;

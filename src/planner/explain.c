@@ -35,7 +35,10 @@ key_operand(const PathScan *scan, const SearchKey *key)
 		text =
 			psprintf("rrdpq_key(%s, %s)", text, quote_literal_cstr(key->table));
 	if (OidIsValid(key->cast))
-		text = psprintf("(%s)::%s", text, format_type_be(key->cast));
+		text = psprintf("(%s)::%s", text,
+						key->has_typmod
+							? format_type_with_typemod(key->cast, key->typmod)
+							: format_type_be(key->cast));
 	return text;
 }
 

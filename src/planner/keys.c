@@ -74,14 +74,22 @@ match_column(const KeyContext *context, Node *node, SearchKey *key)
 	Oid type;
 	const Var *var;
 
+	*key = (SearchKey){0};
 	while (is_integer_cast(strip_labels(node)))
 		node = linitial(((FuncExpr *) strip_labels(node))->args);
 	type = getBaseType(exprType(node));
 	node = strip_labels(node);
+	if (IsA(node, FuncExpr) && exprIsLengthCoercion(node, &key->typmod) &&
+		(exprType(node) == type ||
+		 (type_is_text(exprType(node)) && type_is_text(type))))
+	{
+		key->has_typmod = true;
+		type = exprType(node);
+		node = strip_labels(linitial(((FuncExpr *) node)->args));
+	}
 	if (IsA(node, CoerceViaIO) && exprType(node) == type &&
 		type_is_text(exprType((Node *) ((CoerceViaIO *) node)->arg)))
 		node = strip_labels((Node *) ((CoerceViaIO *) node)->arg);
-	*key = (SearchKey){0};
 	var = (Var *) strip_key_function(node, key);
 
 	/* A type modifier could make a column differ from its id. */
@@ -92,8 +100,8 @@ match_column(const KeyContext *context, Node *node, SearchKey *key)
 		return false;
 	key->column = var->varattno - 1;
 	if (!type_is_text(var->vartype))
-		return var->vartype == type && key->table == NULL;
-	key->cast = type_is_text(type) ? InvalidOid : type;
+		return var->vartype == type && key->table == NULL && !key->has_typmod;
+	key->cast = type_is_text(type) && !key->has_typmod ? InvalidOid : type;
 	return true;
 }
 
@@ -160,6 +168,40 @@ match_equal_ends(const KeyContext *context, const OpExpr *op,
 	return true;
 }
 
+/* "source = 1 OR source = 2", as "source = ANY (ARRAY[1, 2])". */
+static bool
+match_alternatives(const KeyContext *context, const BoolExpr *arms,
+				   KeyCondition *match)
+{
+	ArrayExpr *array = makeNode(ArrayExpr);
+	ListCell *cell;
+
+	foreach(cell, arms->args)
+	{
+		KeyCondition arm;
+
+		if (!IsA(lfirst(cell), RestrictInfo) ||
+			!keys_match_condition(context, lfirst(cell), &arm) ||
+			arm.key.strategy != BTEqualStrategyNumber || arm.key.is_array)
+			return false;
+		if (array->elements == NIL)
+			*match = arm;
+		if (!equal(keys_to_list(&arm.key), keys_to_list(&match->key)) ||
+			exprType(arm.value) != exprType(match->value))
+			return false;
+		array->elements = lappend(array->elements, arm.value);
+	}
+	array->element_typeid = exprType(match->value);
+	array->array_typeid = get_array_type(array->element_typeid);
+	array->array_collid = exprCollation(match->value);
+	array->location = -1;
+	match->value = (Node *) array;
+	match->key.is_array = true;
+	match->exact = false;
+	return OidIsValid(array->array_typeid) &&
+		   array->element_typeid != RECORDOID;
+}
+
 bool
 keys_match_condition(const KeyContext *context, const RestrictInfo *condition,
 					 KeyCondition *match)
@@ -170,6 +212,9 @@ keys_match_condition(const KeyContext *context, const RestrictInfo *condition,
 	SearchKey *key = &match->key;
 	List *args;
 
+	if (condition->orclause && !condition->pseudoconstant)
+		return match_alternatives(context, (BoolExpr *) condition->orclause,
+								  match);
 	if (condition->pseudoconstant || !(is_any || IsA(op, OpExpr)) ||
 		list_length(args = is_any ? any->args : op->args) != 2)
 		return false;
@@ -209,7 +254,8 @@ keys_match_condition(const KeyContext *context, const RestrictInfo *condition,
 List *
 keys_to_list(const SearchKey *key)
 {
-	return list_make3(list_make3_int(key->column, key->strategy, key->is_array),
+	return list_make3(list_make5_int(key->column, key->strategy, key->is_array,
+									 key->has_typmod, key->typmod),
 					  list_make2_oid(key->type, key->cast),
 					  key->table ? makeString(pstrdup(key->table)) : NULL);
 }
@@ -230,6 +276,8 @@ keys_from_lists(List *lists)
 		*key = (SearchKey){.column = linitial_int(numbers),
 						   .strategy = lsecond_int(numbers),
 						   .is_array = lthird_int(numbers),
+						   .has_typmod = lfourth_int(numbers),
+						   .typmod = llast_int(numbers),
 						   .type = linitial_oid(types),
 						   .cast = lsecond_oid(types),
 						   .table = table ? strVal(table) : NULL};

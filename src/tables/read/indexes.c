@@ -155,7 +155,8 @@ can_compare(const Part *part, const IndexDescription *index, int at, Oid op,
 		  get_collation_isdeterministic(own) &&
 		  get_collation_isdeterministic(collation)))
 		return false;
-	return !part->secured || get_func_leakproof(get_opcode(op));
+	return !part->secured || part->filter == NIL ||
+		   get_func_leakproof(get_opcode(op));
 }
 
 /* A cast to a domain keeps the value, and is still made of each row read. */
