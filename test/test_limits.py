@@ -72,7 +72,8 @@ class Limits(DatabaseTest):
     def test_the_settings_stop_a_call_within_the_cap(self):
         with self.backend(32, 5) as cursor:
             cursor.execute("SET rrdpq.memory_limit = '16MB'; SET rrdpq.analysis_limit = 1000000")
-            hungry = " ".join(f"@r{i} (a|b)+" for i in range(9)) + "".join(f"[@r{i}.id = 0]" for i in range(9))
+            hungry = " ".join(f"@r{i} (a|b)+" for i in range(9))
+            hungry += "".join(f"[@r{i}.id * cur.id = 0]" for i in range(9))
             with self.assertRaisesRegex(errors.ConfigurationLimitExceeded, "rrdpq.memory_limit"):
                 cursor.execute("SELECT rrdpq_count('edges', 'nodes', %s)", [hungry])
             cursor.execute("SELECT rrdpq_includes('(a|b)* a (a|b){30} | (a|b)* b (a|b){30}', '(a|b){31,}')")

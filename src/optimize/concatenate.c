@@ -6,6 +6,10 @@
  * is Ans(x) <- (x, a b, x).  A join would list the y of each x; one path can be
  * searched from both ends, or for all x at once.
  *
+ * In Ans(x, y) <- (x, a, y), (y, a+, x), the head needs y.  But the two atoms
+ * imply (x, a a+, x), which one pass decides for every x.  With that added, no
+ * search is spent on a node that is on no cycle.
+ *
  * Invariant: no term changes its meaning.  Those of the first atom must not
  *look past its end, nor those of the second before its start, where they would
  *have been undefined and would now see the other's walk.
@@ -17,7 +21,8 @@
 #include "optimize/concatenate.h"
 #include "query/expression.h"
 
-#define NONE (-1)
+/* A larger query gets no further atom, which might take it past a limit. */
+#define MAX_IMPLYING_STATES 256
 
 /* Whether a column stays within its atom, from a test so many edges into it. */
 static bool
@@ -170,11 +175,63 @@ eliminate(PathQuery *query, int variable, const int *degrees)
 		query->atoms = list_delete_ptr(query->atoms, linitial(atoms));
 }
 
+static bool
+has_loop(const Pattern *pattern)
+{
+	bool found =
+		pattern->body && (pattern->max == UNBOUNDED || has_loop(pattern->body));
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach(cell, pattern->parts)
+		found = found || has_loop(lfirst(cell));
+	return found;
+}
+
+static int64
+query_states(const PathQuery *query)
+{
+	int64 states = 0;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
+	return states;
+}
+
+/* The cycle that some two atoms between the same variables imply, or NULL. */
+static Atom *
+implied_cycle(const PathQuery *query)
+{
+	ListCell *outer;
+	ListCell *inner;
+
+	foreach(outer, query->atoms)
+	{
+		const Atom *out = lfirst(outer);
+
+		CHECK_FOR_INTERRUPTS();
+		foreach(inner, query->atoms)
+		{
+			const Atom *back = lfirst(inner);
+			Atom cycle = *out;
+
+			if (out->source != out->target && back->source == out->target &&
+				back->target == out->source && has_loop(back->pattern) &&
+
+				join_atoms(&cycle, *back, out->target))
+				return memcpy(palloc(sizeof(Atom)), &cycle, sizeof(Atom));
+		}
+	}
+	return NULL;
+}
+
 const PathQuery *
 concatenate_atoms(const PathQuery *given, const Bitmapset *kept)
 {
 	PathQuery *query = palloc(sizeof(PathQuery));
 	int *degrees = palloc0(list_length(given->variables) * sizeof(int));
+	Atom *cycle;
 	ListCell *cell;
 
 	*query = *given;
@@ -194,6 +251,12 @@ concatenate_atoms(const PathQuery *given, const Bitmapset *kept)
 		if (degrees[v] == 2 && !list_member_int(query->head, v) &&
 			!bms_is_member(v, kept))
 			eliminate(query, v, degrees);
+	}
+	if (query_states(query) <= MAX_IMPLYING_STATES &&
+		(cycle = implied_cycle(query)) != NULL)
+	{
+		query->atoms = lappend(query->atoms, cycle);
+		return query;
 	}
 	return list_length(query->atoms) < list_length(given->atoms) ? query
 																 : given;

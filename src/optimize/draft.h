@@ -17,9 +17,11 @@ typedef struct Draft
 /* In draft_of(), the states of the automaton come after those two. */
 #define DRAFT_OWN_STATES 2
 
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define foreach_arc(arc, draft)                                                \
 	for (const ListedTransition *arc = (draft)->arcs.items;                    \
 		 (arc) < (draft)->arcs.items + (draft)->arcs.count; (arc)++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* These take the vocabulary, the memory and "has_loops" from "like". */
 extern Draft draft_of(const Draft *like, const Automaton *automaton);

@@ -23,6 +23,9 @@
 
 #include "search/pairs/condensation.h"
 
+/* For fewer seeds, bit lanes cost less than a first pass could save. */
+#define MIN_PRUNED_SEEDS 4096
+
 /* The state of Tarjan's algorithm, with its recursion on a stack of its own. */
 typedef struct Tarjan
 {
@@ -280,7 +283,8 @@ condense(Evaluation *evaluation, const Automaton *automaton,
 		tarjan.order = budget_array(tarjan.scratch, uint32, nvertices);
 		tarjan.component = budget_array(tarjan.scratch, uint32, nvertices);
 		tarjan.stamp = budget_array(tarjan.scratch, uint32, nvertices);
-		if (of_cycles)
+		if (of_cycles && (nseeds >= MIN_PRUNED_SEEDS ||
+						  (evaluation->forced & STRATEGY_CONDENSE)))
 			drop_links_off_cycles(&tarjan, &product, targets);
 		tarjan.result = result = budget_array(budget, Condensation, 1);
 		result->of_seed = budget_array(budget, uint32, nseeds);

@@ -31,6 +31,7 @@
 #define PREFETCH_DISTANCE 8
 #define MIN_ORDERED_LEVEL 8192
 #define RADIX_BITS 10
+#define MAX_FORESEEN_GROWTH 8
 
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
@@ -92,6 +93,7 @@ forget_entries(Search *search)
 	}
 	search->entries.count = search->extras.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
+	search->next_level = 0;
 
 	search->level_closed = false;
 }
@@ -181,7 +183,8 @@ batch_end(const Search *search, uint32 begin, uint32 limit)
 static inline double
 backlog_after(const Search *search, uint32 entry)
 {
-	return search->backlog + (search->entries.count - entry) +
+	return search->backlog + search->next_level +
+		   (search->entries.count - entry) +
 		   (search->seeded > EARLY_SEEDS ? search->nseeds - search->seeded : 0);
 }
 
@@ -529,6 +532,23 @@ search_next_work(const Search *search)
 									begin);
 }
 
+/*
+ * Under a loop, a frontier that has just grown is likely to grow again.  That
+ * is only worth betting on where each level costs round trips.
+ */
+static void
+foresee_level(Search *search)
+{
+	double width = search->entries.count - search->expanded;
+	double growth = width / search->last_width;
+
+	search->next_level = search->machine->subgraph->remote &&
+								 search->automaton->has_loops &&
+								 search->last_width > MIN_BATCH && growth > 2
+							 ? width * Min(growth, MAX_FORESEEN_GROWTH)
+							 : 0;
+}
+
 bool
 search_advance(Search *search)
 {
@@ -541,6 +561,7 @@ search_advance(Search *search)
 	{
 		search->level_end = search->arrived;
 
+		search->last_width = search->level_end - search->expanded;
 		search->level_closed = true;
 		if (search->automaton->plain && search->within == NULL &&
 			search_bottom_up(search))
@@ -559,7 +580,7 @@ search_advance(Search *search)
 		if (search->expanded < search->level_end)
 			return true;
 		search->level_closed = false;
-
+		foresee_level(search);
 		if (search->entries.count - search->expanded >= MIN_ORDERED_LEVEL)
 			order_level(search);
 	}

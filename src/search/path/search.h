@@ -41,6 +41,8 @@ typedef struct Search
 	uint32 arrived;
 	uint32 level_end;
 	bool level_closed;
+	uint32 last_width; /* of the level last closed */
+	double next_level; /* a guess at the width of the one after the newest */
 
 	const NodeId *seeds;
 	uint32 nseeds;

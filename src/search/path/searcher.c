@@ -146,7 +146,7 @@ searcher_direction(Searcher *searcher, Domain *const *ends)
 /* Searches from some seeds of one end, evenly spaced, one after another. */
 typedef struct Sample
 {
-	const NodeVector *seeds;
+	NodeVector seeds;
 	Search *search; /* NULL between seeds */
 	int done;
 	double work; /* but for that of the present search */
@@ -158,7 +158,7 @@ projected_work(const Sample *sample)
 {
 	return (sample->work +
 			(sample->search ? (double) sample->search->work : 0)) *
-		   sample->seeds->count / SAMPLE_SEEDS;
+		   sample->seeds.count / SAMPLE_SEEDS;
 }
 
 static void
@@ -166,11 +166,11 @@ advance_sample(Searcher *searcher, Direction direction, Sample *sample)
 {
 	if (sample->search == NULL)
 	{
-		Size index = (Size) sample->seeds->count * (2 * sample->done + 1) /
+		Size index = (Size) sample->seeds.count * (2 * sample->done + 1) /
 					 (2 * SAMPLE_SEEDS);
 
 		sample->search = search_of(searcher, direction);
-		search_start(sample->search, sample->seeds->items + index, 1);
+		search_start(sample->search, sample->seeds.items + index, 1);
 	}
 	if (search_advance(sample->search))
 		return;
@@ -191,8 +191,8 @@ searcher_sample_direction(Searcher *searcher, Domain *const *ends,
 	for (int d = FORWARD; d <= BACKWARD; d++)
 	{
 		samples[d].seeds =
-			&evaluation_enumerate(searcher->evaluation, ends[d])->nodes;
-		if (samples[d].seeds->count < MIN_SAMPLED_SEEDS)
+			evaluation_enumerate(searcher->evaluation, ends[d])->nodes;
+		if (samples[d].seeds.count < MIN_SAMPLED_SEEDS)
 			return usual;
 	}
 
@@ -204,7 +204,7 @@ searcher_sample_direction(Searcher *searcher, Domain *const *ends,
 								 projected_work(&samples[usual])
 							 ? !usual
 							 : usual;
-		double nseeds = samples[next].seeds->count;
+		double nseeds = samples[next].seeds.count;
 
 		if (projected_work(&samples[next]) > nseeds * nseeds)
 			return usual;
