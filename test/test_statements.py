@@ -47,6 +47,7 @@ CALLS = [
     "rrdpq_eval({graph})",
     "rrdpq_eval({graph})",
     "rrdpq_paths({graph})",
+    "(SELECT source, target FROM rrdpq_routes({graph}, mode => 'simple', keep => 'shortest', cost => 'edge.target'))",
     "(SELECT source::bigint, target::bigint FROM rrdpq_eval_text({graph}))",
     "(SELECT source::bigint, target FROM rrdpq_match({graph}) AS m(source int, target bigint))",
     "(SELECT source, target FROM rrdpq_eval({graph}) WITH ORDINALITY)",

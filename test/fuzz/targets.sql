@@ -58,6 +58,8 @@ BEGIN
     ASSERT counted(printed, (ARRAY['backward', 'lanes', 'index, sparse', 'pull, single'])[1 + length(input) % 4])
         = answers, 'the answers differ';
     ASSERT conjunctive OR answers = (SELECT count(nodes) FROM rrdpq_paths('edges', 'nodes', query)), 'the walks differ';
+    ASSERT conjunctive OR answers = (SELECT count(DISTINCT (source, target))
+                                     FROM rrdpq_routes('edges', 'nodes', query, keep => 'shortest 2')), 'the routes differ';
 END $$;
 
 CREATE FUNCTION fuzz_binary(input bytea) RETURNS void LANGUAGE plpgsql AS $$
@@ -120,6 +122,8 @@ DECLARE
     query text := rrdpq_from_automaton(convert_from(input, 'UTF8')::jsonb);
 BEGIN
     ASSERT verdicts(query) = verdicts(rrdpq_from_automaton(rrdpq_automaton(query))), 'the walks differ';
+    ASSERT conjunctive OR answers = (SELECT count(DISTINCT (source, target))
+                                     FROM rrdpq_routes('edges', 'nodes', query, keep => 'shortest 2')), 'the routes differ';
 END $$;
 
 -- Two queries, a line each, for the construction that the input's length picks.

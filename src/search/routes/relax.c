@@ -49,14 +49,6 @@ prunes(const Dijkstra *search, const Control *control)
 	return control->extra_kind != EXTRA_NONE && search->kept != ARCS_ALL;
 }
 
-static inline Champion *
-champion_at(const Dijkstra *search, const Control *control, NodeId node)
-{
-	uint32 number = nodemap_get(&control->visited, node);
-
-	return number ? &search->champions.items[number - 1] : NULL;
-}
-
 /* What allows all that either extra does. */
 static inline Scalar
 either(const Dijkstra *search, const Control *control, Scalar old, Scalar new)
@@ -71,10 +63,12 @@ static inline bool
 is_dominated(Dijkstra *search, const Control *control, NodeId node,
 			 Champion rival, Weight cost, bool crowns)
 {
-	Champion *champion = champion_at(search, control, node);
+	uint32 number = nodemap_get(&control->visited, node);
 
-	if (champion)
+	if (number != 0)
 	{
+		Champion *champion = &search->champions.items[number - 1];
+
 		rival.extra = either(search, control, champion->extra, rival.extra);
 		if (rival.extra == champion->extra)
 			return search->kept != ARCS_CHEAPEST ||
@@ -107,7 +101,9 @@ relax_admits(Dijkstra *search, uint32 vertex)
 							 dijkstra_cost(search, vertex), true);
 
 	/* It was the champion when it came, but its level may have had a better. */
-	best = champion_at(search, control, self->at.node)->vertex;
+	best = search->champions
+			   .items[nodemap_get(&control->visited, self->at.node) - 1]
+			   .vertex;
 	return best == vertex || control->extra_kind == EXTRA_EXCLUSIONS ||
 		   search->vertices.items[best].hops > self->hops;
 }

@@ -98,8 +98,8 @@ read_off_tree(Selection *selection, uint32 wanted)
 {
 	const Dijkstra *search = selection->horizon.search;
 
-	while (selection->target == search->found.count &&
-		   selection->target < selection->ntargets &&
+	while (search->found.count <
+			   Min(selection->target + wanted, selection->ntargets) &&
 		   !horizon_is_complete(&selection->horizon))
 		horizon_advance(&selection->horizon);
 	for (; selection->target < search->found.count &&
