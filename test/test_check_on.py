@@ -52,6 +52,7 @@ class RandomSchema:
     def __init__(self, rng):
         self.rng = rng
         self.types = {}
+        self.bounds = []  # that some condition may have
         for pair in "xy", "uv":
             self.types.update(dict.fromkeys(pair, rng.choice(list(TYPES))))
         self.layout = rng.choice(LAYOUTS)
@@ -66,7 +67,8 @@ class RandomSchema:
         if depth and rng.random() < 0.4:
             form = rng.choice(["({} OR {})", "({} AND {})", "NOT ({} AND {})", "(({}) = ({}))", "(({}) IS TRUE OR {})"])
             return form.format(self.condition(columns, 0), self.condition(columns, 0))
-        forms = [f"{column} {rng.choice(OPERATORS)} {self.literal(column)}"] * 4 + [
+        self.bounds.append(f"{column} {rng.choice(OPERATORS)} {self.literal(column)}")
+        forms = self.bounds[-1:] * 4 + [
             f"{columns[0]} {rng.choice(OPERATORS)} {columns[1]}", f"{column} IS NOT NULL",
             f"{column} {rng.choice(['', 'NOT'])} IN ({self.literal(column)}, {self.literal(column)})",
             f"{column} IS DISTINCT FROM {self.literal(column)}"]
@@ -115,6 +117,10 @@ class RandomSchema:
             test = rng.choice(["{}", "{}", "not {}", "{} and {}", "{} or {}"]).format(self.test(), self.test())
             return f"{rng.choice(['a', 'a', '_', '_', '!a', '^a'])} [{test}]"
 
+        if self.bounds and rng.random() < 0.3:
+            bound = rng.choice(self.bounds)
+            row = "cur" if bound[0] in "xy" else "edge"
+            return f"(_ [{row}.{bound} or {row}.{bound[0]} is null])+", "_+"
         query = rng.choice(["{}", "({})+", "a ({})*", "{} {}", "{} | {}"]).format(step(), step())
         return near_pair(rng, query) if rng.random() < 0.6 else (step(), rng.choice([step(), "a", "_"]))
 
