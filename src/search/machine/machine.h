@@ -119,6 +119,9 @@ machine_control(const Machine *machine, ControlId control)
 /* The control of a state that has no promises and no slots to record. */
 extern ControlId machine_bare_control(Machine *machine, StateInfo *info);
 
+/* For the steps: adds the new frame, in that state, to the outcomes. */
+extern void machine_record_frame(Machine *machine, StateInfo *info);
+
 /* Begins a walk at the node. */
 extern void machine_start(Machine *machine, NodeId node);
 
