@@ -143,14 +143,13 @@ find_visible(PageReader *reader, BlockNumber block, Buffer buffer,
 			 HeapTupleData *tuples, PageState *state)
 {
 	Page page = BufferGetPage(buffer);
-	OffsetNumber last = PageGetMaxOffsetNumber(page);
+	OffsetNumber last = Min(PageGetMaxOffsetNumber(page), BATCH_ROWS);
 	bool all_visible = PageIsAllVisible(page) && !reader->horizon->in_recovery;
 	int count = 0;
 
 	*state = (PageState){
 		.buffer = buffer, .settled = true, .empty = PageIsEmpty(page)};
-	for (OffsetNumber offset = FirstOffsetNumber;
-		 offset <= Min(last, BATCH_ROWS); offset++)
+	for (OffsetNumber offset = FirstOffsetNumber; offset <= last; offset++)
 	{
 		ItemId item = PageGetItemId(page, offset);
 		HeapTuple tuple = &tuples[count];

@@ -22,29 +22,21 @@
 #include "catalog/pg_database_d.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
-#include "storage/latch.h"
-#include "storage/lock.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
-#include "utils/wait_event.h"
 
 #include "base/compat.h"
 #include "base/shared_area.h"
 #include "tables/cache/registry.h"
 
 #define MAX_VERSIONS (2 * MAX_COPIES)
-#define NDEMANDS 256
 #define NO_PLACE (-1)
 
 #define SWEEP_INTERVAL_MS 5000
-#define POLL_INTERVAL_MS 5
 #define POPULATE_STEP ((Size) 4 * 1024 * 1024)
 
 /* After the system has refused a size, no larger one is tried for this long. */
 #define REFUSAL_MS (5 * 60 * 1000)
-
-/* The advisory locks of SQL have 1 and 2 here. */
-#define LOCK_SPACE 0x7264
 
 int rrdpq_shared_cache_size = 0;
 
@@ -82,12 +74,6 @@ typedef struct Copy
 	uint64 tables[MAX_COPIES / 64];
 } Copy;
 
-typedef struct Demand
-{
-	uint64 graph;
-	double cost;
-} Demand;
-
 typedef struct Registry
 {
 	uint64 clock; /* gives serial numbers, and times of use */
@@ -96,7 +82,6 @@ typedef struct Registry
 	Size refused_size;
 	Copy copies[MAX_COPIES];
 	Version versions[MAX_VERSIONS];
-	Demand demands[NDEMANDS];
 } Registry;
 
 /* A backend can map a segment only once, however many of its calls hold it. */
@@ -598,46 +583,6 @@ registry_install(void)
 	object_access_hook = object_accessed;
 }
 
-/* Of all kinds of lock, only an advisory one can be exclusive on a standby. */
-static LOCKTAG
-tag_of(CopyKey key)
-{
-	LOCKTAG tag;
-
-	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, key.table, (uint32) key.graph,
-						 LOCK_SPACE);
-	return tag;
-}
-
-/* It polls, so that the wait can end neither in a deadlock nor in lock_timeout.
- */
-bool
-registry_lock(CopyKey key, double patience)
-{
-	LOCKTAG tag = tag_of(key);
-
-	while (LockAcquire(&tag, ExclusiveLock, false, true) ==
-		   LOCKACQUIRE_NOT_AVAIL)
-	{
-		if ((patience -= POLL_INTERVAL_MS) < 0)
-			return false;
-		(void) WaitLatch(MyLatch,
-						 WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
-						 POLL_INTERVAL_MS, PG_WAIT_EXTENSION);
-		ResetLatch(MyLatch);
-		CHECK_FOR_INTERRUPTS();
-	}
-	return true;
-}
-
-void
-registry_unlock(CopyKey key)
-{
-	LOCKTAG tag = tag_of(key);
-
-	LockRelease(&tag, ExclusiveLock, false);
-}
-
 double
 registry_count_use(const Hold *hold, bool hit, uint64 reread, double arrears)
 {
@@ -672,31 +617,6 @@ registry_arrears(CopyKey key)
 	arrears = copy ? copy->last_arrears : -1;
 	LWLockRelease(area.lock);
 	return arrears;
-}
-
-double
-registry_demand(CopyKey key, double cost)
-{
-	Demand *demand;
-
-	if (!shared_area_attach(&area, true))
-		return cost;
-	demand = &lock_registry()->demands[key.graph % NDEMANDS];
-	if (demand->graph == key.graph)
-		cost = demand->cost += cost;
-	else if (cost != 0)
-		*demand = (Demand){key.graph, cost};
-	LWLockRelease(area.lock);
-	return cost;
-}
-
-void
-registry_forget_demand(CopyKey key)
-{
-	if (!shared_area_attach(&area, false))
-		return;
-	lock_registry()->demands[key.graph % NDEMANDS] = (Demand){0};
-	LWLockRelease(area.lock);
 }
 
 /*

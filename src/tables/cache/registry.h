@@ -62,13 +62,6 @@ extern bool registry_is_current(const Hold *hold);
 extern void registry_withdraw(const Hold *hold);
 
 /*
- * The right to make a version, so that only one backend does.  Waits for it up
- * to so many milliseconds.  An abort gives it up too.
- */
-extern bool registry_lock(CopyKey key, double patience);
-extern void registry_unlock(CopyKey key);
-
-/*
  * Counts a use of a table's copy.  "arrears" is the cost of the work that a
  * newer version would have spared; the result is its sum for this version.
  */
@@ -78,10 +71,6 @@ extern double registry_count_use(const Hold *hold, bool hit, uint64 reread,
 /* What the last newcomer paid to catch up with it; negative if there is none.
  */
 extern double registry_arrears(CopyKey key);
-
-/* Adds to what has lately been spent for want of a graph, and gives the sum. */
-extern double registry_demand(CopyKey key, double cost);
-extern void registry_forget_demand(CopyKey key);
 
 /* Frees what is over the limit, or of a table that is gone.  Cheap unless
  * "now". */

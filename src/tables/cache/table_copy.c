@@ -30,6 +30,7 @@
 #include "miscadmin.h"
 #include "pgstat.h"
 
+#include "tables/cache/builders.h"
 #include "tables/cache/table_copy.h"
 
 /* Rough times in nanoseconds, for a page. */
@@ -382,11 +383,11 @@ fold(TableCopy *copy, const Bitmapset *columns, Budget *budget)
 	const char *objection;
 	Hold *hold;
 
-	if (!registry_lock(key, 0))
+	if (!build_lock(key, 0))
 		return copy;
 	if (!registry_is_current(copy->hold))
 	{
-		registry_unlock(key);
+		build_unlock(key);
 		return copy;
 	}
 	hold = table_image_write(copy, &objection);
@@ -399,7 +400,7 @@ fold(TableCopy *copy, const Bitmapset *columns, Budget *budget)
 		copy = move_to(copy, columns, hold, budget);
 	else
 		registry_release(hold);
-	registry_unlock(key);
+	build_unlock(key);
 	return copy;
 }
 
@@ -459,7 +460,7 @@ table_copy_open(Relation table, const Bitmapset *wanted, Budget *budget,
 	if (!image_serves(hold, table, &columns))
 	{
 		registry_release(hold);
-		if (!registry_lock(key, PATIENCE(RelationGetNumberOfBlocks(table))))
+		if (!build_lock(key, PATIENCE(RelationGetNumberOfBlocks(table))))
 		{
 			*objection = "another connection is still building the copy";
 			return NULL;
@@ -475,10 +476,10 @@ table_copy_open(Relation table, const Bitmapset *wanted, Budget *budget,
 			/* There may be room without the columns that others have read. */
 			if (copy == NULL && !bms_equal(columns, wanted))
 				copy = build(table, wanted, budget, work, objection);
-			registry_unlock(key);
+			build_unlock(key);
 			return copy;
 		}
-		registry_unlock(key);
+		build_unlock(key);
 	}
 	return catch_up(table, columns, hold, budget, work, objection);
 }

@@ -15,6 +15,7 @@
 
 #include "access/xact.h"
 
+#include "tables/cache/builders.h"
 #include "tables/cache/table_copy.h"
 #include "tables/load/handover.h"
 #include "tables/load/shared_graph.h"
@@ -58,7 +59,7 @@ quote(Sharing *sharing)
 
 	if ((sharing->price = shared_graph_resume_cost(definition)) >= 0)
 		return;
-	sharing->price = -registry_demand(definition->key, 0);
+	sharing->price = -demand_add(definition->key, 0);
 	foreach(cell, definition->tables)
 	{
 		const BaseTable *base = lfirst(cell);
@@ -122,7 +123,7 @@ handover_report(Loader *loader)
 
 	if (sharing->wanted && sharing->successor == NULL &&
 		sharing->objection == NULL && saving > 0)
-		registry_demand(sharing->definition->key, saving);
+		demand_add(sharing->definition->key, saving);
 }
 
 /*

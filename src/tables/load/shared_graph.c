@@ -23,6 +23,7 @@
 
 #include "base/attempt.h"
 #include "graph/image.h"
+#include "tables/cache/builders.h"
 #include "tables/load/maintain.h"
 #include "tables/load/shared_graph.h"
 
@@ -229,11 +230,11 @@ replay(Opening *opening)
 	}
 	if ((maintenance_finish(&opening->maintenance) > allowance ||
 		 falling_behind) &&
-		registry_lock(key, 0))
+		build_lock(key, 0))
 	{
 		if (registry_is_current(opening->hold))
 			publish(opening, checkpoint->entries_at_build);
-		registry_unlock(key);
+		build_unlock(key);
 	}
 }
 
@@ -285,29 +286,29 @@ reach_copies(Opening *opening)
 	bool locked = false;
 
 	if (!can_replay(opening) &&
-		(!definition->varies || opening->hold || registry_demand(key, 0) > 0))
+		(!definition->varies || opening->hold || demand_add(key, 0) > 0))
 	{
 		registry_release(opening->hold);
-		locked = registry_lock(key, PATIENCE(scan_cost(definition)));
+		locked = build_lock(key, PATIENCE(scan_cost(definition)));
 		opening->hold = registry_find(key);
 	}
 	if (can_replay(opening))
 	{
 		if (locked)
-			registry_unlock(key);
+			build_unlock(key);
 		replay(opening);
-		registry_forget_demand(key);
+		demand_forget(key);
 		return;
 	}
 	build(opening);
 	if (!locked)
 	{
-		registry_demand(key, scan_cost(definition));
+		demand_add(key, scan_cost(definition));
 		return;
 	}
 	publish(opening, count_entries(opening->kept->graph));
-	registry_unlock(key);
-	registry_forget_demand(key);
+	build_unlock(key);
+	demand_forget(key);
 }
 
 static void
@@ -440,9 +441,9 @@ try_open(Opening *opening)
 static void
 put_off(const GraphDefinition *definition, const char *objection)
 {
-	registry_forget_demand(definition->key);
+	demand_forget(definition->key);
 	if (objection == failing_row || objection == values_too_large)
-		registry_demand(definition->key, -BACKOFF * scan_cost(definition));
+		demand_add(definition->key, -BACKOFF * scan_cost(definition));
 }
 
 Loader *
