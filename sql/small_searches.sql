@@ -31,6 +31,28 @@ SELECT analyzed($$SELECT * FROM rrdpq_eval('sorted', NULL, 'b+', '{}')$$, 'Parts
 ANALYZE kinds;
 SELECT how('kinds', '_{1,2}', '900'), how('kinds', '!a', '900');
 
+-- Two labels that a collation takes for one find an edge once.  Without ICU, this one heeds case.
+DO $$
+BEGIN
+    CREATE COLLATION caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+EXCEPTION WHEN feature_not_supported THEN
+    CREATE COLLATION caseless FROM "C";
+END $$;
+CREATE TABLE cased AS SELECT i AS source, 'a' COLLATE caseless AS label, j AS target FROM halves;
+CREATE INDEX ON cased (source, label);
+SELECT nodes FROM rrdpq_routes('cased', NULL, 'a | A', '{900}');
+
+-- A policy that hides nothing needs no leakproof operator.
+CREATE ROLE regress_rrdpq_reader;
+CREATE TABLE shown AS SELECT i::numeric AS source, j::numeric AS target FROM halves;
+CREATE INDEX ON shown (source);
+ALTER TABLE shown ENABLE ROW LEVEL SECURITY;
+CREATE POLICY everyone ON shown USING (true);
+GRANT SELECT ON shown TO PUBLIC;
+SET ROLE regress_rrdpq_reader;
+SELECT how('shown', '_', '900');
+RESET ROLE;
+
 -- A filter gives a leading column its values by a list, a boolean or IS NULL.
 CREATE TABLE rows AS SELECT i % 100 AS tenant, i <> 225 AS live, CASE WHEN i = 450 THEN 1 END AS gone, i, j FROM halves;
 CREATE INDEX ON rows (tenant, i);
@@ -111,7 +133,6 @@ CREATE VIEW joined AS
 CREATE VIEW even AS SELECT * FROM joined WHERE source NOT LIKE '%5';
 SELECT how('joined', 'up up', 'n:900'), how('even', 'up+', 'n:900');
 SELECT analyzed($$SELECT * FROM rrdpq_eval_text('joined', NULL, 'up') WHERE rrdpq_key(source, 'n')::int = 9$$, 'Parts|Cond');
-CREATE ROLE regress_rrdpq_reader;
 CREATE TABLE staff (id int PRIMARY KEY, boss int REFERENCES staff, team int);
 CREATE TABLE open_teams AS SELECT 0 AS team;
 INSERT INTO staff SELECT i, nullif(j, 0), i % 2 FROM halves WHERE i <= 6000;

@@ -176,6 +176,7 @@ match_alternatives(const KeyContext *context, const BoolExpr *arms,
 	ArrayExpr *array = makeNode(ArrayExpr);
 	ListCell *cell;
 
+	*match = (KeyCondition){0};
 	foreach(cell, arms->args)
 	{
 		KeyCondition arm;

@@ -321,8 +321,11 @@ match_column(IndexChoice *choice, const Part *part, const RowRequest *request,
 	if (choice->in_turn == NO_KEY && request->labels != NIL &&
 		(lacks_fields || list_length(request->labels) <= MAX_PROBED_LABELS) &&
 		match_labels(part, index, at, request, key))
+	{
 		choice->in_turn = at;
-	else if (lacks_fields && match_array(part, index, at, key))
+		return true;
+	}
+	if (lacks_fields && match_array(part, index, at, key))
 		choice->has_array = true;
 	else if (choice->in_turn == NO_KEY && match_all_values(part, choice, key))
 		choice->in_turn = at;
