@@ -41,6 +41,8 @@ SELECT rrdpq_bind('a{$1}', 1.5);
 SELECT rrdpq_bind('a{$1}', NULL::int);
 SELECT rrdpq_bind('a [cur in $1]', ARRAY[1]);
 SELECT rrdpq_bind('a [cur > date $1]', current_date);
+SELECT rrdpq_bind('a [cur.$1 = $1]', 'x');
+SELECT rrdpq_bind('Ans(x) <- (x, a, $1)', 7);
 SELECT failure($$SELECT rrdpq_bind('a{$1}', 5000000000)$$);
 SELECT failure($$SELECT rrdpq_bind('[cur = $1]', repeat('x', 1100000))$$);
 SELECT failure($$SELECT rrdpq_bind('[cur in ($1)]', array(SELECT generate_series(1, 600000)))$$);

@@ -91,7 +91,19 @@ TESTS = [
     "date_trunc('day', {0}.ts, 'Asia/Tokyo') > '2024-03-30'", "{0}.day + time '23:30' < {1}.ts",
     "{0}.j ->> 'k' = 'v'", "{0}.j -> 'n' ->> -1 = '2'", "{0}.j -> 0 = '3'", "{0}.j -> 'k' is not null",
     "{0}.j ->> {1}.n + 0 = '3'", "{0}.flag", "coalesce({0}.flag, {1}.flag)", "{0}.n = null", "1 + 1 = 2",
+    "{0}.n + {1}.x in (2.5, 103, -7)", "{0}.day - {1}.day not in (0, 60)", "coalesce({0}.s, {1}.s) in ('a_b', '')",
 ]
+
+# By the type of $1. With a null of no type in its place, SQL would refuse most of them.
+NULL_TESTS = {
+    "int": ["{0}.day <= {1}.day + $1", "{0}.day + $1 is null", "{0}.n > -$1 or {1}.n = 3", "{0}.n = $1 * $1",
+            "{0}.n is distinct from coalesce($1, $1)", "coalesce({0}.day - $1, {1}.day) = {0}.day",
+            "coalesce({0}.x * $1, 1) / 2 = 0.5", "{0}.day - $1 + {1}.n in (date '2024-01-31')",
+            "{0}.day - $1 > '2024-01-31'", "{0}.day + $1 - {1}.day is not distinct from {0}.n"],
+    "interval": ["{0}.ts >= {1}.ts - $1", "{0}.ts - {1}.ts <= 2 * $1", "{0}.ts - $1 is distinct from {1}.ts",
+                 "least({0}.ts, {1}.ts + {0}.n * $1) > {1}.ts"],
+    "timestamptz": ["{0}.ts >= $1 - interval '1 day'", "{0}.ts is not distinct from date_trunc('day', $1)"],
+}
 
 
 class AgainstSql(DatabaseTest):
@@ -108,15 +120,17 @@ class AgainstSql(DatabaseTest):
             CREATE TABLE edges AS SELECT id AS source, 'a' AS label, 0 AS target, * FROM r
                 UNION ALL SELECT 0, 'b', id, * FROM r""")
 
-    def assert_as_sql(self, test):
-        self.cursor.execute(f"SELECT p.id, q.id FROM r p, r q WHERE {test.format('q', 'p')}")
+    def assert_as_sql(self, test, null_type=None):
+        """With a type, $1 is a NULL of it."""
+        null = f"NULL::{null_type}"
+        bound = f"rrdpq_bind(%(q)s, {null})" if null_type else "%(q)s::rrdpq"
+        self.cursor.execute(f"SELECT p.id, q.id FROM r p, r q WHERE {test.format('q', 'p').replace('$1', null)}")
         expected = self.cursor.fetchall()
         for query in (f"a b [{test.format('edge', 'pred.edge')}]", f"a b [{test.format('cur', 'first')}]",
                       f"[{test.format('last', 'suc.edge')}] a b", f"@x a b [{test.format('edge', '@x')}]"):
             for strategy in "forward", "backward":
                 self.cursor.execute("SET rrdpq.debug_strategy = %s", [strategy])
-                self.assert_rows(expected, strategy, "SELECT * FROM rrdpq_eval('edges', 'nodes', %(q)s::rrdpq)",
-                                 q=query)
+                self.assert_rows(expected, strategy, f"SELECT * FROM rrdpq_eval('edges', 'nodes', {bound})", q=query)
 
     def test_operators_and_functions(self):
         rows = ", ".join(f"({', '.join(row)})" for row in zip(*COLUMNS.values()))
@@ -124,6 +138,27 @@ class AgainstSql(DatabaseTest):
         for test in TESTS:
             with self.subTest(test):
                 self.assert_as_sql(test)
+
+    def test_a_bound_null_fits_where_a_value_of_its_type_would(self):
+        rows = ", ".join(f"({', '.join(row)})" for row in zip(*COLUMNS.values()))
+        self.load_steps(f"(VALUES {rows}) v ({', '.join(COLUMNS)})")
+        for kind, tests in NULL_TESTS.items():
+            for test in tests:
+                with self.subTest(test):
+                    self.assert_as_sql(test, kind)
+
+    def test_types_that_do_not_fit_are_sqls_errors(self):
+        self.load_steps("(VALUES (1, date '2024-01-31')) v (n, day)")
+        for test in ("{0}.day + '1' > {1}.day", "date_trunc('day', '2024-01-31') = {0}.day", "- '1' = {0}.n",
+                     "{0}.day + {1}.day is null", "lower({0}.n) = 'a'", "{0}.day + {1}.n in (1, 2)", "{0}.n + 'x' = 1"):
+            codes = []
+            for sql, values in ((f"SELECT FROM r p, r q WHERE {test.format('q', 'p')}", None),
+                                ("SELECT rrdpq_count('edges', NULL, %s)", [f"[{test.format('edge', 'suc.edge')}]"])):
+                with self.assertRaises(psycopg2.Error) as caught:
+                    self.cursor.execute(sql, values)
+                codes.append(caught.exception.pgcode)
+            self.assertEqual(codes[1], codes[0], test)
+            self.assertTrue(caught.exception.diag.message_hint, test)
 
     def test_differences_are_split_only_where_that_is_exact(self):
         for kind, (values, widths) in WINDOWS.items():

@@ -17,7 +17,6 @@
 #include "utils/timestamp.h"
 
 #include "graph/failure.h"
-#include "query/literal.h"
 #include "tables/schema/computing.h"
 
 static inline Datum
@@ -85,10 +84,10 @@ computer_create(const ExpressionPlan *plan, List *literals, Interner *pool)
 		bool is_null = literal->kind == LITERAL_NULL;
 
 		CHECK_FOR_INTERRUPTS();
-		computer_set(
-			computer, at,
-			is_null ? 0 : literal_read(plan->parameters[at].oid, literal->text),
-			is_null);
+		computer_set(computer, at,
+					 is_null ? 0
+							 : literal_value(&plan->parameters[at], literal),
+					 is_null);
 	}
 	computer->state = ExecInitExpr(plan->expr, NULL);
 	computer->context = CreateStandaloneExprContext();

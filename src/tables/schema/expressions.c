@@ -10,11 +10,17 @@
  * No name is looked up along search_path.  Functions come from pg_catalog, and
  * so do operators, unless an operand's type has its own beside it that is
  * immutable and written in C, as citext has for LIKE.
+ *
+ * A bound NULL has lost its type, and SQL would guess: "ts - null" is an
+ * interval, and "day + null" is ambiguous.  But either is null whichever
+ * operator is meant.  So it becomes a constant, as no other operand is,
+ * and gives up the guessed type where that does not fit.
  */
 #include "postgres.h"
 
 #include "access/htup_details.h"
 #include "access/transam.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_collation_d.h"
 #include "catalog/pg_language_d.h"
 #include "catalog/pg_namespace_d.h"
@@ -67,6 +73,33 @@ blame_expression(void *arg)
 	errcontext("path query, at %s", text.data);
 }
 
+static void
+blame_value(void *literal)
+{
+	StringInfoData text;
+
+	initStringInfo(&text);
+	print_literal(&text, literal);
+	errcontext("path query, at %s", text.data);
+	if (ERRCODE_TO_CATEGORY(geterrcode()) == ERRCODE_DATA_EXCEPTION)
+		errhint(
+			"A quoted literal, or text given to rrdpq_bind, takes the type "
+			"that it meets. For any of an array's values, write x in ($1).");
+}
+
+Datum
+literal_value(const ValueType *type, const Literal *literal)
+{
+	ErrorContextCallback context = {error_context_stack, blame_value,
+									(Literal *) literal};
+	Datum value;
+
+	error_context_stack = &context;
+	value = value_read(type, literal->text);
+	error_context_stack = context.previous;
+	return value;
+}
+
 /* A literal of unknown type takes the first type that it is coerced to. */
 static Node *
 type_parameter(ParseState *state, Param *parameter, Oid type, int32 typmod,
@@ -77,6 +110,31 @@ type_parameter(ParseState *state, Param *parameter, Oid type, int32 typmod,
 	parameter->paramtype = type;
 	parameter->paramcollid = get_typcollation(type);
 	return (Node *) parameter;
+}
+
+static Node *
+null_of(const Node *guess)
+{
+	return guess ? (Node *) makeNullConst(exprType(guess), -1,
+										  get_typcollation(exprType(guess)))
+				 : (Node *) makeNullConst(UNKNOWNOID, -1, InvalidOid);
+}
+
+static Node *
+untype_null(Node *node)
+{
+	return IsA(node, Const) ? null_of(NULL) : node;
+}
+
+static int
+count_nulls(List *args)
+{
+	int count = 0;
+	ListCell *cell;
+
+	foreach(cell, args)
+		count += IsA(lfirst(cell), Const);
+	return count;
 }
 
 static Node *
@@ -103,7 +161,9 @@ plan_leaf(Planner *planner, const Operand *leaf)
 		parameter->paramcollid = type->collation;
 	}
 	planner->parameters[parameter->paramid] = parameter;
-	return (Node *) parameter;
+	return leaf->kind == OPERAND_LITERAL && leaf->literal.kind == LITERAL_NULL
+			   ? null_of(NULL)
+			   : (Node *) parameter;
 }
 
 Oid
@@ -156,9 +216,14 @@ operator_in(Oid schema, const char *symbol, Oid left, Oid right)
 			   : NIL;
 }
 
-/* "spelling" is the query's name for SQL's "symbol". */
 static List *
-find_operator(const char *symbol, const char *spelling, Oid left, Oid right)
+builtin_name(const char *name)
+{
+	return list_make2(makeString("pg_catalog"), makeString(pstrdup(name)));
+}
+
+static List *
+find_operator(const char *symbol, Oid left, Oid right)
 {
 	Oid types[] = {left, right};
 	List *name = NIL;
@@ -168,35 +233,45 @@ find_operator(const char *symbol, const char *spelling, Oid left, Oid right)
 		if (types[side] >= FirstNormalObjectId)
 			name = operator_in(type_schema(types[side]), symbol, left, right);
 	}
-	if (name == NIL)
-		name = operator_in(PG_CATALOG_NAMESPACE, symbol, left, right);
-	if (name == NIL)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
-				errmsg("operator does not exist: %s%s%s %s",
-					   OidIsValid(left) ? format_type_be(left) : "",
-					   OidIsValid(left) ? " " : "", spelling,
-					   format_type_be(right)),
-				errhint(HINT_TYPES));
-	return name;
+	return name ? name : operator_in(PG_CATALOG_NAMESPACE, symbol, left, right);
 }
 
-/* "left" is NULL for a prefix operator. */
+/* "spelling" is the query's name for SQL's "symbol".  "left" may be NULL. */
 static Node *
 plan_operator(Planner *planner, const char *symbol, const char *spelling,
-			  Node *left, Node *right)
+			  Node *left, Node *right, bool missing_ok)
 {
-	return (Node *) make_op(
-		planner->state,
-		find_operator(symbol, spelling, exprType(left), exprType(right)), left,
-		right, NULL, -1);
+	Oid types[] = {exprType(left), exprType(right)};
+	List *name = find_operator(symbol, types[0], types[1]);
+	FuncCandidateList fitting;
+	bool several;
+
+	if (name != NIL)
+		return (Node *) make_op(planner->state, name, left, right, NULL, -1);
+	if (missing_ok)
+		return NULL;
+	several =
+		func_match_argtypes(2, types,
+							OpernameGetCandidates(builtin_name(symbol),
+												  left ? 'b' : 'l', false),
+							&fitting) > 1;
+	ereport(ERROR,
+			errcode(several ? ERRCODE_AMBIGUOUS_FUNCTION
+							: ERRCODE_UNDEFINED_FUNCTION),
+			errmsg(several ? "operator is not unique: %s%s%s %s"
+						   : "operator does not exist: %s%s%s %s",
+				   left ? format_type_be(types[0]) : "", left ? " " : "",
+				   spelling, format_type_be(types[1])),
+			errhint(HINT_TYPES));
 }
 
 static Node *
-plan_function(Planner *planner, const char *function, List *args)
+plan_function(Planner *planner, const char *function, List *args,
+			  bool missing_ok)
 {
-	List *name =
-		list_make2(makeString("pg_catalog"), makeString(pstrdup(function)));
+	List *name = builtin_name(function);
 	Oid *types = palloc(list_length(args) * sizeof(Oid));
+	FuncDetailCode outcome;
 	Oid found;
 	Oid result;
 	Oid variadic;
@@ -207,26 +282,39 @@ plan_function(Planner *planner, const char *function, List *args)
 
 	foreach(cell, args)
 		types[foreach_current_index(cell)] = exprType(lfirst(cell));
-	if (func_get_detail(name, args, NIL, list_length(args), types, false, false,
-						false, &found, &result, &returns_set, &nvariadic,
-						&variadic, &declared, NULL) != FUNCDETAIL_NORMAL)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
-				errmsg("function %s does not exist",
-					   funcname_signature_string(function, list_length(args),
-												 NIL, types)),
-				errhint(HINT_TYPES));
-	return ParseFuncOrColumn(planner->state, name, args, NULL,
-							 makeFuncCall(name, NIL, COERCE_EXPLICIT_CALL, -1),
-							 false, -1);
+	outcome = func_get_detail(name, args, NIL, list_length(args), types, false,
+							  false, false, &found, &result, &returns_set,
+							  &nvariadic, &variadic, &declared, NULL);
+	if (outcome == FUNCDETAIL_NORMAL)
+		return ParseFuncOrColumn(
+			planner->state, name, args, NULL,
+			makeFuncCall(name, NIL, COERCE_EXPLICIT_CALL, -1), false, -1);
+	if (missing_ok)
+		return NULL;
+	ereport(
+		ERROR,
+		errcode(outcome == FUNCDETAIL_MULTIPLE ? ERRCODE_AMBIGUOUS_FUNCTION
+											   : ERRCODE_UNDEFINED_FUNCTION),
+		errmsg(
+			outcome == FUNCDETAIL_MULTIPLE ? "function %s is not unique"
+										   : "function %s does not exist",
+			funcname_signature_string(function, list_length(args), NIL, types)),
+		errhint(HINT_TYPES));
 }
 
 /* Coerces all to the type that UNION would give them, and returns that. */
 static Oid
 unify(Planner *planner, List *args, const char *construct)
 {
-	Oid type = select_common_type(planner->state, args, construct, NULL);
+	Oid type = select_common_type(planner->state, args, NULL, NULL);
 	ListCell *cell;
 
+	if (!OidIsValid(type))
+	{
+		foreach(cell, args)
+			lfirst(cell) = untype_null(lfirst(cell));
+		type = select_common_type(planner->state, args, construct, NULL);
+	}
 	foreach(cell, args)
 		lfirst(cell) = coerce_to_common_type(planner->state, lfirst(cell), type,
 											 construct);
@@ -236,10 +324,13 @@ unify(Planner *planner, List *args, const char *construct)
 static Node *
 plan_choice(Planner *planner, Operation operation, List *args)
 {
+	bool all_null = count_nulls(args) == list_length(args);
 	Oid type = unify(planner, args, operations[operation].name);
 	CoalesceExpr *coalesce;
 	MinMaxExpr *extreme;
 
+	if (all_null)
+		return null_of(linitial(args));
 	if (operation == OPERATION_COALESCE)
 	{
 		coalesce = makeNode(CoalesceExpr);
@@ -275,6 +366,8 @@ plan_operand(Planner *planner, const Operand *operand)
 	Operation operation = operand->operation;
 	const char *name = operations[operation].name;
 	List *args;
+	Node *call;
+	bool is_null;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
@@ -283,14 +376,20 @@ plan_operand(Planner *planner, const Operand *operand)
 	args = plan_operands(planner, operand->args);
 	if (operation >= OPERATION_COALESCE)
 		return plan_choice(planner, operation, args);
+
+	/* All the others are strict. */
+	is_null = count_nulls(args) > 0;
 	if (operations[operation].precedence == BINDS_AS_FUNCTION)
-		return plan_function(planner, name, args);
-	return plan_operator(planner,
-						 operation == OPERATION_LIKE	? "~~"
-						 : operation == OPERATION_ILIKE ? "~~*"
-														: name,
-						 name, list_length(args) == 2 ? linitial(args) : NULL,
-						 llast(args));
+		call = plan_function(planner, name, args, is_null);
+	else
+		call =
+			plan_operator(planner,
+						  operation == OPERATION_LIKE	 ? "~~"
+						  : operation == OPERATION_ILIKE ? "~~*"
+														 : name,
+						  name, list_length(args) == 2 ? linitial(args) : NULL,
+						  llast(args), is_null);
+	return is_null ? null_of(call) : call;
 }
 
 /* The origin of a window, and its width, as bigint or interval. */
@@ -303,7 +402,7 @@ plan_window(Planner *planner, const Operand *call)
 
 	planner->plan->end = call->operation;
 	planner->plan->width = (Expr *) coerce_to_specific_type(
-		planner->state, lsecond(args),
+		planner->state, untype_null(lsecond(args)),
 		type_is_integer(type) || type == DATEOID ? INT8OID : INTERVALOID,
 		"window");
 	assign_expr_collations(planner->state, (Node *) planner->plan->width);
@@ -314,23 +413,43 @@ plan_window(Planner *planner, const Operand *call)
 }
 
 static Node *
+plan_comparison(Planner *planner, const char *symbol, Node *left, Node *right)
+{
+	return coerce_to_boolean(planner->state,
+							 plan_operator(planner, symbol, symbol,
+										   untype_null(left),
+										   untype_null(right), false),
+							 symbol);
+}
+
+/* Each member is compared as by "=", with a value that is computed once. */
+static Node *
 plan_list(Planner *planner, Node *left, List *members)
 {
-	List *all = lcons(left, plan_operands(planner, members));
-	ArrayExpr *array = makeNode(ArrayExpr);
+	CaseExpr *choice = makeNode(CaseExpr);
+	CaseTestExpr *value = makeNode(CaseTestExpr);
+	ListCell *cell;
 
-	array->element_typeid = unify(planner, all, "in");
-	array->array_typeid = get_array_type(array->element_typeid);
-	array->elements = list_copy_tail(all, 1);
-	array->location = -1;
-	if (!OidIsValid(array->array_typeid))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("cannot look for a computed array in a list"),
-				errhint("Write comparisons joined by \"or\"."));
-	return (Node *) make_scalar_array_op(
-		planner->state,
-		find_operator("=", "=", array->element_typeid, array->element_typeid),
-		true, linitial(all), (Node *) array, -1);
+	assign_expr_collations(planner->state, left);
+	value->typeId = exprType(left);
+	value->typeMod = -1;
+	value->collation = exprCollation(left);
+	choice->casetype = BOOLOID;
+	choice->arg = (Expr *) left;
+	choice->defresult = (Expr *) makeBoolConst(false, false);
+	choice->location = -1;
+	foreach(cell, members)
+	{
+		CaseWhen *when = makeNode(CaseWhen);
+
+		when->expr = (Expr *) plan_comparison(
+			planner, "=", IsA(left, Const) ? left : (Node *) value,
+			plan_operand(planner, lfirst(cell)));
+		when->result = (Expr *) makeBoolConst(true, false);
+		when->location = -1;
+		choice->args = lappend(choice->args, when);
+	}
+	return (Node *) choice;
 }
 
 static Node *
@@ -356,9 +475,8 @@ plan_test(Planner *planner, const Test *test)
 		null_test->location = -1;
 		return (Node *) null_test;
 	}
-	result = plan_operator(planner, symbol, symbol, left,
-						   plan_operand(planner, test->right));
-	result = coerce_to_boolean(planner->state, result, symbol);
+	result = plan_comparison(planner, symbol, left,
+							 plan_operand(planner, test->right));
 	if (test->kind >= TEST_EQ)
 		return result;
 
@@ -407,6 +525,9 @@ end_plan(Planner *planner, Node *expr)
 			value_type(parameter->paramtype, parameter->paramcollid);
 		plan->builtin &= parameter->paramtype < FirstNormalObjectId;
 	}
+	plan->always_null = IsA(expr, Const);
+	if (exprType(expr) == UNKNOWNOID)
+		expr = coerce_to_specific_type(planner->state, expr, TEXTOID, "null");
 	assign_expr_collations(planner->state, expr);
 	plan->expr = (Expr *) expr;
 	plan->type = value_type(exprType(expr), exprCollation(expr));

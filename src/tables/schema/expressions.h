@@ -22,11 +22,15 @@ typedef struct ExpressionPlan
 	Expr *width;
 	Operation end;
 
+	bool always_null;	  /* by a null literal; "type" is then only a guess */
 	bool depends_on_zone; /* has a function that is not immutable */
 	bool builtin;		  /* has only the server's own types */
 } ExpressionPlan;
 
 extern Oid type_schema(Oid type);
+
+/* Reads a literal, other than null, as the type that it has met. */
+extern Datum literal_value(const ValueType *type, const Literal *literal);
 
 /* "inputs" has the columns' types.  Raises SQL's error if they do not fit. */
 extern ExpressionPlan *expression_plan(const Operand *operand,

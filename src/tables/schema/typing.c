@@ -235,6 +235,36 @@ type_computations(Typing *typing, const Vocabulary *vocabulary)
 	}
 }
 
+static bool
+is_always_null(const Typing *typing, int field)
+{
+	return typing->expressions[field] &&
+		   typing->expressions[field]->always_null;
+}
+
+/* That of a quoted literal which is compared with the field. */
+static ValueType
+type_for_literal(const Typing *typing, int field)
+{
+	return OidIsValid(typing->types[field].oid) &&
+				   !is_always_null(typing, field)
+			   ? typing->types[field]
+			   : value_type(TEXTOID, DEFAULT_COLLATION_OID);
+}
+
+/* No operator is applied to a null, so any type will do for one. */
+static bool
+plan_comparison(const Typing *typing, int left, int right, bool ordered,
+				OperatorPlan *plan)
+{
+	if (is_always_null(typing, left))
+		left = right;
+	else if (is_always_null(typing, right))
+		right = left;
+	return operator_plan(&typing->types[left], &typing->types[right], ordered,
+						 plan);
+}
+
 void
 typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 {
@@ -256,13 +286,11 @@ typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 
 		CHECK_FOR_INTERRUPTS();
 		if (!OidIsValid(types[left].oid))
-			types[left] = OidIsValid(types[right].oid)
-							  ? types[right]
-							  : value_type(TEXTOID, DEFAULT_COLLATION_OID);
+			types[left] = type_for_literal(typing, right);
 		if (!OidIsValid(types[right].oid))
-			types[right] = types[left];
-		if (!operator_plan(&types[left], &types[right], comparison->ordered,
-						   &typing->operators[c]))
+			types[right] = type_for_literal(typing, left);
+		if (!plan_comparison(typing, left, right, comparison->ordered,
+							 &typing->operators[c]))
 			ereport(ERROR, errcode(ERRCODE_UNDEFINED_FUNCTION),
 					errmsg("cannot compare %s with %s",
 						   describe_field(&fields[left], &types[left]),
@@ -392,7 +420,7 @@ read_constant(const Typing *typing, const Subgraph *subgraph, int number)
 	}
 	if (field->literal.kind == LITERAL_NULL)
 		return SCALAR_NULL;
-	return scalar_encode(pool, type, value_read(type, field->literal.text));
+	return scalar_encode(pool, type, literal_value(type, &field->literal));
 }
 
 static void
