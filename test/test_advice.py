@@ -53,6 +53,8 @@ class Advice(DatabaseTest):
         self.served_table()
         for query in "wire+", "wire* card", "_ (_ [edge.amount > pred.edge.amount])*", "Ans(x) <- (x, wire+, x)":
             self.assertEqual(self.advice("e", None, query), [], query)
+        for query in "wire [edge.amount not in (1, 5)]", "wire [edge.amount between 1 and 5 and not exists(card)]":
+            self.assertEqual(self.advice("e", None, query), [], query)
         self.assertEqual(self.advice(None, None, "a") + self.advice("e", None, None), [])
 
     def test_what_can_never_match(self):
@@ -65,6 +67,8 @@ class Advice(DatabaseTest):
             "wire ([edge.amount > 9] card | wire)*": [],
             "(wire [edge.amount > 9] | [edge.amount > 9] card){2}": [],
             "Ans(x) <- (x, card, y), (y, wire | wire [edge.amount is null], z)": ["wire [edge.amount is null]"],
+            "wire [not exists(card [edge.amount < 0])]": ["card [edge.amount < 0]"],
+            "[exists(wire [exists(card | wire [edge.amount < 0])])]": ["wire [edge.amount < 0]"],
         }.items():
             self.assertEqual([text.removeprefix("This branch of the query can never match: ")
                               for kind, text, _ in self.advice("e", None, query) if kind == "empty"], advice, query)
@@ -75,6 +79,17 @@ class Advice(DatabaseTest):
         self.assertEqual((kind, statement), ("label", None))
         self.assertRegex(advice, '"Card".*"card"')
         self.assertEqual([kind for kind, _, _ in self.advice("e", None, "wire [exists(cash)] | cheque")], ["label"] * 2)
+
+    def test_a_label_that_only_statistics_or_a_view_still_have(self):
+        self.served_table()
+        self.cursor.execute("""
+            INSERT INTO e TABLE e; ANALYZE e; DELETE FROM e WHERE label = 'card';
+            CREATE VIEW v AS SELECT source, 'small'::text AS label, target FROM e WHERE amount < 9
+                UNION ALL SELECT source, 'large', target FROM e WHERE amount >= 9;
+            CREATE VIEW nothing AS SELECT * FROM e WHERE amount > 9""")
+        for edges, query, label in ("e", "wire card", "card"), ("v", "small large", "large"), ("nothing", "a", "a"):
+            [(kind, advice, _)] = self.advice(edges, None, query)
+            self.assertEqual((kind, advice.split('"')[1]), ("label", label))
 
     def test_rewrites(self):
         self.served_table()
@@ -175,6 +190,11 @@ class Advice(DatabaseTest):
         [statement] = self.statements("stored", "e", None, "wire+")
         self.assertEqual(statement, f"SELECT a AS source, b AS target FROM public.{ODD}")
         self.assertCountEqual(self.rows(statement), self.rows("SELECT * FROM rrdpq_eval('e', NULL, 'wire+')"))
+        for name, value in ("bound", "2 + 3"), ("changing", "pg_backend_pid() * 0 + 5"):
+            self.cursor.execute(f"""CREATE MATERIALIZED VIEW {name} AS
+                                    SELECT * FROM rrdpq_eval('e', NULL, rrdpq_bind('_ [edge.amount > $1]', {value}))""")
+        self.assertEqual(self.statements("stored", "e", None, "_ [edge.amount >= 6]"),
+                         ["SELECT source, target FROM public.bound"])
         self.cursor.execute("ALTER TABLE e ENABLE ROW LEVEL SECURITY")
         self.assertEqual(self.statements("stored", "e", None, "wire+"), [])
 

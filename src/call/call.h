@@ -70,8 +70,9 @@ signature_returns_rows(const Signature *signature)
 /* sql/functions.c: NULL unless it is one of the evaluation functions. */
 extern const Signature *signature_of(Oid function);
 
-/* sql/functions.c: whether it is rrdpq_key(). */
+/* sql/functions.c: whether it is rrdpq_key(), or rrdpq_bind(). */
 extern bool is_key_function(Oid function);
+extern bool is_bind_function(Oid function);
 
 typedef struct OutputColumn
 {

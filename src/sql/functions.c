@@ -109,6 +109,14 @@ is_key_function(Oid function)
 	return address_of(function, TEXTOID) == rrdpq_key;
 }
 
+extern Datum rrdpq_bind(PG_FUNCTION_ARGS);
+
+bool
+is_bind_function(Oid function)
+{
+	return address_of(function, TEXTOID) == rrdpq_bind;
+}
+
 static void
 abandon_call(Datum call)
 {

@@ -1,7 +1,6 @@
 /*
  * statistics.c
- *	  The views rrdpq_stat_queries and rrdpq_stat_graphs, and
- *rrdpq_stat_reset().
+ *	  The views rrdpq_stat_queries and rrdpq_stat_graphs, and their reset.
  */
 #include "postgres.h"
 

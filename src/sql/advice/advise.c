@@ -1,7 +1,6 @@
 /*
  * advise.c
- *	  rrdpq_advise(): opens the relations as a call would, and asks each
- *adviser.
+ *	  rrdpq_advise(): opens the relations as a call would, and asks advisers.
  *
  * Invariant: following a piece of advice changes no answer, and the advice is
  * then no longer given.

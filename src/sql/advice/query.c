@@ -8,13 +8,17 @@
  *	  a (b | [cur < 0] c)* [cur < 0] c (b | [cur < 0] c)*
  *
  * so a branch is judged with all that comes before and after it.  A counted
- * repeat around it is forced as a star, which matches no less.
+ * repeat around it is forced as a star, which matches no less.  The path of an
+ * exists(...) is judged as a query of its own.
  */
 #include "postgres.h"
+
+#include <ctype.h>
 
 #include "miscadmin.h"
 
 #include "notice/notice.h"
+#include "query/expression.h"
 #include "query/printer.h"
 #include "simplify/bounded.h"
 #include "sql/advice/advice.h"
@@ -34,6 +38,7 @@ typedef struct Place
 typedef struct BranchSearch
 {
 	Advisor *advisor;
+	const PathQuery *query; /* the given one, or one of its side branches */
 	int atom;
 	int proofs_left;
 } BranchSearch;
@@ -74,7 +79,7 @@ static bool
 is_dead(BranchSearch *search, const Place *place)
 {
 	const Advisor *advisor = search->advisor;
-	PathQuery query = *advisor->query;
+	PathQuery query = *search->query;
 	Atom atom = *(Atom *) list_nth(query.atoms, search->atom);
 
 	search->proofs_left--;
@@ -89,6 +94,24 @@ is_dead(BranchSearch *search, const Place *place)
 	lfirst(list_nth_cell(query.atoms, search->atom)) = &atom;
 	return bounded_is_empty(&query, advisor->schema,
 							advisor->steps / MAX_BRANCHES);
+}
+
+static void find_dead_branches(BranchSearch *search, const Place *place,
+							   bool optional);
+
+static bool
+search_side_branch(const Test *test, bool repeated, void *arg)
+{
+	BranchSearch *outer = arg;
+	BranchSearch inner = {outer->advisor, test->branch, 0, outer->proofs_left};
+
+	if (test->kind != TEST_EXISTS)
+		return false;
+	find_dead_branches(
+		&inner, &(Place){((Atom *) linitial(test->branch->atoms))->pattern},
+		true);
+	outer->proofs_left = inner.proofs_left;
+	return false;
 }
 
 /* Tries each part that a match may go around, from the outside in. */
@@ -112,6 +135,8 @@ find_dead_branches(BranchSearch *search, const Place *place, bool optional)
 			   NULL);
 		return;
 	}
+	if (pattern->kind == PATTERN_TEST)
+		pattern_visit_tests(pattern, search_side_branch, search);
 	if (pattern->kind == PATTERN_REPEAT && pattern->max != 0)
 		find_dead_branches(search, &(Place){pattern->body, 0, place},
 						   pattern->min == 0);
@@ -124,7 +149,8 @@ find_dead_branches(BranchSearch *search, const Place *place, bool optional)
 bool
 advise_on_emptiness(Advisor *advisor)
 {
-	BranchSearch search = {advisor, .proofs_left = MAX_BRANCHES};
+	BranchSearch search = {advisor, advisor->query,
+						   .proofs_left = MAX_BRANCHES};
 	ListCell *cell;
 
 	if (bounded_is_empty(advisor->query, advisor->schema, advisor->steps))
@@ -186,14 +212,33 @@ shortest_form(const Advisor *advisor)
 	return query;
 }
 
+static int
+length_without_spaces(const char *text)
+{
+	int length = 0;
+
+	for (; *text != '\0'; text++)
+		length += !isspace((unsigned char) *text);
+	return length;
+}
+
+/* The tree of "x not in (1, 2)" can shrink, and still print no shorter. */
+static bool
+reads_shorter(const char *text, const char *given)
+{
+	return strlen(text) < strlen(given) ||
+		   length_without_spaces(text) < length_without_spaces(given);
+}
+
 void
 advise_on_rewriting(Advisor *advisor)
 {
 	const PathQuery *given = advisor->query;
 	const PathQuery *shorter = shortest_form(advisor);
+	const char *text = print_query(shorter);
 	StringInfo advice = makeStringInfo();
 
-	if (shorter == given)
+	if (shorter == given || !reads_shorter(text, advisor->request.text))
 		return;
 	appendStringInfo(advice, "A shorter query has the same answers%s.",
 					 bounded_equivalent(given, shorter, NULL, advisor->steps)
@@ -202,5 +247,5 @@ advise_on_rewriting(Advisor *advisor)
 	if (list_length(given->variables) > list_length(given->head))
 		appendStringInfoString(advice, " That holds only if bindings fixes no "
 									   "variable outside the head.");
-	advise(advisor, "rewrite", advice->data, print_query(shorter));
+	advise(advisor, "rewrite", advice->data, text);
 }

@@ -5,8 +5,8 @@
  * A view serves if it is no more than a select list over one call, for the same
  * relations and with no end given, and its query is proved equivalent:
  *
- *	  CREATE MATERIALIZED VIEW above AS SELECT * FROM rrdpq_eval('e', NULL, 'a
- *a*')
+ *	  CREATE MATERIALIZED VIEW above AS
+ *		  SELECT * FROM rrdpq_eval('e', NULL, 'a a*')
  *
  * serves "a+".  Such a view depends on the edges, which is how it is found.
  */
@@ -18,6 +18,7 @@
 #include "access/table.h"
 #include "catalog/pg_depend.h"
 #include "catalog/pg_rewrite.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "parser/parsetree.h"
 #include "rewrite/prs2lock.h"
@@ -92,6 +93,28 @@ matviews_over(Oid edges)
 	return views;
 }
 
+/* rrdpq_bind() is only STABLE, but of constants it gives the same query. */
+static Node *
+fold_bindings(Node *node, void *arg)
+{
+	const FuncExpr *call;
+	ListCell *cell;
+
+	node = expression_tree_mutator(node, fold_bindings, arg);
+	if (node == NULL || !IsA(node, FuncExpr))
+		return node;
+	call = (const FuncExpr *) node;
+	if (!is_bind_function(call->funcid))
+		return node;
+	foreach(cell, call->args)
+	{
+		if (!IsA(lfirst(cell), Const))
+			return node;
+	}
+	return (Node *) evaluate_expr((Expr *) call, call->funcresulttype, -1,
+								  InvalidOid);
+}
+
 /* The function in FROM, if the query has every row of it and nothing else. */
 static const FuncExpr *
 only_function(const Query *query)
@@ -114,6 +137,7 @@ only_function(const Query *query)
 	if (!IsA(function, FuncExpr) || !((FuncExpr *) function)->funcretset ||
 		signature_of(((FuncExpr *) function)->funcid) == NULL)
 		return NULL;
+	function = fold_bindings(eval_const_expressions(NULL, function), NULL);
 	return castNode(FuncExpr, eval_const_expressions(NULL, function));
 }
 

@@ -6,6 +6,9 @@
  * the constant labels of a view's branches, and the statistics.  They settle
  * most sound queries.  Only if a label is still in doubt are the tables
  * scanned, through their filters and policies, and only if they are small.
+ *
+ * A constant or a statistic may outlive the last edge with its label.  So a
+ * thorough census goes by the rows alone, unless there are very many.
  */
 #include "postgres.h"
 
@@ -18,6 +21,7 @@
 
 /* In the units of a Probe: a millisecond, or some 25,000 rows. */
 #define SMALL_SCAN_COST 1e6
+#define THOROUGH_SCAN_COST (200 * SMALL_SCAN_COST)
 
 typedef struct Taker
 {
@@ -129,6 +133,25 @@ ask_definitions(Taker *taker, bool *listed)
 	return constant;
 }
 
+static bool
+needs_scan(const PartLoader *part, bool constants_too)
+{
+	return part->label_at >= 0 || constants_too;
+}
+
+static double
+scan_cost(const Table *edges, bool constants_too)
+{
+	double cost = 0;
+
+	for (int p = 0; p < edges->nparts; p++)
+	{
+		if (needs_scan(&edges->parts[p], constants_too))
+			cost += part_estimate(edges->parts[p].reader)->scan_cost;
+	}
+	return cost;
+}
+
 /*
  * A scan would make a serializable transaction conflict with every writer, and
  * would run an opaque view's functions where the search has not.
@@ -136,7 +159,6 @@ ask_definitions(Taker *taker, bool *listed)
 static bool
 may_scan(const Loader *loader)
 {
-	double cost = 0;
 	bool scanned = false;
 
 	for (int s = 0; s < loader->subgraph.nsets; s++)
@@ -145,19 +167,15 @@ may_scan(const Loader *loader)
 		return false;
 	for (int p = 0; p < loader->edges.nparts; p++)
 	{
-		const PartLoader *part = &loader->edges.parts[p];
-
-		if (part->reader->table == NULL && !scanned)
+		if (loader->edges.parts[p].reader->table == NULL && !scanned)
 			return false;
-		if (part->label_at >= 0)
-			cost += part_estimate(part->reader)->scan_cost;
 	}
-	return cost <= SMALL_SCAN_COST;
+	return scan_cost(&loader->edges, false) <= SMALL_SCAN_COST;
 }
 
 /* What is counted is seen in this snapshot; statistics may be out of date. */
 static void
-scan_labels(Taker *taker)
+scan_labels(Taker *taker, bool constants_too)
 {
 	const Table *edges = &taker->loader->edges;
 
@@ -169,7 +187,7 @@ scan_labels(Taker *taker)
 							  .sink = take_row,
 							  .arg = taker};
 
-		if (part->label_at >= 0)
+		if (needs_scan(part, constants_too))
 			part->reader->methods->scan(part->reader, &request);
 	}
 }
@@ -193,17 +211,22 @@ census_take(Loader *loader, bool thorough)
 	if (complete)
 		note_label(&taker, loader->binding->default_label,
 				   strlen(loader->binding->default_label), true);
+	else if (thorough && scan_cost(&loader->edges, true) <= THOROUGH_SCAN_COST)
+	{
+		scan_labels(&taker, true);
+		complete = true;
+	}
 	else
 		complete = ask_definitions(&taker, &listed);
 	if (!complete && labels_in_doubt(&taker) != NIL &&
 		(thorough || may_scan(loader)))
 	{
-		scan_labels(&taker);
+		scan_labels(&taker, false);
 		complete = true;
 	}
 
-	/* Where there is no edge at all, no label is to blame. */
-	if (complete && interner_count(&taker.known) == 0)
+	/* Where there is no edge at all, no label is a slip. */
+	if (!thorough && complete && interner_count(&taker.known) == 0)
 		return census;
 	foreach(cell, labels_in_doubt(&taker))
 	{
