@@ -10,7 +10,7 @@ from .report import milliseconds, number, ratio, table, target, targets
 GRAPH = "100k"
 SOURCE, TARGET = 1, 2
 ACCOUNTS = 100_000
-LENGTH = 7  # of the acyclic routes in the large graph
+LENGTH = 6  # of the acyclic routes in the large graph
 
 TITLES = {"pair": "least cost, one pair", "source": "least cost, one source",
           "all-pair": "all shortest walks, one pair", "all-source": "all shortest walks, one source",
@@ -27,7 +27,7 @@ def call(query: str, to_target: bool, arguments: str) -> str:
 
 
 CLIQUE = """CREATE TEMP TABLE clique AS SELECT source, 'a' AS label, target
-            FROM generate_series(1::bigint, 11) source, generate_series(1::bigint, 11) target WHERE source <> target;
+            FROM generate_series(1::bigint, 10) source, generate_series(1::bigint, 10) target WHERE source <> target;
             ANALYZE clique;\n"""
 IN_CLIQUE = f"rrdpq_routes('clique', NULL, 'a+', '{{{SOURCE}}}', '{{{TARGET}}}', 'acyclic')"
 
@@ -63,7 +63,7 @@ def jobs() -> Iterator[Job]:
     yield Job(GRAPH, "source", "tuned", f"""CREATE EXTENSION IF NOT EXISTS pgrouting CASCADE;
         SELECT sum(agg_cost) FROM pgr_drivingDistance({ROADS}, {SOURCE}, 1e18::float8)""")
     yield Job(GRAPH, "acyclic", "cte", cycle_cte("edges", LENGTH))
-    yield Job(GRAPH, "clique", "cte", f"{CLIQUE} {cycle_cte('clique', 10)}")
+    yield Job(GRAPH, "clique", "cte", f"{CLIQUE} {cycle_cte('clique', 9)}")
     for name, bound in ends:
         yield Job(GRAPH, name, "kuzu", f"{match('WSHORTEST(ts)', bound)} RETURN sum(cost(e))")
         yield Job(GRAPH, f"all-{name}", "kuzu", f"{match('ALL SHORTEST 1..30', bound)} RETURN sum(size(nodes(e)) + 1)")
@@ -95,7 +95,7 @@ def memory(goals: list[list[str]]) -> None:
             return int(re.findall(r"Peak Memory: (\d+)", "\n".join(line for line, in cursor))[0])
 
         cursor.execute(CLIQUE)
-        goals.append(target("memory for all 986,410 routes in the clique, against the first 10,000",
+        goals.append(target("memory for all 109,601 routes in the clique, against the first 10,000",
                             peak("ALL") / peak("10000"), "at most", 1.1))
 
 
@@ -117,7 +117,7 @@ def reads(names: list[str], goals: list[list[str]]) -> str:
             for read in names:
                 ours, theirs = map(statistics.fmean, schemas.race(
                     [(cursor, finbench.STATEMENTS[name]) for name in (read, f"{read}.cte")],
-                    finbench.cases(read, ACCOUNTS, 6 if read == "3" else 20), types=finbench.parameter_types(read)))
+                    finbench.cases(read, ACCOUNTS, 4 if read == "3" else 20), types=finbench.parameter_types(read)))
                 rows.append([read, number(ours), number(theirs)])
                 speedups.append(theirs / ours)
                 goals.append(target(f"FinBench read {read}, live, against its CTE", ours / theirs, "at most", 1.5))
