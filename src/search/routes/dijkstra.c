@@ -27,6 +27,9 @@
 #define MAX_BATCH 4096
 #define PREFETCH_DISTANCE 8
 
+/* About one in so many of the far entries becomes near at a time. */
+#define NEAR_SHARE 16
+
 static void
 make_machine(Dijkstra *search)
 {
@@ -95,7 +98,8 @@ dijkstra_start(Dijkstra *search, DijkstraTask task, const Dijkstra *opposite)
 	search->guided = search->met = search->has_free_edges = false;
 	search->reached = search->radius = 0;
 	search->work = 1;
-	search->queue.count = search->ready.count = 0;
+	search->queue.count = search->far.count = search->ready.count = 0;
+	search->near = 0;
 	search->settled = search->expanded = search->read_to = 0;
 	search->level_closed = false;
 	subgraph_need_nodes(subgraph, &task.seed, 1, task.backlog);
@@ -339,6 +343,35 @@ prefetch_queue(const Dijkstra *search)
 	}
 }
 
+/*
+ * A heap of the whole frontier would not stay in the processor's cache.  So it
+ * gets only the entries up to the least of a sample, as quickselect would.
+ */
+static void
+refill_queue(Dijkstra *search)
+{
+	Queued *far = search->far.items;
+	uint32 count = search->far.count;
+
+	search->near = WEIGHT_INFINITE;
+	for (uint32 i = 0; i < Min(NEAR_SHARE, 1 + count / MIN_BATCH); i++)
+	{
+		Weight key = far[hash_word(search->work + i) % count].key;
+
+		if (weight_less(search->weights, key, search->near))
+			search->near = key;
+	}
+	search->far.count = 0;
+	for (uint32 i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (weight_less(search->weights, search->near, far[i].key))
+			far[search->far.count++] = far[i];
+		else
+			queue_push(&search->queue, search->weights, search->budget, far[i]);
+	}
+}
+
 /* A vertex that became cheaper was queued again, and its old entry is stale. */
 static void
 advance_by_queue(Dijkstra *search)
@@ -354,6 +387,8 @@ advance_by_queue(Dijkstra *search)
 		CHECK_FOR_INTERRUPTS();
 		if (search->ready.count > 0)
 			expand(search, 1);
+		if (search->queue.count == 0 && search->far.count > 0)
+			refill_queue(search);
 		if (search->queue.count == 0)
 		{
 			search->radius = WEIGHT_INFINITE;

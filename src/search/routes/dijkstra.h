@@ -103,6 +103,8 @@ typedef struct Dijkstra
 	NodeMap nearest; /* the first vertex settled at a node, if it is to meet */
 
 	Queue queue;
+	Queue far; /* in no order: the entries that cost more than "near" */
+	Weight near;
 	uint32 settled; /* without a queue: the vertices below this */
 	bool level_closed;
 	VECTOR(uint32) ready; /* settled, to be expanded */
@@ -134,7 +136,7 @@ dijkstra_frontier(const Dijkstra *search)
 {
 	return search->ready.count - search->expanded +
 		   (search->weights->unit ? search->vertices.count - search->settled
-								  : search->queue.count);
+								  : search->queue.count + search->far.count);
 }
 
 /* The least cost of a walk to the vertex, if it is settled. */

@@ -141,8 +141,11 @@ static inline void
 enqueue(Dijkstra *search, uint32 vertex, Weight cost)
 {
 	search->costs.items[vertex] = cost;
-	queue_push(&search->queue, search->weights, search->budget,
-			   (Queued){cost, ~vertex});
+	if (weight_less(search->weights, search->near, cost))
+		vector_push(search->budget, search->far, (Queued){cost, ~vertex});
+	else
+		queue_push(&search->queue, search->weights, search->budget,
+				   (Queued){cost, ~vertex});
 }
 
 static inline void
