@@ -28,7 +28,7 @@
  * is truncated in place, without an invalidation, so its size is in the key.
  *
  * An enum's value was renamed, which changes labels and ignores snapshots too.
- * That drops every graph.
+ * That drops every graph.  So does ALTER TYPE those whose ids are its rows.
  *
  * SERIALIZABLE needs each transaction to take its own predicate locks, so there
  * the stamp has a number for the transaction.
@@ -51,6 +51,7 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
+#include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
@@ -314,6 +315,9 @@ graph_cache_take(const Binding *binding, Reader *edges, Reader *nodes)
 
 	cache_invalidate(&graphs, is_outdated, PointerGetDatum(&stamp));
 	relations = append_relations(append_relations(NIL, edges), nodes);
+	if (binding->ids.row && binding->ids.type.oid != RECORDOID)
+		relations =
+			lappend_oid(relations, get_typ_typrelid(binding->ids.type.oid));
 	initStringInfo(&key);
 	append_tables(&key, binding, relations);
 	append_new_sizes(&key, edges);

@@ -9,21 +9,15 @@
  * from the rewriter, and its privileges are checked before it comes here.
  *
  * Invariant: two calls with equal definitions make of any row the same edge or
- * node.  So an expression must be immutable.  It must also be written in C,
- * since it runs on rows that the caller's snapshot may not see.
+ * node.  schema/premises.c says which expressions allow that, and how.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/pg_enum.h"
-#include "catalog/pg_language_d.h"
-#include "catalog/pg_proc.h"
 #include "common/hashfn.h"
 #include "nodes/nodeFuncs.h"
-#include "utils/catcache.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
-#include "utils/syscache.h"
 
 #include "base/attempt.h"
 #include "base/compat.h"
@@ -62,89 +56,21 @@ append_tree(GraphDefinition *definition, const void *tree)
 	pfree(text);
 }
 
-/* Renaming one of an enum's values changes its text, and no page. */
-static void
-append_enum(GraphDefinition *definition, Oid type)
-{
-	CatCList *values =
-		SearchSysCacheList1(ENUMTYPOIDNAME, ObjectIdGetDatum(type));
-
-	append_number(definition, values->n_members);
-	for (int i = 0; i < values->n_members; i++)
-	{
-		Form_pg_enum value =
-			(Form_pg_enum) GETSTRUCT(&values->members[i]->tuple);
-
-		append_number(definition, value->oid);
-		append_bytes(definition, NameStr(value->enumlabel),
-					 strlen(NameStr(value->enumlabel)));
-	}
-	ReleaseSysCacheList(values);
-}
-
-static bool
-is_impure_function(Oid function, void *context)
-{
-	HeapTuple row = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
-	Form_pg_proc form;
-	bool pure;
-
-	if (!HeapTupleIsValid(row))
-		return true;
-	form = (Form_pg_proc) GETSTRUCT(row);
-	pure =
-		form->provolatile == PROVOLATILE_IMMUTABLE &&
-		(form->prolang == INTERNALlanguageId || form->prolang == ClanguageId);
-	ReleaseSysCache(row);
-	return !pure;
-}
-
-/* The output of a float or a bytea is marked immutable, and obeys a setting. */
-static bool
-has_fixed_text(Oid type)
-{
-	return type_is_integer(type) || type_is_text(type) || type == NUMERICOID ||
-		   type == UUIDOID || type == OIDOID || type == BOOLOID ||
-		   type == JSONBOID;
-}
-
-/* Such a row's bytes name a type that only one backend knows. */
-static bool
-is_anonymous(Oid type)
-{
-	return type == RECORDOID || type == RECORDARRAYOID;
-}
-
-/* Notes what an expression reads.  True if it cannot be part of a definition.
- */
+/* Notes what an expression reads.  True if it cannot be in a definition. */
 static bool
 survey(Node *node, Definer *definer)
 {
 	if (node == NULL)
 		return false;
 	check_stack_depth();
-	if (IsA(node, RowExpr) && is_anonymous(exprType(node)))
+	if (!premises_add(&definer->definition->premises, node))
 		return true;
-	if (IsA(node, Var) && ((Var *) node)->varattno > 0)
+	if (IsA(node, Var))
 		definer->base->columns =
 			bms_add_member(definer->base->columns, ((Var *) node)->varattno);
-	else if (IsA(node, Param))
+	else if (IsA(node, Param) && ((Param *) node)->paramkind == PARAM_EXTERN)
 		definer->invariants =
 			bms_add_member(definer->invariants, ((Param *) node)->paramid);
-	else if (IsA(node, CoerceViaIO))
-	{
-		Oid from = getBaseType(exprType((Node *) ((CoerceViaIO *) node)->arg));
-
-		if (!has_fixed_text(exprType(node)) ||
-			!(has_fixed_text(from) || type_is_enum(from)))
-			return true;
-		if (type_is_enum(from))
-			append_enum(definer->definition, from);
-	}
-	else if (IsA(node, Var) || IsA(node, CoerceToDomain) ||
-			 IsA(node, SQLValueFunction) || IsA(node, XmlExpr) ||
-			 check_functions_in_node(node, is_impure_function, NULL))
-		return true;
 	return expression_tree_walker(node, survey, definer);
 }
 
@@ -233,7 +159,7 @@ define_invariants(GraphDefinition *definition, const Reader *reader,
 		const ParamExternData *value = &request.values->params[id - 1];
 		ValueType type = value_type(value->ptype, InvalidOid);
 
-		if (is_anonymous(type.oid))
+		if (type_is_anonymous(type.oid))
 			return IMPURE;
 		definition->varies = true;
 		append_number(definition, value->isnull);
@@ -275,15 +201,6 @@ define_relation(GraphDefinition *definition, const Loader *loader,
 	return obstacle;
 }
 
-static bool
-calls_impure_function(Node *node, void *context)
-{
-	check_stack_depth();
-	return node != NULL &&
-		   (check_functions_in_node(node, is_impure_function, NULL) ||
-			expression_tree_walker(node, calls_impure_function, NULL));
-}
-
 /* Of the server's own types, an expression depends at most on the time zone. */
 static bool
 define_computed_cells(GraphDefinition *definition, const Table *table)
@@ -296,7 +213,7 @@ define_computed_cells(GraphDefinition *definition, const Table *table)
 		List *expressions = plan ? list_make2(plan->expr, plan->width) : NIL;
 
 		if (plan && !plan->builtin &&
-			calls_impure_function((Node *) expressions, NULL))
+			survey((Node *) expressions, &(Definer){definition}))
 			return false;
 		append_tree(definition, expressions);
 	}
@@ -334,8 +251,29 @@ define_layout(GraphDefinition *definition, const Loader *loader)
 		append_bytes(definition, binding->default_label,
 					 strlen(binding->default_label));
 	append_number(definition, whole_graph_sets(loader, &loader->edges));
-	definition->varies = loader_append_layout(loader, &definition->text);
+	premises_add_type(&definition->premises, binding->ids.type.oid);
 	return NULL;
+}
+
+/* All that can change while a call is open.  True if any cell is computed. */
+static bool
+append_ending(const GraphDefinition *definition, const Loader *loader,
+			  StringInfo text)
+{
+	premises_append(&definition->premises, text);
+	return loader_append_layout(loader, text);
+}
+
+bool
+definition_holds(const GraphDefinition *definition, const Loader *loader)
+{
+	StringInfoData now;
+
+	initStringInfo(&now);
+	append_ending(definition, loader, &now);
+	return now.len == definition->text.len - definition->ending &&
+		   memcmp(now.data, definition->text.data + definition->ending,
+				  now.len) == 0;
 }
 
 static int
@@ -367,6 +305,10 @@ define_graph(Loader *loader)
 	}
 	if (*obstacle == NULL && definition->tables == NIL)
 		*obstacle = "no table is read";
+	if (*obstacle)
+		return definition;
+	definition->ending = definition->text.len;
+	definition->varies |= append_ending(definition, loader, &definition->text);
 	definition->key.graph = hash_bytes_extended(
 		(unsigned char *) definition->text.data, definition->text.len, 0);
 	return definition;

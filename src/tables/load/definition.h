@@ -4,6 +4,7 @@
 
 #include "tables/cache/registry.h"
 #include "tables/load/loader.h"
+#include "tables/schema/premises.h"
 
 /* A table that the graph is made from. */
 typedef struct BaseTable
@@ -22,10 +23,20 @@ typedef struct GraphDefinition
 	CopyKey key;  /* a hash of that */
 	bool varies;  /* it has values that may be this call's alone, as now() is */
 	List *tables; /* of BaseTable; the largest of the edges' is the first */
+
+	Premises premises;
+	int ending; /* where the text has those, and then the layout */
 } GraphDefinition;
 
 /* Lives in CurrentMemoryContext.  Evaluates the invariants that it needs. */
 extern GraphDefinition *define_graph(Loader *loader);
+
+/*
+ * Whether a loader that was opened again would still make that graph.  Between
+ * two fetches from a cursor, the time zone or an enum's labels may change.
+ */
+extern bool definition_holds(const GraphDefinition *definition,
+							 const Loader *loader);
 
 /* Whether an error comes of what was evaluated, and not from outside. */
 extern bool is_own_error(const ErrorData *error);

@@ -7,6 +7,7 @@
 #include "postgres.h"
 
 #include "lib/stringinfo.h"
+#include "pgtime.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
 
@@ -271,6 +272,7 @@ use_graph(Loader *loader, Budget *budget, bool with_labels)
 	attach_graph(loader, loader->kept->graph, budget, with_labels);
 	subgraph->methods = &fetch_methods;
 	subgraph->reused = loader->kept->use == CACHE_HIT;
+	loader->zone = session_timezone;
 	cells_prepare(loader);
 	find_node_columns(loader);
 	find_edge_sets(loader);

@@ -107,6 +107,7 @@ typedef struct Loader
 	Sharing *sharing;
 	Ids ids;
 	ReadMode mode;
+	const struct pg_tz *zone; /* that the keys of computed cells name */
 	Table edges;
 	Table nodes; /* "reader" is NULL without a node relation */
 

@@ -9,6 +9,7 @@
 
 #include "catalog/pg_collation_d.h"
 #include "miscadmin.h"
+#include "pgtime.h"
 #include "utils/builtins.h"
 
 #include "graph/tally.h"
@@ -183,6 +184,10 @@ rows_end(Loader *loader, uint64 *tally)
 	rows_flush(loader);
 	rows_unpack_ids(loader);
 	*tally += loader->rows;
+
+	/* It was set between two fetches, so cells may belie their keys. */
+	if (loader->kept && loader->zone != session_timezone)
+		graph_cache_discard(loader->kept);
 	loader->subgraph.remote = loader->edges.remote || loader->nodes.remote;
 	loader->rows = 0;
 	loader->marks_all_ends = false;

@@ -39,6 +39,7 @@
 #define PATIENCE(scan_cost) (5000 + 50 * (scan_cost) / 1e6)
 
 static const char failing_row[] = "a filter or column fails on some row";
+static const char outdated[] = "a setting or type changed during the call";
 
 typedef struct Position
 {
@@ -146,6 +147,12 @@ attach_loader(Opening *opening)
 	ListCell *cell;
 
 	opening->loader = loader_open_again(opening->first, opening->kept);
+	if (!definition_holds(opening->definition, opening->loader))
+	{
+		opening->sharing->objection = outdated;
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg_internal("%s", outdated));
+	}
 	opening->maintenance.loader = opening->loader;
 	foreach(cell, opening->copies)
 		opening->feeds = lappend(
@@ -393,6 +400,8 @@ note_failure(const Opening *opening, const ErrorData *error)
 {
 	ListCell *cell;
 
+	if (opening->sharing->objection == outdated)
+		return;
 	if (error->sqlerrcode == ERRCODE_INTERNAL_ERROR)
 		elog(LOG, "rrdpq gave up a shared graph: %s", error->message);
 	if (error->sqlerrcode == ERRCODE_CONFIGURATION_LIMIT_EXCEEDED)
@@ -401,6 +410,10 @@ note_failure(const Opening *opening, const ErrorData *error)
 		return;
 	}
 	opening->sharing->objection = failing_row;
+
+	/* This role may not call some function, which is no fault of the rows. */
+	if (error->sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE)
+		return;
 	if (opening->hold)
 		registry_withdraw(opening->hold);
 	foreach(cell, opening->copies)
