@@ -39,7 +39,9 @@ class Limits(DatabaseTest):
             connection.autocommit = True
             cursor = connection.cursor()
             cursor.execute("SET jit = off; SELECT rrdpq_count('edges', 'nodes', 'b [cur = 1]')")
-            if not INSTRUMENTED:  # a checker's own memory and time would break the caps
+            if INSTRUMENTED:  # a checker's own memory and time would break the caps, and its stack frames are larger
+                cursor.execute("SET max_stack_depth = '7MB'")
+            else:
                 data = 1024 * (status_kilobytes(cursor, "VmData") + 1024 * megabytes)
                 cursor.execute("COPY (SELECT WHERE false) TO PROGRAM %s",
                                [f"prlimit --pid {connection.get_backend_pid()} --data={data} --cpu={seconds}"])
