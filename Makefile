@@ -45,6 +45,11 @@ SERVER = $(VERSION) $(includedir_server)
 .built-for: FORCE
 	@echo '$(SERVER)' | cmp -s - $@ || echo '$(SERVER)' >$@
 .PHONY: FORCE
+
+# A running server may load two builds, which must not read each other's graphs.
+SOURCES = $(sort $(wildcard src/*.[ch] src/*/*.[ch] src/*/*/*.[ch]))
+src/tables/cache/registry.o: $(SOURCES)
+src/tables/cache/registry.o: override CPPFLAGS += -DSOURCE_CHECKSUM='"$(firstword $(shell cat $(SOURCES) | cksum))"'
 endif
 
 .PHONY: $(SCRIPTED)

@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include <sys/statvfs.h>
+
 #include "miscadmin.h"
 #include "storage/shmem.h"
 #include "utils/resowner.h"
@@ -53,14 +55,27 @@ shared_segment_create(Size size)
 	return segment;
 }
 
-static Anchor *
-find_anchor(const char *name)
+Size
+shared_memory_capacity(void)
 {
+	struct statvfs status;
+
+	if (dynamic_shared_memory_type != DSM_IMPL_POSIX ||
+		statvfs("/dev/shm", &status) != 0 || status.f_blocks == 0)
+		return SIZE_MAX;
+	return (Size) status.f_blocks * status.f_frsize;
+}
+
+static Anchor *
+find_anchor(const char *name, Size size)
+{
+	char key[SHMEM_INDEX_KEYSIZE];
 	Anchor *anchor;
 	bool found;
 
+	snprintf(key, sizeof(key), "%s (%zu)", name, size);
 	LWLockAcquire(AddinShmemInitLock, LW_EXCLUSIVE);
-	anchor = ShmemInitStruct(name, sizeof(Anchor), &found);
+	anchor = ShmemInitStruct(key, sizeof(Anchor), &found);
 	if (!found)
 	{
 		LWLockInitialize(&anchor->lock, LWLockNewTrancheId());
@@ -101,7 +116,7 @@ shared_area_attach(SharedArea *area, bool create)
 	if (!IsUnderPostmaster)
 		return false;
 	if (area->lock == NULL)
-		area->lock = &find_anchor(area->name)->lock;
+		area->lock = &find_anchor(area->name, area->size)->lock;
 
 	/* The handle changes once, by a store that cannot be seen half done. */
 	anchor = (Anchor *) area->lock;

@@ -5,7 +5,10 @@
 #include "storage/dsm.h"
 #include "storage/lwlock.h"
 
-/* Define one statically, with its first two fields. */
+/*
+ * Define one statically, with its first two fields.  They identify it, also to
+ * another build of the library: a new layout of the same size needs a new name.
+ */
 typedef struct SharedArea
 {
 	const char *name; /* also names the wait for its lock */
@@ -28,5 +31,8 @@ extern bool shared_area_attach(SharedArea *area, bool create);
  * mapping belongs to no resource owner.  No LWLock may be held.
  */
 extern dsm_segment *shared_segment_create(Size size);
+
+/* What the system has for all dynamic segments, or SIZE_MAX if not known. */
+extern Size shared_memory_capacity(void);
 
 #endif

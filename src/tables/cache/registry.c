@@ -38,7 +38,18 @@
 /* After the system has refused a size, no larger one is tried for this long. */
 #define REFUSAL_MS (5 * 60 * 1000)
 
+/* The Makefile has it; a linter does not. */
+#ifndef SOURCE_CHECKSUM
+#define SOURCE_CHECKSUM ""
+#endif
+
 int rrdpq_shared_cache_size = 0;
+
+/*
+ * New files can be installed under a running server, whose older sessions keep
+ * the old library.  Each build finds only its own copies, and evicts any.
+ */
+static const char this_build[32] = "rrdpq build " SOURCE_CHECKSUM;
 
 static const char over_limit[] = "rrdpq.shared_cache_size is too small";
 static const char refused[] = "the system has too little shared memory";
@@ -59,6 +70,7 @@ typedef struct Copy
 	uint64 lineage; /* zero if the entry is free */
 	Oid database;
 	CopyKey key;
+	char build[sizeof(this_build)];
 	int version;
 	uint64 last_used;
 
@@ -140,7 +152,8 @@ find_copy(Registry *registry, CopyKey key)
 		 copy++)
 	{
 		if (copy->lineage != 0 && copy->key.table == key.table &&
-			copy->key.graph == key.graph && copy->database == MyDatabaseId)
+			copy->key.graph == key.graph && copy->database == MyDatabaseId &&
+			strcmp(copy->build, this_build) == 0)
 			return copy;
 	}
 	return NULL;
@@ -189,6 +202,23 @@ find_victim(Registry *registry)
 	return victim;
 }
 
+/*
+ * Why all versions together may not take so much, or NULL.  Half of what the
+ * system has is left for folds, and for the server: without room there, its
+ * parallel queries fail.
+ */
+static const char *
+excess(double size)
+{
+	static Size capacity = 0;
+
+	if (size > (double) rrdpq_shared_cache_size * 1024)
+		return over_limit;
+	if (capacity == 0)
+		capacity = shared_memory_capacity();
+	return 2 * size > (double) capacity ? refused : NULL;
+}
+
 /* Whether one more version fits, beside all others or beside those in use. */
 static const char *
 lack_of_room(const Registry *registry, Size size, const Hold *old,
@@ -196,6 +226,7 @@ lack_of_room(const Registry *registry, Size size, const Hold *old,
 {
 	/* The server has five segments for each backend; leave it most. */
 	int spare = Min(MAX_COPIES, 2 * MaxBackends);
+	const char *objection;
 
 	for (int v = 0; v < MAX_VERSIONS; v++)
 	{
@@ -207,9 +238,8 @@ lack_of_room(const Registry *registry, Size size, const Hold *old,
 		size += version->size;
 		spare--;
 	}
-	return size > (Size) rrdpq_shared_cache_size * 1024 ? over_limit
-		   : spare <= 0									? too_many
-														: NULL;
+	objection = excess((double) size);
+	return objection == NULL && spare <= 0 ? too_many : objection;
 }
 
 static const char *
@@ -364,8 +394,8 @@ registry_objection(double size, const Hold *old)
 	const Registry *registry;
 	const char *objection;
 
-	if (size > (double) rrdpq_shared_cache_size * 1024)
-		return over_limit;
+	if ((objection = excess(size)) != NULL)
+		return objection;
 	if (!shared_area_attach(&area, true))
 		return refused;
 	registry = lock_registry();
@@ -458,8 +488,10 @@ start_lineage(Registry *registry, CopyKey key, const Hold *hold)
 		if (registry->copies[c].lineage == 0)
 			copy = &registry->copies[c];
 	}
-	if (copy)
-		*copy = (Copy){hold->serial, MyDatabaseId, key, .counts = counts};
+	if (copy == NULL)
+		return NULL;
+	*copy = (Copy){hold->serial, MyDatabaseId, key, .counts = counts};
+	memcpy(copy->build, this_build, sizeof(this_build));
 	return copy;
 }
 
