@@ -9,24 +9,33 @@
  * So with an end bound or tested, the last call of that shape is believed.
  * Joining atoms in series needs no proof, and is always tried.
  *
- * What it leaves is simplified again under the tables' types and constraints,
- * so that a test which a CHECK implies is dropped.
+ * Proofs go by the tables' types and constraints, so that a test which a CHECK
+ * implies is dropped.  Those without types are cheaper, and come first where
+ * they are sound.  They take all values to lie in one exact order, which is not
+ * so where a float meets a number, or citext meets text.
  *
  * Invariant: the result is proved to have the same answers for the head and the
- * bound variables and, where walks are returned, the same walks.  Unlike a plan
- * it depends on the literals, so it is cached by the whole text.   The key also
- * names the schema, which is another one as soon as a constraint goes.
+ * bound variables and, where walks are returned, the same walks.  It raises no
+ * error that the given query rules out.  Unlike a plan it depends on the
+ * literals, so it is cached by the whole text.  The key also names the schema,
+ * which is another one as soon as a constraint goes.
  */
 #include "postgres.h"
 
+#include "base/attempt.h"
 #include "base/cache.h"
 #include "optimize/concatenate.h"
+#include "optimize/guards.h"
 #include "optimize/rewrite.h"
+#include "query/expression.h"
+#include "query/literal.h"
+#include "query/parser.h"
 #include "query/printer.h"
 #include "search/plan/estimate.h"
 #include "search/plan/plan.h"
 #include "simplify/bounded.h"
 #include "tables/facts/schema.h"
+#include "tables/facts/typed.h"
 
 /* A row or a configuration takes about ten times as long as a step. */
 #define MIN_STEPS 20000
@@ -117,6 +126,73 @@ tested_variables(const Program *program, const PathQuery *query)
 	return variables;
 }
 
+static inline bool
+is_exact_number(Oid type)
+{
+	return type_is_integer(type) || type == NUMERICOID;
+}
+
+/* Whether comparing two columns or literals could round or recast a side. */
+static bool
+converts(const Schema *schema, const Operand *left, const Operand *right)
+{
+	const Operand *sides[] = {left, right};
+	ValueType types[2] = {0};
+
+	for (int side = 0; side < 2; side++)
+	{
+		if (sides[side]->kind == OPERAND_LITERAL)
+			types[side].oid = literal_type(&sides[side]->literal);
+		else if (!typed_operand(schema, sides[side], &types[side]))
+			return true;
+	}
+	if (!OidIsValid(types[0].oid) || !OidIsValid(types[1].oid) ||
+		(is_exact_number(types[0].oid) && is_exact_number(types[1].oid)))
+		return false;
+	return types[0].oid != types[1].oid ||
+		   types[0].collation != types[1].collation;
+}
+
+static bool
+test_converts(const Test *test, bool repeated, void *schema)
+{
+	ListCell *cell;
+
+	foreach(cell, test->args)
+	{
+		if (converts(schema, test->left, lfirst(cell)))
+			return true;
+	}
+	return test->right && converts(schema, test->left, test->right);
+}
+
+static bool
+needs_types(const PathQuery *query, const Schema *schema)
+{
+	bool needs = query_computes(query);
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		needs = needs || pattern_visit_tests(((Atom *) lfirst(cell))->pattern,
+											 test_converts, (Schema *) schema);
+	return needs;
+}
+
+static const PathQuery *
+simplify_safely(const PathQuery *given, bool walks, const Schema *schema,
+				int64 steps)
+{
+	const PathQuery *result = given;
+
+	if (!needs_types(given, schema))
+	{
+		result = bounded_simplify(result, walks, NULL, steps);
+		steps /= 2;
+	}
+	result = bounded_simplify(result, walks, schema, steps);
+	return result == given || guards_are_kept(given, result) ? result : given;
+}
+
 /* The bound variables are in the head meanwhile.  NULL if nothing is gained. */
 static const PathQuery *
 improve(const Program *program, const QueryUse *use, const Schema *schema,
@@ -138,9 +214,7 @@ improve(const Program *program, const QueryUse *use, const Schema *schema,
 			query->head, variable_named(given, lfirst(cell)));
 	}
 	if (steps > 0)
-		result = bounded_simplify(result, walks, NULL, steps);
-	if (schema)
-		result = bounded_simplify(result, walks, schema, steps / 2);
+		result = simplify_safely(result, walks, schema, steps);
 	if (result->conjunctive)
 		result = concatenate_atoms(result, tested_variables(program, result));
 	if (result == query)
@@ -153,6 +227,24 @@ improve(const Program *program, const QueryUse *use, const Schema *schema,
 	return query;
 }
 
+static void
+check_text(void *text)
+{
+	program_check_tractable(parse_query(text));
+}
+
+/*
+ * "e e" as "e{2}", or an atom in reverse, may repeat a test that must not be,
+ * and two atoms in series nest one level deeper.
+ */
+static bool
+is_refusal(const ErrorData *error)
+{
+	return error->sqlerrcode == ERRCODE_FEATURE_NOT_SUPPORTED ||
+		   ERRCODE_TO_CATEGORY(error->sqlerrcode) ==
+			   ERRCODE_PROGRAM_LIMIT_EXCEEDED;
+}
+
 static Rewriting *
 make_rewriting(const Program *program, const QueryUse *use,
 			   const Schema *schema, int64 steps, MemoryContext keeper)
@@ -161,11 +253,12 @@ make_rewriting(const Program *program, const QueryUse *use,
 		CurrentMemoryContext, "rrdpq rewriting", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(scratch);
 	const PathQuery *query = improve(program, use, schema, steps);
+	char *text = query ? print_query(query) : NULL;
 	Rewriting *rewriting = MemoryContextAllocZero(keeper, sizeof(Rewriting));
 
 	rewriting->steps = steps;
-	if (query)
-		rewriting->text = MemoryContextStrdup(keeper, print_query(query));
+	if (text && attempt(check_text, text, true, is_refusal) == NULL)
+		rewriting->text = MemoryContextStrdup(keeper, text);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(scratch);
 	return rewriting;

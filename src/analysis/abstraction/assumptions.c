@@ -194,7 +194,7 @@ end_is_node(const Schema *schema, Role role, bool behind)
 		*node = columns[1]->leaf;
 		node->steps =
 			behind ? steps_append(NIL, (Step){STEP_PRED, NULL, 1}) : NIL;
-		if (sorts_equal(&sorts[0], &sorts[1]))
+		if (sorts_equal(&sorts[0], &sorts[1]) && !schema->ids_are_recast)
 			tests = lappend(
 				tests, (Test *) test_compare(TEST_EQ, &columns[0]->leaf, node));
 	}
@@ -287,7 +287,7 @@ assumptions_add_schema(Abstraction *abstraction, Assumptions *assumptions)
 	const AbstractColumn *id = purify_column_named(abstraction, ABSTRACT_ID);
 	ListCell *cell;
 
-	if (id && (abstraction->options & ABSTRACT_GAPS))
+	if (id && !schema->ids_are_recast && (abstraction->options & ABSTRACT_GAPS))
 		assumptions->facts[false] =
 			add_key_facts(abstraction, id, assumptions->facts[false]);
 	if (label && label_is_tied(label) && label_is_constrained(schema, label))

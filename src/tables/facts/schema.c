@@ -19,6 +19,7 @@
 
 #include "query/expression.h"
 #include "tables/facts/constraints.h"
+#include "tables/facts/sorts.h"
 #include "tables/read/open.h"
 #include "tables/schema/id_plan.h"
 
@@ -159,17 +160,22 @@ static void
 build(Schema *schema, Reader *const *readers, Jsonb *columns, bool for_call)
 {
 	static uint64 serials = 0;
+	ValueSort sorts[2];
 	Relation edges = readers[true]->relation;
 	Relation nodes = readers[false] ? readers[false]->relation : NULL;
 	Column roles[NROLES];
 	SchemaColumn *value;
 	IdPlan ids;
 
-	schema->serial = ++serials;
+	schema->serial = serials += 2; /* the one before is for types_only() */
 	schema->has_nodes = nodes != NULL;
 	schema->one_table = nodes == edges;
 	schema_find_roles(edges, nodes, columns, roles);
 	ids_plan(&ids, roles);
+	sorts[0] = sort_of(&roles[ROLE_ID].type);
+	sorts[1] = sort_of(&ids.type);
+	schema->ids_are_recast =
+		!ids.can_probe[ROLE_ID] && !sorts_equal(&sorts[0], &sorts[1]);
 	add_columns(schema, true, edges);
 	if (nodes)
 		add_columns(schema, false, nodes);
@@ -260,6 +266,16 @@ schema_of_tables(Oid edges, Oid nodes, Jsonb *columns)
 	return schema;
 }
 
+static const Schema *
+types_only(const Schema *schema)
+{
+	Schema *copy = memcpy(palloc(sizeof(Schema)), schema, sizeof(Schema));
+
+	copy->serial--;
+	copy->sides[false].parts = copy->sides[true].parts = list_make1(NIL);
+	return copy;
+}
+
 const Schema *
 schema_for_call(Reader *edges, Reader *nodes, Jsonb *columns)
 {
@@ -267,15 +283,14 @@ schema_for_call(Reader *edges, Reader *nodes, Jsonb *columns)
 	const Schema *schema;
 	ListCell *cell;
 
-	if (!ActiveSnapshotSet())
-		return NULL;
 	schema = schema_get(readers, columns, true);
 
 	foreach(cell, schema->makers)
 	{
-		if (TransactionIdIsCurrentTransactionId(lfirst_oid(cell)) ||
+		if (!ActiveSnapshotSet() ||
+			TransactionIdIsCurrentTransactionId(lfirst_oid(cell)) ||
 			XidInMVCCSnapshot(lfirst_oid(cell), GetActiveSnapshot()))
-			return NULL;
+			return types_only(schema);
 	}
 	return schema;
 }

@@ -48,6 +48,7 @@ typedef struct Schema
 	const char *default_label; /* if there is no label column */
 	bool has_nodes;			   /* else only the ends of edges are nodes */
 	bool one_table;			   /* the nodes' rows are the edges' */
+	bool ids_are_recast; /* nodes are not told apart by the id column's "=" */
 	List *unused; /* of char *: the constraints that "parts" may not imply */
 	List *makers; /* of Oid: the transactions that established its facts */
 } Schema;
@@ -64,8 +65,8 @@ extern const Schema *schema_of_tables(Oid edges, Oid nodes, Jsonb *columns);
  * For the rows that the active snapshot sees, and with facts only on the
  * columns that the readers are expanded for.
  *
- * NULL if the snapshot is older than one of the constraints, since it may then
- * see a row that was deleted to make way.
+ * It has only the types if the snapshot is older than one of the constraints,
+ * since that may see a row that was deleted to make way.
  */
 extern const Schema *schema_for_call(struct Reader *edges, struct Reader *nodes,
 									 Jsonb *columns);
