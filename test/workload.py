@@ -46,7 +46,7 @@ QUERIES_ALONE = [
     "SELECT explanation, rrdpq_graph_dot(counterexample) FROM rrdpq_check('a [cur ~ pred] -- {n}', 'a')",
     "SELECT 'Ans(x, y) <- (x, a+, y) -- {n}'::rrdpq @> 'Ans(x, y) <- (x, a, z), (z, a, y)', 'a'::rrdpq <@ 'a?'",
     "SELECT rrdpq_is_empty('a [cur < pred and cur > pred] -- {n}'), rrdpq_satisfiable('cur ~ suc')",
-    "SELECT explanation FROM rrdpq_check('a [cur - pred < 3] -- {n}', 'a [cur * 2 < pred and exists(b)]')",
+    "SELECT explanation FROM rrdpq_check('a [cur - pred < 3] -- {n}', 'a [cur < pred + 7 and exists(b)]')",
     f"SELECT counterexample FROM rrdpq_check_on({GRAPH}, 'a [edge.ts > 4] -- {{n}}', 'a [edge.ts + 1 > cur]')",
     "SELECT rrdpq_simplify('a b* | a [cur ~ pred] b+ -- {n}')",
     "SELECT rrdpq_contains('Ans(x, y) <- (x, a+, z), (z, ^a* a [cur ~ pred], y) -- {n}', 'a+ a [cur ~ pred]')",
