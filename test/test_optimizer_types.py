@@ -89,6 +89,16 @@ class Types(DatabaseTest):
                   "(VALUES (9007199254740992), (1)) n(id)")
         self.check("a [edge.source <> pred.id]", ("9007199254740992", "1"))
 
+    def test_composite_id_with_a_part_named_id(self):
+        self.cursor.execute("""CREATE TABLE links (tenant int, id int NOT NULL, owner int, next int NOT NULL,
+                                                   CHECK (id < next));
+                               INSERT INTO links VALUES (2, 1, 1, 2)""")
+        for words in ALL_OFF, ALL_ON:
+            self.cursor.execute("SET rrdpq.debug_strategy = %s", [words])
+            self.assert_rows([("(2,1)", "(1,2)")], words, """
+                SELECT * FROM rrdpq_eval_text('links', NULL, '_ [pred.id > cur.id]',
+                    columns => '{"source": ["tenant", "id"], "target": ["owner", "next"]}')""")
+
     def test_guards_stay(self):
         self.make("(VALUES (1, 2, 3), (2, 3, 2000000000)) e(source, target, x)", "generate_series(1, 3) id")
         self.check("a [edge.x < 100 and edge.x * edge.x > 1 and edge.x < 50]", "12")

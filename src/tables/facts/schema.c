@@ -27,9 +27,10 @@
 #define MAX_SCHEMA_BYTES (INT64CONST(16) * 1024 * 1024)
 
 /*
- * "value" always means the column in that role, so another so named needs this.
+ * "value" always means the column in that role, and without a node relation
+ * "id" means the whole id.  Another column so named needs this.
  */
-#define SHADOWED_VALUE VALUE_COLUMN "\x01"
+#define SHADOWED(name) name "\x01"
 
 static Cache schemas = {DLIST_STATIC_INIT(schemas.entries), MAX_SCHEMAS,
 						MAX_SCHEMA_BYTES};
@@ -147,11 +148,13 @@ add_bare_nodes(Schema *schema, const Column *id)
 	{
 		const SchemaColumn *part = lfirst(cell);
 		bool whole = list_length(schema->roles[ROLE_SOURCE]) == 1;
+		SchemaColumn *column =
+			schema_add_column(schema, false, whole ? "id" : part->name,
+							  whole ? id->type : part->type, -1);
 
-		schema->roles[ROLE_ID] =
-			lappend(schema->roles[ROLE_ID],
-					schema_add_column(schema, false, whole ? "id" : part->name,
-									  whole ? id->type : part->type, -1));
+		if (!whole && strcmp(part->name, "id") == 0)
+			column->leaf.column = SHADOWED("id");
+		schema->roles[ROLE_ID] = lappend(schema->roles[ROLE_ID], column);
 	}
 	schema->sides[false].parts = list_make1(NIL);
 }
@@ -187,7 +190,7 @@ build(Schema *schema, Reader *const *readers, Jsonb *columns, bool for_call)
 		schema->default_label = pstrdup(RelationGetRelationName(edges));
 	value = column_named(&schema->sides[false], VALUE_COLUMN);
 	if (value && value != schema_role(schema, ROLE_VALUE))
-		value->leaf.column = SHADOWED_VALUE;
+		value->leaf.column = SHADOWED(VALUE_COLUMN);
 
 	for (int of_edges = nodes == NULL; of_edges <= true; of_edges++)
 	{
