@@ -65,7 +65,7 @@ survey(Node *node, Definer *definer)
 	check_stack_depth();
 	if (!premises_add(&definer->definition->premises, node))
 		return true;
-	if (IsA(node, Var))
+	if (IsA(node, Var) && definer->base)
 		definer->base->columns =
 			bms_add_member(definer->base->columns, ((Var *) node)->varattno);
 	else if (IsA(node, Param) && ((Param *) node)->paramkind == PARAM_EXTERN)
@@ -191,6 +191,8 @@ define_relation(GraphDefinition *definition, const Loader *loader,
 	const char *obstacle = NULL;
 
 	append_number(definition, table->reader ? table->nparts : -1);
+	if (table->reader == NULL)
+		return NULL;
 	for (int p = 0; p < table->nparts && obstacle == NULL; p++)
 		obstacle = define_part(
 			&definer, &table->parts[p],
