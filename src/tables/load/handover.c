@@ -26,6 +26,9 @@
 /* Lookups are costed low beside that, and have the session's cache besides. */
 #define LOOKUP_ENTRY_FACTOR 4
 
+/* Of the page faults on a table's segments, which each call maps anew. */
+#define MAPPING_COST(scan_cost) (100000 + 0.002 * (scan_cost))
+
 /* A newcomer pays a page fault for each buffer that its lookups touch. */
 #define NEWCOMER_DISCOUNT 0.125
 
@@ -73,6 +76,18 @@ quote(Sharing *sharing)
 	sharing->wanted = true;
 }
 
+/* A scan is dearer than those faults, whatever its size. */
+static double
+price_against(const Sharing *sharing, bool scans)
+{
+	double price = sharing->price;
+	ListCell *cell;
+
+	foreach(cell, scans ? NIL : sharing->definition->tables)
+		price += MAPPING_COST(((BaseTable *) lfirst(cell))->scan_cost);
+	return price;
+}
+
 static bool
 is_worth_a_look(const Loader *loader, double cost, bool scans)
 {
@@ -108,7 +123,7 @@ handover_consider(Loader *loader, double cost, bool scans)
 			quote(sharing);
 	}
 	if (sharing->objection == NULL && sharing->escape &&
-		(forced || total >= sharing->price))
+		(forced || total >= price_against(sharing, scans)))
 		sharing->successor = shared_graph_open(loader, sharing->definition);
 	MemoryContextSwitchTo(caller);
 	if (sharing->successor)
