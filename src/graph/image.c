@@ -16,6 +16,7 @@
 #include "graph/image.h"
 #include "graph/overlay.h"
 
+#define NDICTIONARIES 3
 #define COPY_STEP ((Size) 4 * 1024 * 1024)
 
 typedef struct Head
@@ -49,16 +50,26 @@ typedef struct Cursor
 static void *
 take(Cursor *cursor, Size size)
 {
-	void *piece = cursor->image ? cursor->image + cursor->offset : NULL;
+	void *piece = cursor->image + cursor->offset;
 
 	cursor->offset += MAXALIGN(size);
 	return piece;
 }
 
+/* The same, or NULL if it only measures. */
+static void *
+reserve(Cursor *cursor, Size size)
+{
+	if (cursor->image)
+		return take(cursor, size);
+	cursor->offset += MAXALIGN(size);
+	return NULL;
+}
+
 static void
 put(Cursor *cursor, const void *data, Size size)
 {
-	char *piece = take(cursor, size);
+	char *piece = reserve(cursor, size);
 
 	for (Size done = 0; piece && done < size; done += COPY_STEP)
 	{
@@ -115,12 +126,11 @@ take_strings(Cursor *cursor, Interner *interner)
 	}
 }
 
-/* Each of a graph's dictionaries, and then NULL. */
 static Interner *
 dictionary(const Graph *graph, int number)
 {
-	const Interner *all[] = {&graph->pool, &graph->id_classes, &graph->set_keys,
-							 NULL};
+	const Interner *all[NDICTIONARIES] = {&graph->pool, &graph->id_classes,
+										  &graph->set_keys};
 
 	return unconstify(Interner *, all[number]);
 }
@@ -142,9 +152,9 @@ put_adjacency(Cursor *cursor, const Adjacency *adjacency, int ncells,
 		put(cursor, adjacency->all_cells, adjacency->size * width);
 		return;
 	}
-	spans = take(cursor, nnodes * sizeof(Span));
-	ends = take(cursor, adjacency->size * sizeof(NodeId));
-	cells = take(cursor, adjacency->size * width);
+	spans = reserve(cursor, nnodes * sizeof(Span));
+	ends = reserve(cursor, adjacency->size * sizeof(NodeId));
+	cells = reserve(cursor, adjacency->size * width);
 	for (NodeId node = 0; spans && node < nnodes; node++)
 	{
 		Edges edges = adjacency_edges(adjacency, ncells, node);
@@ -162,10 +172,10 @@ Size
 graph_image_write(const Graph *graph, char *image)
 {
 	Cursor cursor = {image};
-	Head *head = take(&cursor, sizeof(Head));
+	Head *head = reserve(&cursor, sizeof(Head));
 	Size nnodes = graph->nnodes;
 
-	for (int d = 0; dictionary(graph, d); d++)
+	for (int d = 0; d < NDICTIONARIES; d++)
 		put_strings(&cursor, dictionary(graph, d));
 	put(&cursor, graph->ids.values, nnodes * sizeof(Scalar));
 	put(&cursor, graph->presence, nnodes);
@@ -194,7 +204,7 @@ graph_image_write(const Graph *graph, char *image)
 	}
 
 	/* An empty array at the end must lie within it too. */
-	take(&cursor, 1);
+	reserve(&cursor, 1);
 	if (head)
 		*head = (Head){cursor.offset, graph->nnodes, graph->nspaces,
 					   graph->columns.count, graph->sets.count};
@@ -244,11 +254,11 @@ borrow_set(Graph *graph, uint32 number, Cursor *cursor, Size nnodes)
 void
 graph_image_borrow(Graph *graph, const char *image)
 {
-	Cursor cursor = {unconstify(char *, image)};
-	const Head *head = take(&cursor, sizeof(Head));
+	const Head *head = (const Head *) image;
+	Cursor cursor = {unconstify(char *, image), MAXALIGN(sizeof(Head))};
 	Size nnodes = head->nnodes;
 
-	for (int d = 0; dictionary(graph, d); d++)
+	for (int d = 0; d < NDICTIONARIES; d++)
 		take_strings(&cursor, dictionary(graph, d));
 	graph->ids.values =
 		replace(graph, graph->ids.values, &cursor, nnodes * sizeof(Scalar));
