@@ -1,7 +1,7 @@
 """Seeded readers agree with plain SQL in the same snapshot, beside every kind of writer.
 
 One process plays all sessions in a random order, so a seed repeats a run. Then pgbench runs them truly at once.
-RRDPQ_ROUNDS=400 makes about a million checks.
+RRDPQ_ROUNDS=550 makes about a million checks.
 """
 import os
 import subprocess
@@ -15,6 +15,7 @@ from shared import SharedTest
 from support import ROUNDS, SEED, rounds
 
 SCRIPTS = Path(__file__).parent / "pgbench"
+HOLDS_TABLES = "SELECT count(*) FROM pg_locks WHERE relation IN ('edges'::regclass, 'nodes'::regclass)"
 RETRY = (psycopg2.errors.LockNotAvailable, psycopg2.errors.SerializationFailure)
 
 
@@ -36,11 +37,14 @@ def write(rng):
         f"DELETE FROM nodes WHERE id = {node}"])
 
 
-def maintenance(rng):
+def maintenance(rng, alone):
+    """Beside an open transaction, a vacuum would wait five seconds to truncate."""
     return rng.choice([
-        "VACUUM edges, nodes", "VACUUM (INDEX_CLEANUP ON) edges", "VACUUM FREEZE edges, nodes", "VACUUM FULL edges",
+        *(f"VACUUM ({option}, TRUNCATE {alone}) edges, nodes" for option in ("ANALYZE", "INDEX_CLEANUP ON", "FREEZE")),
+        "VACUUM FULL edges",
         "ANALYZE edges", "TRUNCATE edges_1; INSERT INTO edges SELECT * FROM some_edges(0, 900)",
-        "ALTER TABLE edges ALTER ts TYPE int USING ts + 1", "CLUSTER nodes USING nodes_pkey"])
+        "ALTER TABLE edges ADD extra float8 DEFAULT random(); ALTER TABLE edges DROP extra",
+        "CLUSTER nodes USING nodes_pkey"])
 
 
 class Live(SharedTest):
@@ -70,7 +74,7 @@ class Live(SharedTest):
         elif luck < 0.75:
             session.run(write(rng))
         elif idle and luck < 0.77:
-            session.run(maintenance(rng))
+            session.run(maintenance(rng, not session.value(HOLDS_TABLES)))
         elif idle and self.prepared and luck < 0.9:
             session.run(f"{rng.choice(['COMMIT', 'ROLLBACK'])} PREPARED '{self.prepared.pop(0)}'")
         elif idle:
@@ -87,6 +91,9 @@ class Live(SharedTest):
         for _ in range(steps):
             session = rng.choice(sessions)
             try:
+                if rng.random() < 0.01:
+                    self.end_transactions(sessions)
+                    session.run(maintenance(rng, not session.value(HOLDS_TABLES)))
                 self.step(session, rng)
             except (*RETRY, psycopg2.errors.UniqueViolation):
                 session.run("ROLLBACK")
@@ -97,11 +104,16 @@ class Live(SharedTest):
             f"SET lock_timeout = 1; SET rrdpq.cache_size = '{rng.choice(['1kB', '64MB', '64MB'])}'")
             for _ in range(count)]
 
+    def end_transactions(self, sessions):
+        for session in sessions:
+            session.run("ROLLBACK")
+        while self.prepared:
+            sessions[0].run(f"COMMIT PREPARED '{self.prepared.pop()}'")
+
     def settle(self, sessions):
+        self.end_transactions(sessions)
         for session in sessions:
             session.cursor.connection.close()
-        while self.prepared:
-            self.cursor.execute(f"COMMIT PREPARED '{self.prepared.pop()}'")
 
     def assert_used(self, session):
         """Returns the number of folds."""
