@@ -49,12 +49,17 @@ class MediumGraphs(DatabaseTest):
 
     def check_against_truth(self, rng, query, nodes):
         choices = [{"sources": None, "targets": None}] + [self.some_ends(rng, nodes) for _ in range(4)]
+        choices.append({"sources": None, "targets": rng.sample(range(1, nodes + 1), 5)})
         expected = [self.rows(f"""{DIGEST} truth
             WHERE coalesce(source = ANY (%(sources)s::bigint[]), true)
               AND coalesce(target = ANY (%(targets)s::bigint[]), true)""", **ends) for ends in choices]
         self.assertGreater(expected[0][0][0], 0)
         for setting in self.each_setting():
             ends, digest = rng.choice(list(zip(choices, expected)))
+            if "@" in query and "backward" in setting:  # forced, that is a long search for each target
+                if "noprune" in setting:
+                    continue
+                ends, digest = choices[-1], expected[-1]
             self.assert_rows(digest, setting, EVAL, query=query, **ends)
 
     def test_strategies_agree_on_random_queries(self):

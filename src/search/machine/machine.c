@@ -617,3 +617,25 @@ machine_keeps_promises(Machine *machine)
 	begin_step(machine, machine->node);
 	return inherit_promises(machine, resolve_at_end, PG_UINT64_MAX);
 }
+
+void
+machine_rewind(Machine *machine, const Move *move, const Scalar *cells,
+			   NodeId node, Scalar *values)
+{
+	machine->move = move;
+	machine->cells = cells;
+	machine->node = node;
+
+	/* Longer slots first: each depends on no longer one than itself. */
+	for (int s = (int) machine->vocabulary->slots.count - 1; s >= 0; s--)
+	{
+		Scalar value;
+
+		if (!slot_looks_ahead(&machine->vocabulary->slots.items[s]))
+			continue;
+		value =
+			move ? resolve_after_move(machine, s) : resolve_at_end(machine, s);
+		values[s] =
+			scalar_is_open(value) ? values[SCALAR_OPEN_SLOT(value)] : value;
+	}
+}

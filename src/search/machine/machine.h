@@ -138,6 +138,14 @@ extern void machine_cross(Machine *machine, const Move *move,
 /* Whether the walk may end here, in a final state, keeping its promises. */
 extern bool machine_keeps_promises(Machine *machine);
 
+/*
+ * For tracing a walk back.  Given in "values" what the open slots turned out
+ * to be after the move, replaces them with what they were before it.  With no
+ * move, fills in what they are if the walk ends.
+ */
+extern void machine_rewind(Machine *machine, const Move *move,
+						   const Scalar *cells, NodeId node, Scalar *values);
+
 static inline bool
 machine_accepts(Machine *machine, Configuration configuration, Scalar extra)
 {

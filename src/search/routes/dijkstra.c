@@ -93,6 +93,7 @@ dijkstra_start(Dijkstra *search, DijkstraTask task, const Dijkstra *opposite)
 	Subgraph *subgraph = search->evaluation->subgraph;
 
 	forget_vertices(search);
+	search->merged.count = 0;
 	search->task = task;
 	search->opposite = opposite;
 	search->guided = search->met = search->has_free_edges = false;

@@ -90,6 +90,7 @@ typedef struct Dijkstra
 
 	VECTOR(Weight) costs;  /* by vertex, unless each edge costs 1 */
 	VECTOR(Scalar) extras; /* by vertex */
+	VECTOR(uint32) merged; /* by vertex: one whose exclusions it includes */
 	VECTOR(Scalar) cells;  /* by crossing */
 	uint32 ncrossings;
 	Interner extra_keys;
@@ -128,6 +129,13 @@ static inline bool
 dijkstra_is_done(const Dijkstra *search)
 {
 	return search->radius == WEIGHT_INFINITE;
+}
+
+/* Whether a vertex may stand for several walks, and "merged" is kept. */
+static inline bool
+dijkstra_merges(const Dijkstra *search)
+{
+	return search->first_come && search->automaton->looks_ahead;
 }
 
 /* Roughly the vertices that it has found and not dealt with. */

@@ -8,9 +8,13 @@
  * go the same way: an arrival is dropped if each value that it allows is
  * allowed by some cheaper one.
  *
- * Invariant: vertices are never merged, so every path of arcs is a run of the
- * automaton.  One is dropped only for others that were settled before it, and
- * never if all arcs are wanted.
+ * Where the first arrival is the one to keep, a vertex also takes over the
+ * exclusions of those before it at its node and control.  A level then expands
+ * one vertex there, however many walks arrive; trace.c tells them apart again.
+ *
+ * Invariant: but for that, every path of arcs is a run of the automaton.  A
+ * vertex is dropped only for others that cost no more, and never if all arcs
+ * are wanted.
  */
 #include "postgres.h"
 
@@ -104,8 +108,7 @@ relax_admits(Dijkstra *search, uint32 vertex)
 	best = search->champions
 			   .items[nodemap_get(&control->visited, self->at.node) - 1]
 			   .vertex;
-	return best == vertex || control->extra_kind == EXTRA_EXCLUSIONS ||
-		   search->vertices.items[best].hops > self->hops;
+	return best == vertex || search->vertices.items[best].hops > self->hops;
 }
 
 /* ---- One arrival ---- */
@@ -158,6 +161,8 @@ add_vertex(Dijkstra *search, Outcome outcome, Arrival *arrival)
 					{arrival->node, outcome.control}, arrival->hops, NO_LINK});
 	if (search->has_extras)
 		vector_push(search->budget, search->extras, outcome.extra);
+	if (dijkstra_merges(search))
+		vector_push(search->budget, search->merged, NO_LINK);
 	if (!search->weights->unit)
 	{
 		vector_push(search->budget, search->costs, 0);
@@ -187,6 +192,24 @@ slot_with_extra(Dijkstra *search, Outcome *outcome, NodeId node)
 	return &search->extra_vertices.items[number];
 }
 
+static pg_noinline void
+arrive_merging(Dijkstra *search, Outcome outcome, Arrival *arrival)
+{
+	const Control *control = machine_control(search->machine, outcome.control);
+	uint32 number = nodemap_get(&control->visited, arrival->node);
+	uint32 earlier =
+		number != 0 ? search->champions.items[number - 1].vertex : NO_LINK;
+
+	if (is_dominated(search, control, arrival->node,
+					 (Champion){outcome.extra, search->vertices.count},
+					 arrival->cost, true))
+		return;
+	if (number != 0)
+		outcome.extra = search->champions.items[number - 1].extra;
+	add_vertex(search, outcome, arrival);
+	search->merged.items[search->merged.count - 1] = earlier;
+}
+
 static pg_attribute_always_inline void
 arrive(Dijkstra *search, Outcome outcome, Arrival *arrival)
 {
@@ -196,6 +219,11 @@ arrive(Dijkstra *search, Outcome outcome, Arrival *arrival)
 	uint32 vertex;
 	int order;
 
+	if (control->extra_kind == EXTRA_EXCLUSIONS && search->first_come)
+	{
+		arrive_merging(search, outcome, arrival);
+		return;
+	}
 	if (prunes(search, control) &&
 		is_dominated(search, control, arrival->node,
 					 (Champion){outcome.extra, search->vertices.count},

@@ -18,6 +18,7 @@
 
 #include "search/routes/lookback.h"
 #include "search/routes/selection.h"
+#include "search/routes/trace.h"
 
 /* A batch holds no more legs than this, but for its last route. */
 #define MAX_BATCH_LEGS 16384
@@ -112,22 +113,6 @@ read_off_tree(Selection *selection, uint32 wanted)
 		add_route(selection, ending,
 				  (FoundRoute){dijkstra_cost(search, vertex),
 							   search->vertices.items[vertex].hops, vertex});
-	}
-}
-
-static void
-trace_tree(const Dijkstra *search, uint32 vertex, LegVector *legs)
-{
-	while (vertex != NO_LINK)
-	{
-		const RouteVertex *to = &search->vertices.items[vertex];
-		const RouteArc *arc = &search->arcs.items[to->arcs];
-
-		if (arc->port >= 0)
-			legs->items[legs->count++] =
-				(Leg){to->at.node, PORT_DIRECTION(arc->port),
-					  dijkstra_cells(search, arc)};
-		vertex = arc->from;
 	}
 }
 
