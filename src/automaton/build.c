@@ -434,7 +434,8 @@ automaton_assemble(Vocabulary *vocabulary, const ListedTransition *arcs,
 {
 	Builder builder = {vocabulary, budget_child(vocabulary->budget), has_loops};
 
-	for (int s = 0; s < nstates; s++)
+	add_state(&builder); /* the initial one */
+	for (int s = 1; s < nstates; s++)
 		add_state(&builder);
 	for (const ListedTransition *arc = arcs; arc < arcs + narcs; arc++)
 		add_transition(&builder, arc->from, arc->transition.kind,

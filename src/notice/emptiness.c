@@ -28,7 +28,7 @@
 
 #define MAX_SHOWN_BYTES 200
 
-typedef struct Inquiry
+typedef struct Diagnosis
 {
 	const PathQuery *query;
 	Budget budget;
@@ -37,7 +37,7 @@ typedef struct Inquiry
 	bool empty;
 	const Test *culprit;
 	const Operand *undefined;
-} Inquiry;
+} Diagnosis;
 
 static char *
 test_text(const Test *test)
@@ -115,10 +115,10 @@ is_null(const Operand *operand)
 static bool
 collect_test(const Test *test, bool repeated, void *arg)
 {
-	Inquiry *inquiry = arg;
+	Diagnosis *diagnosis = arg;
 	ListCell *cell;
 
-	inquiry->tests = lappend(inquiry->tests, (Test *) test);
+	diagnosis->tests = lappend(diagnosis->tests, (Test *) test);
 	foreach(cell, test_literals(test))
 	{
 		if (is_null(lfirst(cell)))
@@ -137,54 +137,55 @@ replace_test(const Test *test, void *arg)
 
 /* The verdict on the query's emptiness, with one test put for another. */
 static Verdict
-verdict_with(Inquiry *inquiry, const Test *old, const Test *new)
+verdict_with(Diagnosis *diagnosis, const Test *old, const Test *new)
 {
 	const Test *pair[] = {old, new};
 
-	if (effort_exhausted(&inquiry->effort))
+	if (effort_exhausted(&diagnosis->effort))
 		return UNDECIDED_LIMIT;
 	return analysis_is_empty(
-			   query_map_tests(inquiry->query, replace_test, pair), NULL,
-			   &inquiry->budget, &inquiry->effort)
+			   query_map_tests(diagnosis->query, replace_test, pair), NULL,
+			   &diagnosis->budget, &diagnosis->effort)
 		.verdict;
 }
 
 static void
-find_reason(Inquiry *inquiry)
+find_reason(Diagnosis *diagnosis)
 {
 	ListCell *cell;
 
-	for (int i = list_length(inquiry->tests); i-- > 0 && !inquiry->culprit;)
+	for (int i = list_length(diagnosis->tests); i-- > 0 && !diagnosis->culprit;)
 	{
-		const Test *test = list_nth(inquiry->tests, i);
+		const Test *test = list_nth(diagnosis->tests, i);
 
-		if (verdict_with(inquiry, test, test_make(TEST_TRUE)) == REFUTED)
-			inquiry->culprit = test;
+		if (verdict_with(diagnosis, test, test_make(TEST_TRUE)) == REFUTED)
+			diagnosis->culprit = test;
 	}
-	foreach(cell, inquiry->culprit ? test_columns(inquiry->culprit) : NIL)
+	foreach(cell, diagnosis->culprit ? test_columns(diagnosis->culprit) : NIL)
 	{
 		Test *defined = test_make(TEST_DEFINED);
 
 		defined->left = lfirst(cell);
-		if (verdict_is_proof(verdict_with(inquiry, inquiry->culprit, defined)))
-			inquiry->undefined = lfirst(cell);
+		if (verdict_is_proof(
+				verdict_with(diagnosis, diagnosis->culprit, defined)))
+			diagnosis->undefined = lfirst(cell);
 	}
 }
 
 static void
 inquire(void *arg)
 {
-	Inquiry *inquiry = arg;
+	Diagnosis *diagnosis = arg;
 
-	inquiry->effort = (Effort){.limit = PROOF_STEPS,
-							   .prunes = true,
-							   .only_proofs = true,
-							   .spellings_may_coincide = true};
-	inquiry->empty = verdict_is_proof(verdict_with(inquiry, NULL, NULL));
-	inquiry->effort.limit += PROOF_STEPS;
-	inquiry->effort.only_proofs = false;
-	if (inquiry->empty)
-		find_reason(inquiry);
+	diagnosis->effort = (Effort){.limit = PROOF_STEPS,
+								 .prunes = true,
+								 .only_proofs = true,
+								 .spellings_may_coincide = true};
+	diagnosis->empty = verdict_is_proof(verdict_with(diagnosis, NULL, NULL));
+	diagnosis->effort.limit += PROOF_STEPS;
+	diagnosis->effort.only_proofs = false;
+	if (diagnosis->empty)
+		find_reason(diagnosis);
 }
 
 /* Analysis has limits and errors of its own, which are not the call's. */
@@ -199,28 +200,28 @@ is_no_cancel(const ErrorData *error)
 static void
 explain_emptiness(const PathQuery *query)
 {
-	Inquiry inquiry = {query};
+	Diagnosis diagnosis = {query};
 	ListCell *cell;
 
 	foreach(cell, query->atoms)
 	{
 		if (pattern_visit_tests(((const Atom *) lfirst(cell))->pattern,
-								collect_test, &inquiry))
+								collect_test, &diagnosis))
 			return;
 	}
-	if (inquiry.tests == NIL)
+	if (diagnosis.tests == NIL)
 		return;
-	budget_init(&inquiry.budget, CurrentMemoryContext, PROOF_BYTES);
-	attempt(inquire, &inquiry, true, is_no_cancel);
-	if (inquiry.undefined)
-		report_undefined(inquiry.culprit, inquiry.undefined, true);
-	else if (inquiry.empty)
+	budget_init(&diagnosis.budget, CurrentMemoryContext, PROOF_BYTES);
+	attempt(inquire, &diagnosis, true, is_no_cancel);
+	if (diagnosis.undefined)
+		report_undefined(diagnosis.culprit, diagnosis.undefined, true);
+	else if (diagnosis.empty)
 		ereport(
 			NOTICE, errmsg("path query can never match"),
-			inquiry.culprit
+			diagnosis.culprit
 				? errdetail("The test [%s] contradicts itself or the rest of "
 							"the query.",
-							test_text(inquiry.culprit))
+							test_text(diagnosis.culprit))
 				: errdetail("Its tests contradict each other."),
 			errhint("All tests at one position must hold together; for "
 					"either of two, write \"or\"."));

@@ -153,7 +153,7 @@ notice_missing_label(Loader *loader)
 	else if (suspect.nearest)
 		detail = psprintf("The nearest label that an edge has is %s.",
 						  spelled(suspect.nearest));
-	if (hint == NULL && suspect.close)
+	if (hint == NULL && suspect.nearest && suspect.close)
 		hint = psprintf("Perhaps you meant %s; a label must match exactly.",
 						spelled(suspect.nearest));
 	ereport(NOTICE,
