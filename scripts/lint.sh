@@ -35,7 +35,7 @@ layers() {
 			! grep -snE "#include \"($(IFS='|' && echo "${above[*]}"))[a-z_]+\.h\"" "src/$folder"*.[ch] || status=1
 		fi
 		above+=("$folder")
-	done < <(sed -nE 's,^\| \[`([a-z_/]+/)`\].*,\1,p' src/README.md)
+	done < <(sed -nE 's,^\| \[.([a-z_/]+/).\].*,\1,p' src/README.md)
 	while read -r folder; do
 		[[ " ${above[*]} " == *" $folder "* ]] || { echo "src/README.md does not list $folder" && status=1; }
 		[[ -f src/${folder}README.md ]] || { echo "src/$folder has no README.md" && status=1; }

@@ -25,7 +25,8 @@ EVALUATION = [
     f"SELECT i, target FROM generate_series(1, 3) i, LATERAL rrdpq_eval({GRAPH}, 'a b -- {{n}}', ARRAY[i])",
     f"SELECT target, cardinality(labels) FROM rrdpq_paths({GRAPH}, '(b [cur !~ suc_a])* a -- {{n}}', ARRAY[1])",
     f"SELECT cost FROM rrdpq_routes({GRAPH}, 'a+ -- {{n}}', ARRAY[1], ARRAY[7], 'trail', 'shortest 3', 'edge.ts/3.0')",
-    f"SELECT edges::text FROM rrdpq_routes({GRAPH}, '(a | b)+ -- {{n}}', ARRAY[1], max_cost => 2, carry => ARRAY['ts'])",
+    f"SELECT edges::text FROM rrdpq_routes({GRAPH}, '(a | b)+ -- {{n}}', ARRAY[1], max_cost => 2, "
+    "carry => ARRAY['ts'])",
     f"SELECT rrdpq_count({GRAPH}, '(a | ^b)+ -- {{n}}')",
     f"SELECT rrdpq_count({GRAPH}, 'a (a [edge.ts > pred.edge.ts])* -- {{n}}', ARRAY[1])",
     f"SELECT rrdpq_count({GRAPH}, '@x a+ [cur.name = @x.name and cur in (1, 2.0)] -- {{n}}', ARRAY[1])",
