@@ -35,6 +35,10 @@ endif
 ifneq ($(filter 14.%,$(shell $(PG_CONFIG) --version)),)
 REGRESS := $(filter-out since15,$(REGRESS))
 endif
+# These releases lose the row marks of all but tables, and so recheck a function's rows wrongly.
+ifneq ($(filter 18.0 18.1,$(shell $(PG_CONFIG) --version)),)
+ISOLATION := $(filter-out recheck,$(ISOLATION))
+endif
 include $(PGXS)
 
 $(OBJS): .built-for

@@ -73,7 +73,9 @@ class Installed(DatabaseTest):
         self.assertGreater(len(self.rows(MEMBERS)), 30)
         self.assert_rows([], "without a comment", f"""
             SELECT pg_describe_object(classid, objid, 0) FROM ({MEMBERS}) m
-            WHERE obj_description(objid, classid::regclass::name) IS NULL AND objid <> 'rrdpq[]'::regtype""")
+            WHERE obj_description(objid, classid::regclass::name) IS NULL
+              AND NOT EXISTS (SELECT FROM pg_depend d  -- such as a type's array, or a view's row type
+                              WHERE (d.classid, d.objid, d.deptype) = (m.classid, m.objid, 'i'))""")
 
     def test_every_function_has_a_view(self):
         """Or else serves the type, a cast, an operator or the planner."""

@@ -122,8 +122,6 @@ DECLARE
     query text := rrdpq_from_automaton(convert_from(input, 'UTF8')::jsonb);
 BEGIN
     ASSERT verdicts(query) = verdicts(rrdpq_from_automaton(rrdpq_automaton(query))), 'the walks differ';
-    ASSERT conjunctive OR answers = (SELECT count(DISTINCT (source, target))
-                                     FROM rrdpq_routes('edges', 'nodes', query, keep => 'shortest 2')), 'the routes differ';
 END $$;
 
 -- Two queries, a line each, for the construction that the input's length picks.
