@@ -188,17 +188,6 @@ has_loop(const Pattern *pattern)
 	return found;
 }
 
-static int64
-query_states(const PathQuery *query)
-{
-	int64 states = 0;
-	ListCell *cell;
-
-	foreach(cell, query->atoms)
-		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
-	return states;
-}
-
 /* The cycle that some two atoms between the same variables imply, or NULL. */
 static Atom *
 implied_cycle(const PathQuery *query)

@@ -28,12 +28,7 @@ check_length(const char *text)
 static void
 check_states(const Parser *parser, const PathQuery *query)
 {
-	int64 states = parser->branch_states;
-	ListCell *cell;
-
-	foreach(cell, query->atoms)
-		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
-	if (states > MAX_STATES)
+	if (parser->branch_states + query_states(query) > MAX_STATES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("path query needs more than %d states", MAX_STATES),
 				errdetail("Each edge, test and register takes a state, once "

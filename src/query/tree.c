@@ -330,3 +330,14 @@ pattern_states(const Pattern *pattern)
 			return 1;
 	}
 }
+
+int64
+query_states(const PathQuery *query)
+{
+	int64 states = 0;
+	ListCell *cell;
+
+	foreach(cell, query->atoms)
+		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
+	return states;
+}

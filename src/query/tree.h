@@ -227,4 +227,7 @@ extern const Pattern *pattern_normalize(const Pattern *pattern, bool mirror);
  */
 extern int64 pattern_states(const Pattern *pattern);
 
+/* The same for all atoms, with their initial states. */
+extern int64 query_states(const PathQuery *query);
+
 #endif

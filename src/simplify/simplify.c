@@ -196,17 +196,6 @@ respell_query(const PathQuery *query)
 	return copy;
 }
 
-static bool
-has_few_states(const PathQuery *query)
-{
-	int64 states = 0;
-	ListCell *cell;
-
-	foreach(cell, query->atoms)
-		states += 1 + pattern_states(((Atom *) lfirst(cell))->pattern);
-	return states <= MAX_STATES;
-}
-
 /* The laws count bytes, and so may prefer "e{2}" to "e e" for a long letter. */
 static bool
 has_more_characters(const PathQuery *query, const PathQuery *given)
@@ -284,8 +273,8 @@ simplify(const PathQuery *given, bool of_walks, const Schema *schema,
 			Min(length, query_length(respell_query(given))))
 			return given;
 	}
-	if (!has_few_states(result) || has_more_characters(result, given) ||
-		divides_by_column(result))
+	if (query_states(result) > MAX_STATES ||
+		has_more_characters(result, given) || divides_by_column(result))
 		return given;
 	return result;
 }
