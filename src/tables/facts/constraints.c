@@ -439,9 +439,7 @@ add_part(Gathering *gathering, const Part *part)
 		add_key(gathering, lfirst_oid(cell));
 }
 
-/*
- * What is read through SPI may have constraints, but nothing is known of them.
- */
+/* An opaque part may have constraints, but nothing is known of them. */
 static void
 note_opaque(Gathering *gathering, const Reader *reader)
 {
