@@ -13,7 +13,6 @@
  */
 #include "postgres.h"
 
-#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include "access/xact.h"
@@ -26,6 +25,7 @@
 #include "utils/timestamp.h"
 
 #include "base/compat.h"
+#include "base/huge_pages.h"
 #include "base/shared_area.h"
 #include "tables/cache/registry.h"
 
@@ -33,7 +33,6 @@
 #define NO_PLACE (-1)
 
 #define SWEEP_INTERVAL_MS 5000
-#define POPULATE_STEP ((Size) 4 * 1024 * 1024)
 
 /* After the system has refused a size, no larger one is tried for this long. */
 #define REFUSAL_MS (5 * 60 * 1000)
@@ -101,6 +100,7 @@ typedef struct Mapping
 {
 	dlist_node link;
 	dsm_segment *segment; /* NULL once it is detached */
+	char *data;
 	uint64 serial;
 	int version; /* NO_PLACE unless this backend counts among its users */
 	int holds;
@@ -325,6 +325,7 @@ take_segment(Hold *hold, dsm_segment *segment)
 	dsm_pin_mapping(segment);
 	hold->mapping->segment = segment;
 	on_dsm_detach(segment, leave_version, PointerGetDatum(hold->mapping));
+	hold->mapping->data = huge_pages_map(segment);
 	return true;
 }
 
@@ -377,7 +378,7 @@ registry_find(CopyKey key)
 		hold = make_hold(version.serial);
 		if (map_version(hold, seen.version, version.handle))
 		{
-			hold->data = dsm_segment_address(hold->mapping->segment);
+			hold->data = hold->mapping->data;
 			hold->lineage = seen.lineage;
 			hold->place = (int) (copy - registry->copies);
 			return hold;
@@ -408,20 +409,6 @@ registry_objection(double size, const Hold *old)
 		objection = refused;
 	LWLockRelease(area.lock);
 	return objection;
-}
-
-/* All of it is about to be written, which would take a fault for each page. */
-static void
-populate(char *memory, Size size)
-{
-#ifdef MADV_POPULATE_WRITE
-	for (Size done = 0; done < size; done += POPULATE_STEP)
-	{
-		CHECK_FOR_INTERRUPTS();
-		(void) madvise(memory + done, Min(size - done, POPULATE_STEP),
-					   MADV_POPULATE_WRITE);
-	}
-#endif
 }
 
 Hold *
@@ -469,8 +456,8 @@ registry_create(Size size, const Hold *old, const char **objection)
 		release_hold(hold);
 		return NULL;
 	}
-	hold->data = dsm_segment_address(hold->mapping->segment);
-	populate(hold->data, size);
+	hold->data = hold->mapping->data;
+	huge_pages_populate(hold->data, size);
 	return hold;
 }
 
