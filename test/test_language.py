@@ -63,6 +63,13 @@ class Language(DatabaseTest):
                     self.assertEqual(*(answers(tree, graph, 3, 10**6).rows for tree in (before, after)),
                                      f"\n{printed}\n{graph}")
 
+    def test_rare_forms_can_be_read_back(self):
+        for query in ["[coalesce((cur.n like 'a'), false) = true]", "[least(true, (cur.n ilike 'a')) = true]",
+                      "[defined((pred.n like 'a'))]", "[-(cur.n like 'a') = 1]", "[true = (cur.n like 'a')]"]:
+            self.assertEqual(self.printed(query), query)
+        self.assertEqual(self.printed('a () ":-b"'), "a () :-b")
+        self.assertEqual(self.printed("a():-(x, b, y)"), "Ans() <- (x, b, y)")
+
     def test_damaged_text_is_a_query_or_a_clean_error(self):
         self.load(random_graph(next(rounds("damaged", 1))))
         for rng in rounds("damaged", 3000):

@@ -121,10 +121,13 @@ sees_head(Lexer lexer)
 		return false;
 	if (lexer_accept_word(&lexer, WORD_NAME) && lexer_sees(&lexer, ","))
 		return true;
-	if (!lexer_accept(&lexer, ")") || !accept_arrow(&lexer))
+	if (!lexer_accept(&lexer, ")"))
 		return false;
 
-	/* In "a (b) <-c>" the arrow opens a label. */
+	/* In "a (b) :-c" and "a (b) <-c>" the arrow begins a label. */
+	rest = lexer.text + lexer_skip(&lexer);
+	if (lexer_word_length(rest, WORD_LABEL) > 1 || !accept_arrow(&lexer))
+		return false;
 	rest = lexer.text + lexer.at;
 	return lexer_sees(&lexer, "(") || strchr(rest, '>') == NULL;
 }

@@ -200,7 +200,7 @@ print_call(StringInfo out, const Operand *call)
 	{
 		appendStringInfoString(out,
 							   foreach_current_index(cell) > 0 ? ", " : "(");
-		print_operand(out, lfirst(cell));
+		print_argument(out, lfirst(cell), BINDS_AS_ARROW);
 	}
 	appendStringInfoChar(out, ')');
 }
@@ -286,7 +286,7 @@ print_test(StringInfo out, const Test *test)
 			break;
 		case TEST_DEFINED:
 			appendStringInfoString(out, word);
-			print_operand(out, test->left);
+			print_argument(out, test->left, BINDS_AS_ARROW);
 			appendStringInfoChar(out, ')');
 			break;
 		case TEST_EXISTS:
