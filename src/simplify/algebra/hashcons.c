@@ -180,16 +180,18 @@ static void
 key_add_comparison(HashCons *cons, const Test *test)
 {
 	StringInfo key = &cons->key;
+	Test converse = {test_converse(test->kind), test->right, test->left};
 	int start = key->len;
 	int size;
 
 	print_test(key, test);
 	size = key->len - start;
 	effort_spend(cons->effort, 4 * size);
-	if (test->right == NULL || test_is_match(test))
+
+	/* "x like p" has another length than "true = (x like p)". */
+	if (test->right == NULL || test_is_match(test) || test_is_match(&converse))
 		return;
-	print_test(key,
-			   &(Test){test_converse(test->kind), test->right, test->left});
+	print_test(key, &converse);
 	if (memcmp(key->data + start + size, key->data + start, size) < 0)
 		memcpy(key->data + start, key->data + start + size, size);
 	key->len = start + size;
