@@ -56,7 +56,10 @@ extern int alphabet_add_letters(Alphabet *alphabet, const Letter *letters,
 extern int alphabet_classify(const Alphabet *alphabet, const char *label,
 							 Size length);
 
-/* The number of the set of the same edges crossed the other way. */
+/*
+ * The number of the set of the same edges crossed the other way.  After this,
+ * alphabet_add_letters() may only be asked for a set that it has made.
+ */
 extern int alphabet_invert(Alphabet *alphabet, int set);
 
 extern bool alphabet_set_has(const Alphabet *alphabet, int set, Letter letter);

@@ -3,9 +3,9 @@
  *	  From a pattern to an automaton, by Thompson's construction.
  *
  * "a+" is first drafted as four states, with one transition on a and three
- *empty ones.  Epsilon elimination then gives each state the ways out of its
- *closure, and states with the same ways out are merged.  Two are left: the
- *initial one, and a final one that loops.  "(a|b)*" ends up as one.
+ * empty ones.  Epsilon elimination then gives each state the ways out of its
+ * closure, and states with the same ways out are merged.  Two are left: the
+ * initial one, and a final one that loops.  "(a|b)*" ends up as one.
  *
  * Removing every empty transition can square their number, as in (a?){50000},
  * so a state keeps them if its closure is large.  All three passes are then

@@ -40,8 +40,7 @@ extern Program *program_compile(const PathQuery *query, Budget *budget);
 /* Raises 0A000 if a test would make the search take exponential time. */
 extern void program_check_tractable(const PathQuery *query);
 
-/* program_compile() with splits, numbered as the computations are without them.
- */
+/* Splits some computations, given by their numbers in program_compile(). */
 extern Program *program_compile_split(const PathQuery *query,
 									  const Bitmapset *splits, Budget *budget);
 

@@ -97,9 +97,7 @@ minimal(const Sfa *sfa)
 	return sfa_minimize(sfa_determinize(sfa));
 }
 
-/*
- * An optional operation on an automaton, or on its reverse and reversed back.
- */
+/* Adds a candidate, if the steps suffice.  "reversed" works on the reverse. */
 static Sfa *
 derive(Candidates *candidates, Sfa *(*operation)(const Sfa *), const Sfa *sfa,
 	   bool reversed)

@@ -5,8 +5,8 @@
  * An edge form becomes the set of its labels' images, so with a and b both
  * mapped to x, "(a | b) c [cur ~ pred_{a,b}]" becomes "x c [cur ~ pred_x]".  A
  * subscript's term names the same position afterwards only if the subscript has
- * all the labels of an image or none: the paper's position-invariance. pred_a
- * would be refused here.
+ * all the labels of an image or none: the paper's position-invariance.  So
+ * pred_a would be refused here.
  *
  * A label that the mapping leaves out is its own image.  The alphabet for the
  * check is the mapped labels, those that the query names, and those that a
@@ -242,9 +242,7 @@ project_operand(void *arg, Operand *operand)
 	operand->steps = steps;
 }
 
-/*
- * "a | b" becomes one edge form, which can be invariant where a and b are not.
- */
+/* Makes "a | b" one edge form, which can be invariant where a is not. */
 static const Pattern *
 unite_edges(const Pattern *pattern)
 {

@@ -8,8 +8,10 @@
  *
  * So this is type checking, with two types.  A pattern has the set of columns
  * in which its first node may be looked up, and of those from which its last
- * may come.  Invariant: where two such sets meet, all is one and the same
- *column.
+ * may come.
+ *
+ * Invariant: unless a pattern is confused, two such sets that meet in it have
+ * only one column between them.
  */
 #include "postgres.h"
 

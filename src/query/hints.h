@@ -1,5 +1,4 @@
-/* hints.h: guesses at what was meant, mostly where the next token is an error.
- */
+/* hints.h: guesses at what was meant, mostly at a syntax error. */
 #ifndef RRDPQ_HINTS_H
 #define RRDPQ_HINTS_H
 

@@ -195,8 +195,7 @@ is_remote_instant(const char *text)
 	return pg_strcasecmp(text + (*text == '-'), "infinity") == 0;
 }
 
-/* Spells "text" or, if that is NULL, "value", in a style that all others read.
- */
+/* Spells "text", or else "value", so that any IntervalStyle reads it. */
 static char *
 interval_text(const char *text, Datum value)
 {
@@ -311,8 +310,8 @@ literal_from_value(Oid type, Datum value, bool is_null)
 				literal.kind = LITERAL_NUMBER; /* not NaN or Infinity */
 			return literal;
 		case BPCHAROID:
-			value =
-				DirectFunctionCall1(rtrim1, value); /* as its cast to text */
+			/* As its cast to text does. */
+			value = DirectFunctionCall1(rtrim1, value);
 			return (Literal){LITERAL_QUOTED, TextDatumGetCString(value)};
 		case TEXTOID:
 		case VARCHAROID:

@@ -25,8 +25,7 @@ extern bool literal_from_text(Oid type, const char *text, Literal *literal);
 /* A literal that stands for the value under any settings. */
 extern Literal literal_from_value(Oid type, Datum value, bool is_null);
 
-/* The same as operands: for each element of an array, or for any other value.
- */
+/* The same as operands: one for each element, or for what is no array. */
 extern List *literals_from_array(Oid type, Datum value, bool is_null);
 
 /* Calls the input function of a type, which may be a domain. */

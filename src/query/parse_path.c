@@ -56,8 +56,7 @@ parse_label(Lexer *lexer)
 	return lexer_accept_word(lexer, WORD_LABEL);
 }
 
-/* The same, or any number of them from a parameter; false if neither is next.
- */
+/* A label, or any number of them from a parameter; false if none is next. */
 static bool
 parse_labels(Parser *parser, List **labels)
 {

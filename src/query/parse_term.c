@@ -2,9 +2,10 @@
  * parse_term.c
  *	  Position terms and the columns that they read, by recursive descent.
  *
- *	column = "@" name ["." name] | "edge" "." name | term [["." "edge"] "."
- *name] term   = "cur" | "first" | "last" | ("suc" | "pred") ["^" count] ["_"
- *subscript] ["(" term ")"]
+ *	column = "@" name ["." name] | "edge" "." name
+ *		   | term [["." "edge"] "." name]
+ *	term   = "cur" | "first" | "last" | step ["(" term ")"]
+ *	step   = ("suc" | "pred") ["^" count] ["_" subscript]
  */
 #include "postgres.h"
 

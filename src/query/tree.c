@@ -2,10 +2,10 @@
  * tree.c
  *	  Building, mirroring and measuring syntax trees.
  *
- * Mirroring is the reversal of a regular expression.  "a [cur > pred] b"
- *becomes
- * "^b [cur > suc] ^a": it swaps suc with pred and first with last, and inverts
- * every letter.  That serves both ^(e) and the search from a query's far end.
+ * Mirroring is the reversal of a regular expression.  It swaps suc with pred
+ * and first with last, and inverts every letter: "a [cur > pred] b" becomes
+ * "^b [cur > suc] ^a".  That serves both ^(e) and the search from a query's far
+ * end.
  *
  * Invariant: the mirror image matches a walk just if the pattern matches that
  * walk reversed.

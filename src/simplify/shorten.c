@@ -3,9 +3,10 @@
  *	  Greedy local search: one pass of proved edits over the pattern of an atom.
  *
  * The pass goes from the root down, longer alternatives first, and takes every
- * edit that shortens the text and is proved to change nothing.  In "a [cur > 5
- * and cur > 1]" it tries "true" for each conjunct, and the proof succeeds for
- * the second.  A linear number of edits is tried, each at the price of a proof.
+ * edit that shortens the text and is proved to change nothing.  Given
+ * "a [cur > 5 and cur > 1]", it tries "true" for each conjunct, and the proof
+ * succeeds for the second.  A linear number of edits is tried, each at the
+ * price of a proof.
  *
  * Invariant: the sites above a part, with all edits taken so far, put together
  * a pattern that can stand for the atom's.

@@ -258,10 +258,11 @@ guard_of_formula(Guards *guards, int number)
 						  GUARD_TRUE);
 	else if (formula->kind == TEST_NOT)
 		guard = guard_not(guards, guard_of_formula(guards, formula->args[0]));
-	else if (formula->nargs > 0 &&
-			 !test_is_connective(
-				 formula->source->kind)) /* no parts of its own */
+	else if (formula->nargs > 0 && !test_is_connective(formula->source->kind))
+	{
+		/* It was written as one comparison, so its parts have no tests. */
 		guard = make_node(guards, number, GUARD_FALSE, GUARD_TRUE);
+	}
 	else
 	{
 		/* From the last, since a new top variable takes a single step. */

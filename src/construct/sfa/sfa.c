@@ -3,8 +3,8 @@
  *	  Symbolic finite automata: building and trimming them, reversal, and the
  *	  product construction.
  *
- * The product of the arcs 0 -a [p]-> 1 and 0 -a [q]-> 2 is the arc (0, 0) -a [p
- * and q]-> (1, 2), unless that guard cannot hold.
+ * The product of the arcs 0 -a [p]-> 1 and 0 -a [q]-> 2 is the arc
+ * (0, 0) -a [p and q]-> (1, 2), unless that guard cannot hold.
  */
 #include "postgres.h"
 

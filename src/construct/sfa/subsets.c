@@ -3,9 +3,9 @@
  *	  The subset construction for symbolic automata.
  *
  * The arcs of a set are split for one action at a time, and only on the guards
- * that they have (D'Antoni and Veanes's local minterms).  In "[p] a b | [q] a c
- * | [r] d", the letter a has the three cases of p and q, and d has one: tests
- * that lead to different labels never multiply.
+ * that they have.  These are D'Antoni and Veanes's local minterms.  In
+ * "[p] a b | [q] a c | [r] d", the letter a has the three cases of p and q, and
+ * d has one: tests that lead to different labels never multiply.
  *
  * If the reverse of an automaton is deterministic, its states have disjoint
  * languages, so a union of languages is a union of sets.  The sets that are no

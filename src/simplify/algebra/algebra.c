@@ -3,8 +3,8 @@
  *	  Smart constructors for leaves and repetitions, and the rebuilding of whole
  *	  trees.
  *
- * Asked for the star of "a+ | [cur > 0] | b* c*", algebra_repeat() gives "(a |
- * b | c)*".
+ * algebra_repeat() gives "(a | b | c)*" as the star of
+ * "a+ | [cur > 0] | b* c*".
  *
  * Invariant: a pattern relates (position, registers) to (position, registers)
  * on a fixed walk, and a test is a part of the identity.  So the laws of Kleene

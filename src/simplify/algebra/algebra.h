@@ -1,6 +1,5 @@
 /*
- * algebra.h: builds patterns and tests, and shortens them by algebra as it
- * goes.
+ * algebra.h: builds patterns and tests, and shortens them as it goes.
  *
  * Every law used keeps the walks matched, in any context and with registers,
  * and assumes nothing of the values.  Results are normalized and printable.
