@@ -210,18 +210,13 @@ project_leaf(void *arg, const Pattern *leaf)
 {
 	Projection *projection = arg;
 	Invariant invariant = {NULL, projection->branch};
-	List *edges = NIL;
-	ListCell *cell;
 
 	if (leaf->kind != PATTERN_EDGE)
 		return leaf;
 
 	/* !(a|^b) may become !a | ^_, which no single form spells. */
-	foreach(cell, edge_form_split(project_form(
-					  arg, leaf->edge, invariant.branch ? &invariant : NULL)))
-		edges = lappend(
-			edges, (Pattern *) pattern_of_edge(*(EdgeForm *) lfirst(cell)));
-	return pattern_combine(PATTERN_CHOICE, edges);
+	return pattern_of_split_edge(project_form(
+		projection, leaf->edge, invariant.branch ? &invariant : NULL));
 }
 
 static void

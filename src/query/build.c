@@ -90,6 +90,17 @@ pattern_of_edge(EdgeForm form)
 }
 
 const Pattern *
+pattern_of_split_edge(const EdgeForm *form)
+{
+	List *edges = edge_form_split(form);
+	ListCell *cell;
+
+	foreach(cell, edges)
+		lfirst(cell) = (Pattern *) pattern_of_edge(*(EdgeForm *) lfirst(cell));
+	return pattern_combine(PATTERN_CHOICE, edges);
+}
+
+const Pattern *
 pattern_of_test(const Test *test)
 {
 	Pattern *pattern = pattern_make(PATTERN_TEST);

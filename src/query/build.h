@@ -47,6 +47,9 @@ extern const Pattern *pattern_of_edge(EdgeForm form);
 extern const Pattern *pattern_of_test(const Test *test);
 extern const Pattern *pattern_of_star(const Pattern *body);
 
+/* A choice of edges that each print as one; "[false]" for an empty form. */
+extern const Pattern *pattern_of_split_edge(const EdgeForm *form);
+
 /* "kind" is SEQUENCE or CHOICE, of any number of parts. */
 extern const Pattern *pattern_combine(PatternKind kind, List *parts);
 

@@ -43,8 +43,7 @@ extern const PathQuery *parse_branch(Parser *parser);
 extern const Pattern *parse_pattern(Parser *parser);
 extern const EdgeForm *parse_edge_form(Parser *parser); /* NULL if none */
 extern const char *parse_register(Parser *parser, bool stores);
-extern void parse_closing(Parser *parser, const char *symbol,
-						  const char *alternatives);
+extern void parse_closing(Parser *parser, const char *symbol);
 
 /* parse_test.c; a group is what follows "(" */
 extern const Test *parse_test(Parser *parser);

@@ -194,9 +194,7 @@ hint_for_slip(Lexer lexer)
 	if (lexer.odd_comment > 0 && *here == '\0')
 		return "\"--\" began a comment, which hid the rest of its line.";
 	if (sees_placeholder(&lexer))
-		return lexer.binding && *here == '$' && count_digits(here + 1) > 0
-				   ? NULL
-				   : HINT_BIND;
+		return lexer_at_parameter(&lexer) ? NULL : HINT_BIND;
 	if (!lexer.in_test && !is_operator_character(*here))
 		return NULL;
 	if (!lexer.in_test)

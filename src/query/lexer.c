@@ -259,18 +259,11 @@ lexer_accept_keyword(Lexer *lexer, const char *keyword)
 	return length > 0;
 }
 
-/* Elsewhere "$1" is a name like any other. */
-static bool
-is_parameter(const Lexer *lexer, const char *here)
-{
-	return lexer->binding && *here == '$' && count_digits(here + 1) > 0;
-}
-
 char *
 lexer_accept_word(Lexer *lexer, WordKind kind)
 {
 	const char *here = lexer->text + lexer_skip(lexer);
-	int length = is_parameter(lexer, here) ? 0 : lexer_word_length(here, kind);
+	int length = lexer_at_parameter(lexer) ? 0 : lexer_word_length(here, kind);
 
 	CHECK_FOR_INTERRUPTS();
 	lexer->at += length;
@@ -387,7 +380,7 @@ lexer_expected(Lexer *lexer, const char *what, const char *hint)
 
 	if (slip != NULL)
 		hint = slip;
-	else if (hint == NULL && is_parameter(lexer, here))
+	else if (hint == NULL && lexer_at_parameter(lexer))
 		hint = "rrdpq_bind puts a value only in place of a literal, a list, "
 			   "labels or a count.";
 	else if (code >= 0x2018 && code <= 0x201F)

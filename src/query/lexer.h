@@ -32,6 +32,15 @@ count_digits(const char *text)
 	return (int) strspn(text, "0123456789");
 }
 
+/* Whether "$n" begins right here.  Unless binding, it is a plain name. */
+static inline bool
+lexer_at_parameter(const Lexer *lexer)
+{
+	const char *here = lexer->text + lexer->at;
+
+	return lexer->binding && *here == '$' && count_digits(here + 1) > 0;
+}
+
 /* Turns each non-breaking space, or other beyond ASCII, into a plain one. */
 extern void lexer_plain_spaces(char *text);
 

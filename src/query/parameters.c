@@ -20,8 +20,7 @@ parse_parameter(Parser *parser)
 	int offset = lexer_skip(lexer);
 	int number = 0;
 
-	if (!lexer->binding || lexer->text[offset] != '$' ||
-		count_digits(lexer->text + offset + 1) == 0)
+	if (!lexer_at_parameter(lexer))
 		return NULL;
 	lexer->at++;
 	lexer_accept_count(lexer, &number);

@@ -18,6 +18,6 @@ parse_move(const char *text)
 				errmsg("transition is too long"),
 				errdetail("It may have %d bytes of text.", MAX_QUERY_BYTES));
 	pattern = pattern_normalize(parse_pattern(&parser), false);
-	parse_closing(&parser, NULL, "more of the path");
+	parse_closing(&parser, NULL);
 	return pattern->parts || pattern->body ? NULL : pattern;
 }

@@ -15,15 +15,15 @@
 
 /* Ends a pattern with "symbol", or with the end of the text if that is NULL. */
 void
-parse_closing(Parser *parser, const char *symbol, const char *alternatives)
+parse_closing(Parser *parser, const char *symbol)
 {
 	Lexer *lexer = &parser->lexer;
 
 	if (symbol ? lexer_accept(lexer, symbol) : lexer_at_end(lexer))
 		return;
 	lexer_expected(lexer,
-				   symbol ? psprintf("%s, or \"%s\"", alternatives, symbol)
-						  : psprintf("%s, or its end", alternatives),
+				   symbol ? psprintf("more of the path, or \"%s\"", symbol)
+						  : "more of the path, or its end",
 				   hint_for_path(*lexer));
 }
 
@@ -173,7 +173,7 @@ parse_group(Parser *parser)
 	lexer_enter(&parser->lexer);
 	pattern = lexer_sees(&parser->lexer, ")") ? pattern_make(PATTERN_EMPTY)
 											  : parse_pattern(parser);
-	parse_closing(parser, ")", "more of the path");
+	parse_closing(parser, ")");
 	lexer_leave(&parser->lexer);
 	return pattern;
 }
@@ -186,27 +186,18 @@ static const Pattern *
 pattern_from_form(const EdgeForm *form)
 {
 	const LabelSet *sides = form->sides;
-	Pattern *whole = pattern_make(PATTERN_EDGE);
-	ListCell *cell;
+	Pattern *whole;
 
 	if (sides[FORWARD].cofinite && sides[BACKWARD].cofinite
 			? sides[FORWARD].labels != NIL && sides[BACKWARD].labels != NIL
 			: sides[FORWARD].cofinite || sides[BACKWARD].cofinite ||
 				  list_length(sides[FORWARD].labels) == 1)
 	{
+		whole = pattern_make(PATTERN_EDGE);
 		whole->edge = form;
 		return whole;
 	}
-	foreach(cell, edge_form_split(form))
-	{
-		Pattern *part = pattern_make(PATTERN_EDGE);
-
-		part->edge = lfirst(cell);
-		whole->parts = lappend(whole->parts, part);
-	}
-	whole->kind = whole->parts ? PATTERN_CHOICE : PATTERN_TEST;
-	whole->test = whole->parts ? NULL : test_make(TEST_FALSE);
-	return whole;
+	return pattern_of_split_edge(form);
 }
 
 static const Pattern *

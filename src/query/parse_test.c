@@ -32,15 +32,14 @@ is_truth(const Operand *operand, bool truth)
 						operand_from_literal(LITERAL_OF_TRUTH(truth)));
 }
 
+/* Unlike test_negate(), this keeps "not true" as it was written. */
 static const Test *
-combine(TestKind kind, const Test *first, const Test *second)
+negation(const Test *test)
 {
-	Test *test = test_make(kind);
+	Test *result = test_make(TEST_NOT);
 
-	test->args = list_make1((Test *) first);
-	if (second != NULL)
-		test->args = lappend(test->args, (Test *) second);
-	return test;
+	result->args = list_make1((Test *) test);
+	return result;
 }
 
 /* Call it where the phrase ends. */
@@ -116,8 +115,7 @@ parse_in(Parser *parser, const Operand *left, bool negated)
 					   : test_compare(TEST_EQ, left,
 									  operand_from_literal(
 										  (Literal){LITERAL_NULL, "null"}));
-	return negated ? combine(TEST_AND, not_null, combine(TEST_NOT, test, NULL))
-				   : test;
+	return negated ? test_and(not_null, negation(test)) : test;
 }
 
 static bool
@@ -140,7 +138,8 @@ static const Test *
 parse_between(Parser *parser, const Operand *left, bool negated)
 {
 	const Operand *bounds[2];
-	Test *all = test_make(TEST_AND);
+	const Test *outside;
+	List *all = NIL;
 
 	bounds[0] = parse_operand(parser);
 	if (!lexer_accept_keyword(&parser->lexer, "and"))
@@ -148,20 +147,17 @@ parse_between(Parser *parser, const Operand *left, bool negated)
 					   "A range is written x between 1 and 9.");
 	bounds[1] = parse_operand(parser);
 	if (!negated)
-		return combine(TEST_AND, test_compare(TEST_GE, left, bounds[0]),
-					   test_compare(TEST_LE, left, bounds[1]));
+		return test_and(test_compare(TEST_GE, left, bounds[0]),
+						test_compare(TEST_LE, left, bounds[1]));
 	for (int i = 0; i < 2; i++)
 	{
 		if (may_be_undefined(bounds[i]))
-			all->args =
-				lappend(all->args,
-						(Test *) test_compare(TEST_DEFINED, bounds[i], NULL));
+			all = lappend(all,
+						  (Test *) test_compare(TEST_DEFINED, bounds[i], NULL));
 	}
-	all->args = lappend(
-		all->args,
-		(Test *) combine(TEST_OR, test_compare(TEST_LT, left, bounds[0]),
-						 test_compare(TEST_GT, left, bounds[1])));
-	return list_length(all->args) == 1 ? linitial(all->args) : all;
+	outside = test_or(test_compare(TEST_LT, left, bounds[0]),
+					  test_compare(TEST_GT, left, bounds[1]));
+	return test_combine(TEST_AND, lappend(all, (Test *) outside));
 }
 
 static const Test *
@@ -275,7 +271,7 @@ parse_factor(Parser *parser)
 		lexer_enter(lexer);
 		inner = phrase_test(parser, parse_factor(parser));
 		lexer_leave(lexer);
-		return (Phrase){combine(TEST_NOT, inner, NULL)};
+		return (Phrase){negation(inner)};
 	}
 	if (lexer_accept_keyword(lexer, "exists"))
 	{

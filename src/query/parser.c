@@ -189,7 +189,7 @@ parse_atom(Parser *parser, PathQuery *query)
 	atom = parse_atom_pattern(parser);
 	if (lexer_sees(&parser->lexer, ")"))
 		expect(parser, ",");
-	parse_closing(parser, ",", "more of the path");
+	parse_closing(parser, ",");
 	check_registers(parser);
 	atom->source = source;
 	atom->target = parse_variable(parser, query);
@@ -274,7 +274,7 @@ parse_branch(Parser *parser)
 					"Write exists(a) or exists(b) as exists(a | b).");
 	lexer->in_test = false;
 	atom = parse_atom_pattern(parser);
-	parse_closing(parser, ")", "more of the path");
+	parse_closing(parser, ")");
 	check_registers(parser);
 	lexer->in_test = true;
 	lexer_leave(lexer);
@@ -295,7 +295,7 @@ parse_whole_query(Parser *parser)
 	{
 		Atom *atom = parse_atom_pattern(parser);
 
-		parse_closing(parser, NULL, "more of the path");
+		parse_closing(parser, NULL);
 		check_registers(parser);
 		query = query_from_pattern(atom->pattern, atom->has_registers);
 	}

@@ -7,6 +7,7 @@
 
 #include "miscadmin.h"
 
+#include "query/build.h"
 #include "query/expression.h"
 #include "query/lexer.h"
 #include "query/literal.h"
@@ -291,8 +292,7 @@ print_test(StringInfo out, const Test *test)
 			break;
 		case TEST_EXISTS:
 			appendStringInfoString(out, word);
-			print_pattern(out,
-						  ((Atom *) linitial(test->branch->atoms))->pattern);
+			print_pattern(out, branch_pattern(test));
 			appendStringInfoChar(out, ')');
 			break;
 		case TEST_IN:
