@@ -41,22 +41,13 @@ rewrite_operand(const Operand *operand, void *arg)
 }
 
 static const Test *
-rewrite_test(Rewriter *rewriter, const Test *test)
+rewrite_test(const Test *test, void *arg)
 {
-	Test *copy;
-	ListCell *cell;
+	Rewriter *rewriter = arg;
 
-	check_stack_depth();
-	CHECK_FOR_INTERRUPTS();
 	if (test->branch)
 		return rewriter->branch ? rewriter->branch(rewriter, test) : test;
-	if (!test_is_connective(test->kind))
-		return test_map(test, rewrite_operand, rewriter);
-	copy = test_make(test->kind);
-	foreach(cell, test->args)
-		copy->args =
-			lappend(copy->args, (Test *) rewrite_test(rewriter, lfirst(cell)));
-	return copy;
+	return test_map(test, rewrite_operand, rewriter);
 }
 
 static const Pattern *
@@ -66,9 +57,11 @@ rewrite_leaf(const Pattern *leaf, void *arg)
 	const Pattern *result;
 	ListCell *cell;
 
-	if (leaf->kind == PATTERN_EMPTY || leaf->test)
-		return leaf->test ? pattern_of_test(rewrite_test(rewriter, leaf->test))
-						  : leaf;
+	if (leaf->kind == PATTERN_EMPTY)
+		return leaf;
+	if (leaf->test)
+		return pattern_of_test(
+			test_map_subtests(leaf->test, rewrite_test, rewriter));
 	result = rewriter->leaf(rewriter->arg, leaf);
 	count_labels(rewriter, result->edge);
 	foreach(cell, result->parts)

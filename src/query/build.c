@@ -141,6 +141,19 @@ pattern_any_edge(void)
 		(EdgeForm){{{.cofinite = true}, {.cofinite = true}}});
 }
 
+PathQuery *
+query_copy(const PathQuery *query)
+{
+	PathQuery *copy = palloc(sizeof(PathQuery));
+	ListCell *cell;
+
+	*copy = *query;
+	copy->atoms = list_copy(query->atoms);
+	foreach(cell, copy->atoms)
+		lfirst(cell) = memcpy(palloc(sizeof(Atom)), lfirst(cell), sizeof(Atom));
+	return copy;
+}
+
 static const Pattern *
 map_part(const Pattern *pattern, PatternMapper mapper, void *arg)
 {
@@ -176,16 +189,12 @@ query_map(const PathQuery *query, PatternMapper mapper, void *arg)
 
 	if (query == NULL)
 		return NULL;
-	copy = palloc(sizeof(PathQuery));
-	*copy = *query;
-	copy->atoms = NIL;
-	foreach(cell, query->atoms)
+	copy = query_copy(query);
+	foreach(cell, copy->atoms)
 	{
-		Atom *atom = palloc(sizeof(Atom));
+		Atom *atom = lfirst(cell);
 
-		*atom = *(Atom *) lfirst(cell);
 		atom->pattern = pattern_map(atom->pattern, mapper, arg);
-		copy->atoms = lappend(copy->atoms, atom);
 	}
 	return copy;
 }

@@ -63,6 +63,9 @@ pattern_then(const Pattern *first, const Pattern *second)
 /* _ | ^_ */
 extern const Pattern *pattern_any_edge(void);
 
+/* A copy whose atoms may be changed.  It shares all else. */
+extern PathQuery *query_copy(const PathQuery *query);
+
 /* Gives what is to stand for an edge, a test, a store or "()". */
 typedef const Pattern *(*PatternMapper)(const Pattern *leaf, void *arg);
 

@@ -10,6 +10,7 @@
 
 #include "miscadmin.h"
 
+#include "query/build.h"
 #include "query/expression.h"
 
 #define ANY_NUMBER PG_INT32_MAX
@@ -180,9 +181,6 @@ test_is_match(const Test *test)
 bool
 test_is_difference(const Test *test, Difference *difference)
 {
-	static const TestKind swapped[] = {
-		[TEST_EQ] = TEST_EQ, [TEST_NE] = TEST_NE, [TEST_LT] = TEST_GT,
-		[TEST_GE] = TEST_LE, [TEST_GT] = TEST_LT, [TEST_LE] = TEST_GE};
 	const Operand *side;
 	bool swap;
 
@@ -193,7 +191,7 @@ test_is_difference(const Test *test, Difference *difference)
 	if (side->kind != OPERAND_CALL || side->operation != OPERATION_SUBTRACT)
 		return false;
 	*difference = (Difference){linitial(side->args), lsecond(side->args),
-							   swap ? swapped[test->kind] : test->kind,
+							   swap ? test_converse(test->kind) : test->kind,
 							   swap ? test->left : test->right};
 	return operand_reach(difference->minuend) == READS_ONE_ROW &&
 		   operand_reach(difference->subtrahend) == READS_ONE_ROW &&
@@ -240,27 +238,20 @@ test_map(const Test *test, LeafMapper mapper, void *arg)
 	return copy;
 }
 
-static bool
-is_connective(const Test *test)
-{
-	return test->kind == TEST_NOT || test->kind == TEST_AND ||
-		   test->kind == TEST_OR;
-}
-
-static const Test *
-map_subtests(const Test *test, TestMapper mapper, void *arg)
+const Test *
+test_map_subtests(const Test *test, TestMapper mapper, void *arg)
 {
 	Test *copy;
 	ListCell *cell;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	if (!is_connective(test))
+	if (!test_is_connective(test->kind))
 		return mapper(test, arg);
 	copy = test_make(test->kind);
 	foreach(cell, test->args)
-		copy->args = lappend(copy->args,
-							 (Test *) map_subtests(lfirst(cell), mapper, arg));
+		copy->args = lappend(
+			copy->args, (Test *) test_map_subtests(lfirst(cell), mapper, arg));
 	return copy;
 }
 
@@ -272,7 +263,7 @@ map_pattern(const Pattern *pattern, TestMapper mapper, void *arg)
 
 	check_stack_depth();
 	if (pattern->test)
-		copy.test = map_subtests(pattern->test, mapper, arg);
+		copy.test = test_map_subtests(pattern->test, mapper, arg);
 	if (pattern->body)
 		copy.body = map_pattern(pattern->body, mapper, arg);
 	foreach(cell, pattern->parts)
@@ -294,17 +285,14 @@ map_pattern(const Pattern *pattern, TestMapper mapper, void *arg)
 const PathQuery *
 query_map_tests(const PathQuery *query, TestMapper mapper, void *arg)
 {
-	PathQuery *copy =
-		memcpy(palloc(sizeof(PathQuery)), query, sizeof(PathQuery));
+	PathQuery *copy = query_copy(query);
 	ListCell *cell;
 
-	copy->atoms = NIL;
-	foreach(cell, query->atoms)
+	foreach(cell, copy->atoms)
 	{
-		Atom *atom = memcpy(palloc(sizeof(Atom)), lfirst(cell), sizeof(Atom));
+		Atom *atom = lfirst(cell);
 
 		atom->pattern = map_pattern(atom->pattern, mapper, arg);
-		copy->atoms = lappend(copy->atoms, atom);
 	}
 	return copy;
 }
@@ -349,7 +337,7 @@ visit_test(const Test *test, bool repeated, TestVisitor visit, void *arg)
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	if (!is_connective(test))
+	if (!test_is_connective(test->kind))
 		return visit(test, repeated, arg);
 	foreach(cell, test->args)
 	{

@@ -82,6 +82,10 @@ extern const Test *test_map(const Test *test, LeafMapper mapper, void *arg);
 /* Gives what is to stand for a test that has no tests as its parts. */
 typedef const Test *(*TestMapper)(const Test *test, void *arg);
 
+/* A copy of the test, in the order of its text. */
+extern const Test *test_map_subtests(const Test *test, TestMapper mapper,
+									 void *arg);
+
 /* A copy of the query.  It shares whatever has no test in it. */
 extern const PathQuery *query_map_tests(const PathQuery *query,
 										TestMapper mapper, void *arg);

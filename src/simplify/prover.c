@@ -10,6 +10,7 @@
 #include "postgres.h"
 
 #include "query/build.h"
+#include "query/expression.h"
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/edits.h"
@@ -179,23 +180,16 @@ prove_no_walk(Prover *prover, const Pattern *pattern)
 
 /* Gives each comparison a column of its own, and so takes away its meaning. */
 static const Test *
-opaque_test(const Test *test)
+opaque_test(const Test *test, void *arg)
 {
-	Test *copy = test_make(test->kind);
-	ListCell *cell;
+	Operand *column;
 
-	check_stack_depth();
-	if (test->left || test->branch)
-	{
-		Operand *column = palloc(sizeof(Operand));
-
-		*column = (Operand){.kind = OPERAND_NODE,
-							.column = psprintf("c%u", cons_node(test)->number)};
-		return test_compare(TEST_IS_NULL, column, NULL);
-	}
-	foreach(cell, test->args)
-		copy->args = list_add(copy->args, opaque_test(lfirst(cell)));
-	return copy;
+	if (test->kind == TEST_TRUE || test->kind == TEST_FALSE)
+		return test;
+	column = palloc(sizeof(Operand));
+	*column = (Operand){.kind = OPERAND_NODE,
+						.column = psprintf("c%u", cons_node(test)->number)};
+	return test_compare(TEST_IS_NULL, column, NULL);
 }
 
 /* A store would change what comparisons mean, so it sets "stores". */
@@ -203,7 +197,9 @@ static const Pattern *
 opaque_leaf(const Pattern *leaf, void *stores)
 {
 	*(bool *) stores |= leaf->kind == PATTERN_STORE;
-	return leaf->test ? pattern_of_test(opaque_test(leaf->test)) : leaf;
+	if (leaf->test == NULL)
+		return leaf;
+	return pattern_of_test(test_map_subtests(leaf->test, opaque_test, NULL));
 }
 
 /*

@@ -11,6 +11,7 @@
 
 #include "mb/pg_wchar.h"
 
+#include "query/build.h"
 #include "query/expression.h"
 #include "query/parser.h"
 #include "query/printer.h"
@@ -40,26 +41,23 @@ goes_backward(const Pattern *pattern)
 }
 
 /* A copy with atoms of its own, whose patterns are results of the HashCons. */
-static PathQuery
+static PathQuery *
 normalize_query(HashCons *cons, const PathQuery *given, int64 length)
 {
 	Effort *effort = cons->effort;
 	int64 allowance = Min(FREE_STEPS_PER_BYTE * (length + 100), MAX_FREE_STEPS);
 	Effort ample = {.limit = Max(effort->limit - effort->spent, allowance)};
-	PathQuery query = *given;
+	PathQuery *query = query_copy(given);
 	ListCell *cell;
 
 	cons->effort = &ample;
-	query.atoms = NIL;
-	foreach(cell, given->atoms)
+	foreach(cell, query->atoms)
 	{
-		Atom *atom = palloc(sizeof(Atom));
+		Atom *atom = lfirst(cell);
 
-		*atom = *(Atom *) lfirst(cell);
 		atom->pattern =
 			algebra_registers(cons, algebra_pattern(cons, atom->pattern));
 		atom->has_registers = cons_has_registers(atom->pattern);
-		query.atoms = lappend(query.atoms, atom);
 	}
 	cons->effort = effort;
 	effort_spend(effort, Max(ample.spent - allowance, 0));
@@ -167,12 +165,7 @@ respell(const Pattern *pattern, bool is_root)
 	{
 		*copy = (Pattern){.kind = PATTERN_SEQUENCE};
 		foreach(cell, pattern->test->args)
-		{
-			Pattern *check = pattern_make(PATTERN_TEST);
-
-			check->test = lfirst(cell);
-			copy->parts = lappend(copy->parts, check);
-		}
+			copy->parts = list_add(copy->parts, pattern_of_test(lfirst(cell)));
 	}
 	return copy;
 }
@@ -180,18 +173,14 @@ respell(const Pattern *pattern, bool is_root)
 static const PathQuery *
 respell_query(const PathQuery *query)
 {
-	PathQuery *copy = palloc(sizeof(PathQuery));
+	PathQuery *copy = query_copy(query);
 	ListCell *cell;
 
-	*copy = *query;
-	copy->atoms = NIL;
-	foreach(cell, query->atoms)
+	foreach(cell, copy->atoms)
 	{
-		Atom *atom = palloc(sizeof(Atom));
+		Atom *atom = lfirst(cell);
 
-		*atom = *(Atom *) lfirst(cell);
 		atom->pattern = pattern_normalize(respell(atom->pattern, true), false);
-		copy->atoms = lappend(copy->atoms, atom);
 	}
 	return copy;
 }
@@ -250,13 +239,13 @@ simplify(const PathQuery *given, bool of_walks, const Schema *schema,
 		 Budget *budget, Effort *effort)
 {
 	int64 length = query_length(given);
-	PathQuery *query = palloc(sizeof(PathQuery));
-	const PathQuery *result = query;
+	PathQuery *query;
+	const PathQuery *result;
 	Prover prover;
 	ListCell *cell;
 
 	prover_init(&prover, schema, budget, effort);
-	*query = normalize_query(prover.cons, given, length);
+	result = query = normalize_query(prover.cons, given, length);
 	while (improve(&prover, query, of_walks) || prover_deepen(&prover))
 		CHECK_FOR_INTERRUPTS();
 
