@@ -52,9 +52,10 @@ bounded_is_empty(const PathQuery *query, const Schema *schema, int64 steps)
 	return verdict_is_proof(verdict);
 }
 
-bool
-bounded_contains(const PathQuery *q1, const PathQuery *q2, const Schema *schema,
-				 int64 steps)
+/* Whether q1 is proved to have every answer of q2. */
+static bool
+contains(const PathQuery *q1, const PathQuery *q2, const Schema *schema,
+		 int64 steps)
 {
 	BoundedCall call;
 	Verdict verdict;
@@ -72,8 +73,8 @@ bool
 bounded_equivalent(const PathQuery *q1, const PathQuery *q2,
 				   const Schema *schema, int64 steps)
 {
-	return bounded_contains(q1, q2, schema, steps / 2) &&
-		   bounded_contains(q2, q1, schema, steps / 2);
+	return contains(q1, q2, schema, steps / 2) &&
+		   contains(q2, q1, schema, steps / 2);
 }
 
 const PathQuery *

@@ -17,9 +17,7 @@ struct Schema;
 extern bool bounded_is_empty(const PathQuery *query,
 							 const struct Schema *schema, int64 steps);
 
-/* Whether q1 has every answer of q2.  The heads may differ in length. */
-extern bool bounded_contains(const PathQuery *q1, const PathQuery *q2,
-							 const struct Schema *schema, int64 steps);
+/* The heads may differ in length. */
 extern bool bounded_equivalent(const PathQuery *q1, const PathQuery *q2,
 							   const struct Schema *schema, int64 steps);
 

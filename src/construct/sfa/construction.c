@@ -129,7 +129,7 @@ automaton_builder_add(AutomatonBuilder *builder, int from, TransitionKind kind,
 					  int on, int to)
 {
 	vector_push(builder->construction->budget, builder->links,
-				(Link){from, {kind, on, to}});
+				(ListedTransition){from, {kind, on, to}});
 }
 
 void
@@ -174,7 +174,7 @@ automaton_builder_finish(AutomatonBuilder *builder, int nstates)
 		states[builder->finals.items[i]].final = true;
 	for (uint32 i = 0; i < builder->links.count; i++)
 	{
-		const Link *link = &builder->links.items[i];
+		const ListedTransition *link = &builder->links.items[i];
 
 		if (link->transition.kind == TRANSITION_EDGE)
 			states[link->from].nedges++;
@@ -190,7 +190,7 @@ automaton_builder_finish(AutomatonBuilder *builder, int nstates)
 	}
 	for (uint32 i = builder->links.count; i-- > 0;)
 	{
-		const Link *link = &builder->links.items[i];
+		const ListedTransition *link = &builder->links.items[i];
 
 		if (link->transition.kind == TRANSITION_EDGE)
 			*--states[link->from].edges = link->transition;

@@ -48,18 +48,12 @@ extern const EdgeForm *construction_edge_form(const Construction *construction,
 extern List *construction_print(const Construction *construction,
 								const Transition *transition);
 
-typedef struct Link
-{
-	int from;
-	Transition transition;
-} Link;
-
 /* An automaton in the making.  It starts as {construction}. */
 typedef struct AutomatonBuilder
 {
 	Construction *construction;
 	VECTOR(int) finals;
-	VECTOR(Link) links;
+	VECTOR(ListedTransition) links;
 } AutomatonBuilder;
 
 extern void automaton_builder_add(AutomatonBuilder *builder, int from,

@@ -127,13 +127,6 @@ power_of(const Pattern *pattern)
 	return (Power){pattern, 1, 1};
 }
 
-static inline bool
-pattern_is_star(const Pattern *pattern)
-{
-	return pattern->kind == PATTERN_REPEAT && pattern->min == 0 &&
-		   pattern->max == UNBOUNDED;
-}
-
 /* Lists hold pointers that are not const. */
 static inline List *
 list_add(List *list, const void *item)

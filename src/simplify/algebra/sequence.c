@@ -151,6 +151,13 @@ fold_rotation(HashCons *cons, List *parts, int at)
 	return (Fold){0};
 }
 
+static bool
+pattern_is_star(const Pattern *pattern)
+{
+	return pattern->kind == PATTERN_REPEAT && pattern->min == 0 &&
+		   pattern->max == UNBOUNDED;
+}
+
 /*
  * e* (f e*)* and (e* f)* e* are (e | f)*.  The plain star is "side" places from
  * the nested one.
