@@ -147,6 +147,15 @@ class RandomQueries(SimplifyTest):
                           f"\n{before}\n{after}")
 
 
+class Algebra(SimplifyTest):
+    def test_a_match_on_the_right_equals_itself(self):
+        """Without proofs, and with another test between the two."""
+        self.cursor.execute("SET rrdpq.analysis_limit = 1")
+        match, other = "[true = (cur.n like 'a')]", f"[cur.{'z' * 60} > 1]"
+        self.assertEqual(self.simplify(f"{match} a b c d e f g h i j k | {other} l | {match} m")[1],
+                         f"{match} (a b c d e f g h i j k | m) | {other} l")
+
+
 class Spellings(SimplifyTest):
     """In a citext column 'p' and 'P' are one value."""
 
