@@ -74,14 +74,14 @@ typedef struct Dependence
 } Dependence;
 
 static Outcomes
-outcomes_in(const Store *store, const Term *terms, bool ordered)
+outcomes_in(const Store *store, const Term *terms)
 {
 	Symbol symbols[2];
 
 	for (int side = 0; side < 2; side++)
 		symbols[side] = TERM_IS_FIXED(terms[side]) ? TERM_SYMBOL(terms[side])
 												   : store->cells[terms[side]];
-	return store_outcomes(store, symbols[0], symbols[1], ordered);
+	return store_outcomes(store, symbols[0], symbols[1], true);
 }
 
 static bool
@@ -102,8 +102,8 @@ find_dependence(void *arg, const TraceStep *last, const Store *store)
 			dependence->terms[0] = terms[j];
 			dependence->terms[1] = terms[k];
 			dependence->exists =
-				outcomes_in(store, dependence->terms, true) !=
-				outcomes_in(dependence->given, dependence->terms, true);
+				outcomes_in(store, dependence->terms) !=
+				outcomes_in(dependence->given, dependence->terms);
 			if (dependence->exists)
 				return false;
 		}
@@ -133,7 +133,7 @@ fails_in_every_order(Problem *problem, const Model *model, Store *given)
 	{
 		Store *next;
 
-		if (!(outcomes_in(given, dependence.terms, true) & outcome))
+		if (!(outcomes_in(given, dependence.terms) & outcome))
 			continue;
 		next = store_copy(given, model->ncells);
 		store_assume(next, model_read(model, next, dependence.terms[0]),

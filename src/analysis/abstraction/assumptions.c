@@ -34,9 +34,9 @@ label_is_tied(const SchemaColumn *label)
 									type_values(type) != NIL;
 }
 
-/* Whether some labels are impossible, or say something of the other columns. */
+/* Whether a fact beyond NOT NULL speaks of one of these columns of edges. */
 static bool
-label_is_constrained(const Schema *schema, const SchemaColumn *label)
+edges_are_constrained(const Schema *schema, const Bitmapset *columns)
 {
 	ListCell *part;
 	ListCell *cell;
@@ -48,11 +48,19 @@ label_is_constrained(const Schema *schema, const SchemaColumn *label)
 			const RowFact *fact = lfirst(cell);
 
 			if (fact->test->kind != TEST_NOT_NULL &&
-				bms_is_member(label->number, fact->columns))
+				bms_overlap(columns, fact->columns))
 				return true;
 		}
 	}
-	return !type_is_text(label->type.oid) || label->typmod >= 0;
+	return false;
+}
+
+/* Whether some labels are impossible, or say something of the other columns. */
+static bool
+label_is_constrained(const Schema *schema, const SchemaColumn *label)
+{
+	return !type_is_text(label->type.oid) || label->typmod >= 0 ||
+		   edges_are_constrained(schema, bms_make_singleton(label->number));
 }
 
 /* A NOT NULL by itself cannot leave a table without rows. */
@@ -218,24 +226,12 @@ static bool
 ends_are_constrained(const Schema *schema)
 {
 	Bitmapset *ends = NULL;
-	ListCell *part;
 	ListCell *cell;
 
 	foreach(cell, list_concat_copy(schema->roles[ROLE_SOURCE],
 								   schema->roles[ROLE_TARGET]))
 		ends = bms_add_member(ends, ((SchemaColumn *) lfirst(cell))->number);
-	foreach(part, schema->sides[true].parts)
-	{
-		foreach(cell, (List *) lfirst(part))
-		{
-			const RowFact *fact = lfirst(cell);
-
-			if (fact->test->kind != TEST_NOT_NULL &&
-				bms_overlap(ends, fact->columns))
-				return true;
-		}
-	}
-	return false;
+	return edges_are_constrained(schema, ends);
 }
 
 static const Test *

@@ -178,13 +178,19 @@ note_term(AbstractColumn *column, const Operand *term)
 	column->terms = lappend(column->terms, term->steps);
 }
 
+static bool
+mix_rows(List *leaves)
+{
+	return operand_reach(operand_call(OPERATION_COALESCE, leaves)) ==
+		   READS_SEVERAL_ROWS;
+}
+
 /* The column for a value or a condition that reads these columns. */
 static Side
 abstract(Abstraction *abstraction, const Operand *value, const Test *condition,
 		 List *leaves)
 {
-	bool mixed = operand_reach(operand_call(OPERATION_COALESCE, leaves)) ==
-				 READS_SEVERAL_ROWS;
+	bool mixed = mix_rows(leaves);
 	const Operand *term = mixed || leaves == NIL ? NULL : linitial(leaves);
 	AbstractColumn *column =
 		add_column(abstraction,
@@ -289,8 +295,7 @@ static const Test *
 opaque(Abstraction *abstraction, const Test *test, bool weaker)
 {
 	List *leaves = test_columns(test);
-	bool mixed = operand_reach(operand_call(OPERATION_COALESCE, leaves)) ==
-				 READS_SEVERAL_ROWS;
+	bool mixed = mix_rows(leaves);
 
 	if (mixed && must_give_up(abstraction, leaves))
 		return test_make(weaker ? TEST_TRUE : TEST_FALSE);

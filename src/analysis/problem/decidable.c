@@ -26,9 +26,7 @@ sets_oppose(const Alphabet *alphabet, int set, int other, Effort *effort)
 	while (letters_next(&scan, &letter))
 	{
 		effort_spend(effort, 2);
-		if (alphabet_set_has(
-				alphabet, other,
-				LETTER(LETTER_CLASS(letter), !LETTER_DIRECTION(letter))))
+		if (alphabet_set_has(alphabet, other, letter_opposite(letter)))
 			return true;
 	}
 	return false;

@@ -5,6 +5,13 @@
 #include "automaton/automaton.h"
 #include "base/effort.h"
 
+/* The same class of labels, crossed the other way. */
+static inline Letter
+letter_opposite(Letter letter)
+{
+	return LETTER(LETTER_CLASS(letter), !LETTER_DIRECTION(letter));
+}
+
 /*
  * Whether the automaton can cross an edge and at once cross the same label the
  * other way.  True if the effort runs out.

@@ -233,7 +233,8 @@ csp_check(Csp *csp, Bitmapset **conflicts)
 	return CONSISTENT;
 }
 
-Reading
+/* The part of a condition's reading that is one of its operands. */
+static Reading
 reading_of_side(const Reading *reading, const Operand *side)
 {
 	int nleft = list_length(operand_columns(NIL, reading->condition->left));

@@ -101,9 +101,6 @@ extern void csp_require(Csp *csp, const Condition *condition);
 /* A value, SCALAR_NULL, a failure, or SCALAR_UNDEFINED for want of a cell's. */
 extern Scalar csp_read(Csp *csp, const Reading *reading, ValueType *type);
 
-/* The part of a condition's reading that is one of its operands. */
-extern Reading reading_of_side(const Reading *reading, const Operand *side);
-
 typedef enum Consistency
 {
 	CONSISTENT,

@@ -62,8 +62,8 @@ given_rows(const Rows *rows, bool of_edges)
 	int most = list_length(stored) + NROLES;
 	GivenColumn *columns = palloc(most * sizeof(GivenColumn));
 	const SchemaColumn **sources = palloc(most * sizeof(SchemaColumn *));
-	Datum *values = budget_array(rows->csp.budget, Datum, (Size) count * most);
-	bool *nulls = budget_array(rows->csp.budget, bool, (Size) count *most);
+	Datum *values = budget_array(rows->csp.budget, Datum, most * (Size) count);
+	bool *nulls = budget_array(rows->csp.budget, bool, most *(Size) count);
 	int width = 0;
 
 	for (int i = 0; i < most; i++)

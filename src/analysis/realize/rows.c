@@ -202,16 +202,20 @@ reading_of_cell(const Rows *rows, bool of_edges, int number,
 						 rows_cell(rows, of_edges, number, column->number))};
 }
 
-/*
- * Gives the reading its cells, all in one row.  False if there are none such.
- */
+static List *
+columns_of(const Reading *reading)
+{
+	return reading->value ? operand_columns(NIL, reading->value)
+						  : test_columns(reading->condition);
+}
+
+/* Gives the reading its cells, all in one row.  False if a column has none. */
 static bool
 read_in_row(const Rows *rows, Reading *reading, bool of_edges, int number)
 {
 	ListCell *cell;
 
-	foreach(cell, reading->value ? operand_columns(NIL, reading->value)
-								 : test_columns(reading->condition))
+	foreach(cell, columns_of(reading))
 	{
 		const SchemaColumn *column =
 			schema_column(schema_of(rows), lfirst(cell));
@@ -454,8 +458,7 @@ read_place(const Rows *rows, Line *const *lines, int own, const Place *place,
 	if ((column = abstract_column(rows, place->column)) == NULL)
 		return false;
 	*reading = (Reading){column->value, column->condition};
-	foreach(cell, column->value ? operand_columns(NIL, column->value)
-								: test_columns(column->condition))
+	foreach(cell, columns_of(reading))
 	{
 		const Operand *term = lfirst(cell);
 		const SchemaColumn *stored = schema_column(schema_of(rows), term);
@@ -505,9 +508,9 @@ compare_ranked(const ListCell *a, const ListCell *b)
 								  : (x->rank > y->rank) - (x->rank < y->rank);
 }
 
-/* The nodes beyond "nnodes" and the edges beyond "nedges" have no ranks. */
+/* Comes before connect_lone_nodes(), whose nodes and edges have no ranks. */
 static List *
-list_ranks(const Rows *rows, int nnodes, int nedges)
+list_ranks(const Rows *rows)
 {
 	const CanonicalGraph *graph = rows->graph;
 	List *all = NIL;
@@ -520,7 +523,7 @@ list_ranks(const Rows *rows, int nnodes, int nedges)
 				: abstract_column(rows, c);
 
 		for (int n = 0; column && column->sort && !column->mixed &&
-						n < (column->of_edges ? nedges : nnodes);
+						n < (column->of_edges ? graph->nedges : graph->nnodes);
 			 n++)
 		{
 			Ranked *ranked = palloc(sizeof(Ranked));
@@ -627,7 +630,7 @@ rows_pose(const Abstraction *abstraction, Evaluator *evaluator,
 	List *ranks;
 
 	*rows = (Rows){{evaluator, alphabet, budget}, abstraction, graph};
-	ranks = list_ranks(rows, graph->nnodes, graph->nedges);
+	ranks = list_ranks(rows);
 	if (!abstraction->schema->has_nodes)
 		connect_lone_nodes(graph, budget);
 	if (!place_edges(rows))

@@ -33,6 +33,7 @@
 
 #include "lib/qunique.h"
 
+#include "analysis/problem/decidable.h"
 #include "analysis/refinement/generalize.h"
 #include "automaton/frame.h"
 #include "automaton/letters.h"
@@ -93,12 +94,6 @@ static inline int
 node_at(const Generalization *gen, int moment)
 {
 	return gen->witness->walk.nodes[gen->witness->moments[moment].time];
-}
-
-static inline Letter
-opposite(Letter letter)
-{
-	return LETTER(LETTER_CLASS(letter), !LETTER_DIRECTION(letter));
 }
 
 static void
@@ -400,8 +395,8 @@ may_stand_in(const Generalization *gen, int step, Letter other)
 
 			if (tells_apart(gen, alias->slot, letter, other) ||
 				tells_apart(gen, alias->name,
-							same_way ? letter : opposite(letter),
-							same_way ? other : opposite(other)))
+							same_way ? letter : letter_opposite(letter),
+							same_way ? other : letter_opposite(other)))
 				return false;
 		}
 	}
@@ -435,7 +430,7 @@ add_crossings(Generalization *gen, int step, int from, int to)
 	}
 	while (letters_next(&scan, &letter) && !effort_exhausted(gen->effort))
 	{
-		cross.on = rightwards ? letter : opposite(letter);
+		cross.on = rightwards ? letter : letter_opposite(letter);
 		if (may_stand_in(gen, step, letter))
 			underapprox_add_move(gen->approx, cross);
 	}

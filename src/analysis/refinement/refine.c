@@ -64,7 +64,7 @@ learn_from(Refinement *refinement, Line *const *lines, Budget *budget)
 		!(witnesses =
 			  witnesses_find(problem, approx->component, graph, budget)))
 		return FAILED_TO_MATCH;
-	index = line_index_create(problem->q2, graph, lines);
+	index = line_index_create(graph, lines);
 	for (int a = 0; a < approx->component->natoms; a++)
 	{
 		if (!generalize_run(problem, approx, refinement->pool, index, a,

@@ -57,11 +57,9 @@ term_pool_create(Problem *problem)
 }
 
 LineIndex *
-line_index_create(const PathQuery *q2, const CanonicalGraph *graph,
-				  Line *const *lines)
+line_index_create(const CanonicalGraph *graph, Line *const *lines)
 {
 	LineIndex *index = palloc(sizeof(LineIndex));
-	int natoms = list_length(q2->atoms);
 	int edge = 0;
 
 	*index =
@@ -69,16 +67,14 @@ line_index_create(const PathQuery *q2, const CanonicalGraph *graph,
 					palloc(graph->nnodes * sizeof(int))};
 	for (int n = 0; n < graph->nnodes; n++)
 		index->sites[n] = NO_SITE;
-	for (int a = 0; a < natoms; a++)
+	for (int a = 0; a < graph->nlines; a++)
 	{
-		const Atom *atom = list_nth(q2->atoms, a);
-		int ends[] = {atom->source, atom->target};
-
 		for (int position = 0; position < lines[a]->length; position++)
 			index->left_ends[edge++] = (LinePosition){a, position};
 		for (int end = 0; end < 2; end++)
 		{
-			int *site = &index->sites[graph->node_of_variable[ends[end]]];
+			int *site =
+				&index->sites[graph->line_nodes[a][end * lines[a]->length]];
 
 			if (*site == NO_SITE)
 				*site = SITE(a, end);
@@ -157,15 +153,13 @@ is_at(const TermPool *pool, const LineIndex *index, LinePosition at,
 	  Origin origin)
 {
 	const CanonicalGraph *graph = index->graph;
-	int length = index->lines[at.atom]->length;
-	int edge = graph->first_edges[at.atom] + at.position;
-	int there = edge - 1;
+	bool of_edges = is_of_edges(pool, origin.field);
+	int there;
 
-	if (at.position < is_of_edges(pool, origin.field) || at.position > length)
+	if (at.position < of_edges || at.position > index->lines[at.atom]->length)
 		return false;
-	if (!is_of_edges(pool, origin.field))
-		there = at.position < length ? graph->edges[edge].ends[0]
-									 : graph->edges[edge - 1].ends[1];
+	there = of_edges ? graph->first_edges[at.atom] + at.position - 1
+					 : graph->line_nodes[at.atom][at.position];
 	return there == origin.number ||
 		   (origin.by_value &&
 			value_of(pool, graph, origin.field, there) ==

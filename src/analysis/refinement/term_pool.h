@@ -35,8 +35,7 @@ typedef struct TermPool TermPool;
 extern TermPool *term_pool_create(Problem *problem);
 
 /* It is palloc'd, and borrows its arguments. */
-extern LineIndex *line_index_create(const PathQuery *q2,
-									const CanonicalGraph *graph,
+extern LineIndex *line_index_create(const CanonicalGraph *graph,
 									Line *const *lines);
 
 /* The slot that means the same on the reversed walk, or NO_SLOT. */

@@ -61,7 +61,6 @@ typedef struct Search
 	CaseSplitter *splitter;
 	Summarizer *summarizer;
 	TruthCache truths;
-	bool found_any;
 
 	LevelQueue queue;
 	Members **antichains; /* by stage, and by state and "at_start" */
@@ -330,7 +329,6 @@ report_graph(Search *search, const Assumption *assumptions)
 	const Verification *task = search->task;
 	TraceStep last = search->step;
 
-	search->found_any = true;
 	last.assumptions = assumptions;
 	return task->found(
 		task->arg, lines_trace(search->model, &last, task->decomposition->atoms,
@@ -464,7 +462,7 @@ run(Search *search)
 	}
 }
 
-bool
+void
 verify_underapprox(const Verification *verification)
 {
 	Problem *problem = verification->problem;
@@ -502,5 +500,4 @@ verify_underapprox(const Verification *verification)
 		run(&search);
 	MemoryContextSwitchTo(caller);
 	budget_delete(budget);
-	return search.found_any;
 }

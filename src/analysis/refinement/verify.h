@@ -28,9 +28,9 @@ typedef struct Verification
 } Verification;
 
 /*
- * Reports such graphs, a smallest one first.  Returns whether there was any.
- * If not, and effort is left, there is none.
+ * Reports such graphs, a smallest one first.  If it reports none, and effort is
+ * left, there is none.
  */
-extern bool verify_underapprox(const Verification *verification);
+extern void verify_underapprox(const Verification *verification);
 
 #endif
