@@ -42,9 +42,7 @@
 /* A level leaves one part in so many of the steps to those after it. */
 #define RESERVE_SHARE 8
 
-/*
- * For one proof about two side branches: this share, and at most these steps.
- */
+/* A proof about side branches gets this share, and at most these steps. */
 #define BRANCH_SHARE 32
 #define BRANCH_STEPS 4000000
 
@@ -100,9 +98,7 @@ prove_of_branches(const PathQuery *q1, const PathQuery *q2, void *arg)
 	return verdict_is_proof(verdict);
 }
 
-/*
- * One abstraction, decided.  With a schema, its counterexamples are realized.
- */
+/* Decides one abstraction and, with a schema, realizes its counterexamples. */
 static Finding
 decide_abstractly(Cascade *cascade, int level, const Schema *schema,
 				  Budget *budget)
@@ -145,9 +141,7 @@ decide_abstractly(Cascade *cascade, int level, const Schema *schema,
 	return finding;
 }
 
-/*
- * The result is REFUTED only with a counterexample, which outlasts the level.
- */
+/* It gives REFUTED only with a counterexample, which outlasts the level. */
 static Finding
 run_level(Cascade *cascade, int level)
 {
@@ -209,8 +203,8 @@ run_levels(Cascade *cascade)
 {
 	Effort *effort = cascade->effort;
 	int64 limit = effort->limit;
-	int first =
-		effort->only_proofs; /* the others have what that level proves */
+	/* Level 0 only makes refuting cheaper: level 1 proves all that it does. */
+	int first = effort->only_proofs ? 1 : 0;
 	Finding best = {UNDECIDED_OUTSIDE};
 
 	for (int number = first;

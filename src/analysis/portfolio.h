@@ -1,6 +1,4 @@
-/*
- * portfolio.h: containment of two queries that have only columns and literals.
- */
+/* portfolio.h: containment of two queries with only columns and literals. */
 #ifndef RRDPQ_PORTFOLIO_H
 #define RRDPQ_PORTFOLIO_H
 

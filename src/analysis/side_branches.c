@@ -288,8 +288,10 @@ only_tests(List *parts, int from, int to)
 	return true;
 }
 
-/* The variable where a part stands, cutting the atom behind it if need be; or
- * -1. */
+/*
+ * The variable where a part stands, for which the atom may be cut behind it.
+ * -1 if a cut there would change what some test reads.
+ */
 static int
 variable_at(PathQuery *query, Atom *atom, List **parts, int at)
 {

@@ -5,9 +5,7 @@
 #include "base/effort.h"
 #include "query/tree.h"
 
-/*
- * All results are palloc'd, and share parts with the queries. q1 may be NULL.
- */
+/* Results are palloc'd, and share parts with the queries.  q1 may be NULL. */
 
 /* The distinct tests exists(e) of the two, but not those within them. */
 extern List *branches_list(const PathQuery *q1, const PathQuery *q2,

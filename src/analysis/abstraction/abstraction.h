@@ -1,6 +1,4 @@
-/*
- * abstraction.h: any two queries, as two that have only columns and literals.
- */
+/* abstraction.h: any two queries, as two with only columns and literals. */
 #ifndef RRDPQ_ABSTRACTION_H
 #define RRDPQ_ABSTRACTION_H
 

@@ -21,9 +21,7 @@
 #include "analysis/abstraction/assumptions.h"
 #include "query/printer.h"
 
-/*
- * Whether the column's values and the labels that they print as go one to one.
- */
+/* Whether the column's values and their printed labels go one to one. */
 static bool
 label_is_tied(const SchemaColumn *label)
 {
@@ -219,9 +217,7 @@ tie_ends(Abstraction *abstraction, Assumptions *assumptions)
 					 end_is_node(abstraction->schema, (Role) !way, false)));
 }
 
-/*
- * Only a fact beyond NOT NULL, such as source <> target, makes the ends matter.
- */
+/* Whether a fact such as source <> target makes the ends matter. */
 static bool
 ends_are_constrained(const Schema *schema)
 {
@@ -341,9 +337,7 @@ crossing(Direction direction, LabelSet labels)
 	return pattern_of_edge(form);
 }
 
-/*
- * One alternative for each label that the queries name, and one for the rest.
- */
+/* An alternative for each label that the queries name, and one for the rest. */
 static const Pattern *
 cross_by_label(const Assumptions *assumptions, Direction direction,
 			   const LabelSet *side)

@@ -23,9 +23,7 @@
 /* Of the sums over one base, so many are related in pairs. */
 #define MAX_SUMS 12
 
-/*
- * By how much a change of the clocks can stretch some days: as a rule, or ever.
- */
+/* How far a change of the clocks can stretch some days: usually, and ever. */
 #define USUAL_SHIFT (2 * USECS_PER_HOUR)
 #define GREATEST_SHIFT (25 * USECS_PER_HOUR)
 
@@ -310,9 +308,7 @@ at_most(const Operand *value, List *low, List *high)
 						operand_map(value, move_leaf, high));
 }
 
-/*
- * x <= y gives x + c <= y + c, unless c has months, or days of varying length.
- */
+/* x <= y gives x + c <= y + c, unless c has months or days that vary. */
 static void
 order_rows(Instantiation *self, const SumGroup *group)
 {

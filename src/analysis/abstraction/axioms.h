@@ -4,9 +4,7 @@
 
 #include "analysis/abstraction/purify.h"
 
-/*
- * Adds abstract tests to the two lists: for any position, and behind an edge.
- */
+/* Adds abstract tests to two lists: for any position, and behind an edge. */
 extern void axioms_add(Abstraction *abstraction, List **facts);
 
 #endif

@@ -3,8 +3,11 @@
  *	  Normalizes comparisons to the atoms of difference logic.
  *
  * "edge.day - pred.edge.day <= 3", "edge.day - 3 <= pred.edge.day" and
- * "edge.day + 1 <= pred.edge.day + 4" all become "edge.day <= pred.edge.day +
- * 3", whose sides read one row each.  "cur + 1 > 5" becomes "cur > 4".
+ * "edge.day + 1 <= pred.edge.day + 4" all become
+ *
+ *		edge.day <= pred.edge.day + 3
+ *
+ * whose sides read one row each.  "cur + 1 > 5" becomes "cur > 4".
  *
  * A difference of times is compared with an interval by its length, so there
  * the sum is of that length in hours: a day of a timestamptz may have 23.
@@ -20,9 +23,7 @@
 #include "query/literal.h"
 #include "tables/facts/typed.h"
 
-/*
- * An interval's fields are not used beyond these, so that no length overflows.
- */
+/* Intervals beyond these are left alone, so that no length overflows. */
 #define MAX_MONTHS 100000
 #define MAX_DAYS 3000000
 #define MAX_TIME (MAX_DAYS * USECS_PER_DAY)
@@ -206,9 +207,7 @@ has_negation(const Operand *operand)
 	return false;
 }
 
-/*
- * A literal that is no number may only be a date, as in "day - date '...' < 3".
- */
+/* The only literal that may be a term is a date: "day - date '...' < 3". */
 static bool
 take_term(const List *terms, const Operand **term)
 {

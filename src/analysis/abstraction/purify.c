@@ -311,9 +311,7 @@ any_setting(const Abstraction *abstraction)
 	return abstraction->effort->spellings_may_coincide;
 }
 
-/*
- * Without a schema, a computed text stays a column: a quoted one has no type.
- */
+/* Without a schema, a computed text stays a column: quoted, it has no type. */
 static Side
 side_of(Abstraction *abstraction, const Operand *operand)
 {

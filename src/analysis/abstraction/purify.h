@@ -27,9 +27,8 @@ typedef struct AbstractColumn
 	bool of_edges;
 
 	/*
-	 * One of these.  With a condition, it is NULL just where that fails; but
-	 * with a side branch just where that exists, since a search tries NULL
-	 * last.
+	 * One of these.  A condition's column is NULL just where it fails.  A side
+	 * branch's is NULL just where it exists, since a search tries NULL last.
 	 */
 	const Operand *value;
 	const Test *condition;
@@ -110,9 +109,7 @@ extern AbstractColumn *purify_family(AbstractColumn *column);
 /* By sort and then by value, for list_sort(). */
 extern int purify_compare_values(const ListCell *a, const ListCell *b);
 
-/*
- * Gives the values their ranks.  No result may be printed or compiled before.
- */
+/* Gives the values their ranks.  Print or compile no result before this. */
 extern void purify_finish(Abstraction *abstraction);
 
 /* NULL if no abstract column has that name. */

@@ -3,10 +3,10 @@
  *	  Kleene's three-valued evaluation of tests under a store, and case splits
  *	  on the open ones.
  *
- * Every comparison is a conjunction of a few constraints on pairs of terms: x <
- * y asks that neither is undefined, that neither is NULL, and then the order.
- * If the store knows nothing, "cur < 5" is open, and splits into cur > 5, cur <
- * 5, cur = 5 and cur is null.
+ * Every comparison is a conjunction of a few constraints on pairs of terms.
+ * "x < y" asks that neither is undefined, that neither is NULL, and then the
+ * order.  If the store knows nothing, "cur < 5" is open, and splits into four:
+ * cur > 5, cur < 5, cur = 5 and cur is null.
  *
  * Invariant: the branches of a split exclude one another and cover the store.
  * A split settles one open conjunct at a time, and stops once one of them

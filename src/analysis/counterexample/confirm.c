@@ -245,7 +245,7 @@ confirm_walk(Confirmation *confirmation, const Program *program,
 	{
 		const Leg *leg = &legs->items[i];
 
-		/* draw() has added two crossings for each edge. */
+		/* build_subgraph() has added two crossings for each edge. */
 		walk->nodes[i + 1] = (int) leg->node;
 		walk->edges[i] = (int) (leg->cells[answers.subgraph->label_cell] / 2);
 		walk->rightwards[i] =

@@ -39,8 +39,7 @@ typedef struct Case
 	bool at_goal;
 	int narcs;
 	GuardedArc *arcs;
-	VECTOR(KnownTruth)
-	known_truths; /* the decided parts of the open formulas */
+	VECTOR(KnownTruth) known_truths; /* decided parts of open formulas */
 
 	int pivot;		  /* the formula to split on */
 	uint32 remainder; /* the number of what is open */

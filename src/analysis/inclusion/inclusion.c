@@ -4,8 +4,8 @@
  *	  search over (state of q2, set of states of q1, store).
  *
  * Does "a [cur > 0]" include "a [cur >= 0]"?  After the edge, q2 chooses to end
- * the walk, which needs cur >= 0.  Under cur > 0, q1 accepts too.  Under cur =
- * 0 it does not, and that walk is reported.
+ * the walk, which needs cur >= 0.  Under cur > 0, q1 accepts too.  It does not
+ * under cur = 0, and that walk is reported.
  *
  * A configuration stands just behind an edge, before the tests there.  To
  * expand it, first choose how q2 goes on: by which letter, by storing a

@@ -1,6 +1,4 @@
-/*
- * level_queue.h: the queue of a 0-1 breadth-first search, where edges cost 1.
- */
+/* level_queue.h: the queue of a 0-1 breadth-first search; an edge costs 1. */
 #ifndef RRDPQ_LEVEL_QUEUE_H
 #define RRDPQ_LEVEL_QUEUE_H
 

@@ -17,8 +17,7 @@ typedef enum Verdict
 	UNDECIDED_LIMIT,
 	UNDECIDED_ORDER,
 	UNDECIDED_UNREAL,
-	UNDECIDED_SPURIOUS, /* no counterexample of an abstraction could be realized
-						 */
+	UNDECIDED_SPURIOUS, /* no abstract counterexample could be realized */
 	UNDECIDED_OUTSIDE	/* of the classes that can be decided */
 } Verdict;
 

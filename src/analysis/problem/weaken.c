@@ -5,8 +5,8 @@
  * Each run has registers of its own, so the runs cannot share a frame and no
  * subset construction applies.  A register that is stored only at the very
  * start is just "first": "@x a+ [cur > @x]" is "a+ [cur > first]".  Any other
- * comparison with a register is taken to go against the query, so "a @x a [cur
- * > @x or cur = 1]" becomes "a a [false or cur = 1]".
+ * comparison with a register is taken to go against the query, so
+ * "a @x a [cur > @x or cur = 1]" becomes "a a [false or cur = 1]".
  *
  * Invariant: what the result contains, the query contains too.
  */

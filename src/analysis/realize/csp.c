@@ -4,8 +4,8 @@
  *	  its constraints on a partial assignment.
  *
  * A condition has Kleene's three values.  With only "kind" assigned, as 'fee',
- * "kind = 'wire' or amount < 0" is still open, and "kind = 'wire' and amount <
- * 0" is false already.  Values are computed by the server's own operators.
+ * "kind = 'wire' or amount < 0" is still open, while the same with "and" is
+ * false already.  Values are computed by the server's own operators.
  */
 #include "postgres.h"
 

@@ -108,9 +108,7 @@ typedef enum Consistency
 	BREAKS_KEY
 } Consistency;
 
-/*
- * Of the last cell assigned.  If it is not, adds the cells that are to blame.
- */
+/* Checks the last cell assigned.  If it fails, adds the cells to blame. */
 extern Consistency csp_check(Csp *csp, Bitmapset **conflicts);
 
 #endif

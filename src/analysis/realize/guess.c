@@ -2,10 +2,13 @@
  * guess.c
  *	  Type inference by propagation, from literals and operations to columns.
  *
- * In "edge.ts - pred.edge.ts <= interval '1 day' and lower(cur.name) =
- * cur.key", ts becomes a timestamp, and name and key texts.  What is certain
- * goes first, and then what is only likely: that a difference is of timestamps,
- * that a quoted literal is a text, and at last that a column holds numbers.
+ * In
+ *
+ *	[edge.ts - pred.edge.ts <= interval '1 day' and lower(cur.name) = cur.key]
+ *
+ * ts becomes a timestamp, and name and key texts.  What is certain goes first,
+ * and then what is only likely: that a difference is of timestamps, that a
+ * quoted literal is a text, and at last that a column holds numbers.
  *
  * A wrong guess makes the evaluator refuse the queries, and so costs a verdict.
  */

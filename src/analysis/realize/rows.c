@@ -423,9 +423,7 @@ ranked_value(const Rows *rows, int constant)
 		rows->graph->theory->constants.items[constant].text, NULL, 10)];
 }
 
-/*
- * NULL for a column that has no values of its own: a side branch, or defined().
- */
+/* NULL for a column without values of its own: a side branch, or defined(). */
 static const AbstractColumn *
 abstract_column(const Rows *rows, int number)
 {
@@ -540,9 +538,7 @@ list_ranks(const Rows *rows)
 	return all;
 }
 
-/*
- * A stored column takes the value, and a computed one passes it on as a hint.
- */
+/* A stored column takes the value; a computed one passes it on as a hint. */
 static void
 guess_value(Rows *rows, const Ranked *ranked, const char *text)
 {
@@ -573,9 +569,7 @@ guess_value(Rows *rows, const Ranked *ranked, const char *text)
 	}
 }
 
-/*
- * Guesses the values from "first" on that lie in one gap.  Returns their end.
- */
+/* Guesses the values in one gap, from "first" on.  Returns their end. */
 static int
 guess_gap(Rows *rows, List *all, int first)
 {

@@ -8,9 +8,8 @@
 /* What the rows must obey, besides the walks' own needs and the facts. */
 typedef enum RowsOption
 {
-	ROWS_UNIQUE = 1, /* the unique keys */
-	ROWS_FIRST_PART =
-		2 /* the facts of the first part, such as a parent table */
+	ROWS_UNIQUE = 1,	/* the unique keys */
+	ROWS_FIRST_PART = 2 /* the first part's facts, such as a parent table's */
 } RowsOption;
 
 typedef struct Rows

@@ -104,9 +104,7 @@ listed_in_gap(ValueSort *sort, const Datum *low, const Datum *high, int count)
 	return texts;
 }
 
-/*
- * Bytes need not order texts as the collation does, so the upper bound may go.
- */
+/* The collation need not go by bytes, so the upper bound may be dropped. */
 static bool
 concretize_text_gap(const Datum *low, const Datum *high, int count,
 					ConcreteValue *values)

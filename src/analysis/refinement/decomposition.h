@@ -1,6 +1,4 @@
-/*
- * decomposition.h: the order in which the lines of a canonical graph are read.
- */
+/* decomposition.h: the order in which a canonical graph's lines are read. */
 #ifndef RRDPQ_DECOMPOSITION_H
 #define RRDPQ_DECOMPOSITION_H
 

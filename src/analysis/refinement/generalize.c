@@ -73,8 +73,7 @@ typedef struct Generalization
 	const LineIndex *index;
 	const Witness *witness;
 	Budget *budget;
-	Annotation
-		*annotations; /* by moment; the one before the first is for starting */
+	Annotation *annotations; /* by moment, with one at -1 for the start */
 	VECTOR(TimedSlot) trail;
 } Generalization;
 

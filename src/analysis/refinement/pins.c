@@ -2,10 +2,12 @@
  * pins.c
  *	  Prophecy variables that join the lines of a canonical graph in one store.
  *
- * A pin holds what some slot holds at one site, an end of a line.  In (x, a
- * [cur < 5], y), (y, [cur > 7] b, z), the first line binds the pin for y's
- * value to something below 5, and the second must bind the same pin, so there
- * is no such graph.
+ * A pin holds what some slot holds at one site, an end of a line.  In
+ *
+ *	(x, a [cur < 5], y), (y, [cur > 7] b, z)
+ *
+ * the first line binds the pin for y's value to something below 5, and the
+ * second must bind the same pin, so there is no such graph.
  *
  * Invariant: a pin is free until its site is reached, so a guard on an earlier
  * line can assume anything of it.  A wrong assumption dies at the site.  Lines

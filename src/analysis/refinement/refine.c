@@ -2,13 +2,13 @@
  * refine.c
  *	  Counterexample-guided refinement of an under-approximation of q1.
  *
- * The under-approximation starts with no moves. verify.c looks for a canonical
+ * The under-approximation starts with no moves.  verify.c looks for a canonical
  * graph of q2 on which it has no match; if there is none, that is a proof.
  * Otherwise the evaluator runs q1 on that graph.  If it has no match either,
  * the graph is a counterexample.  If it has one, the graph was spurious,
  * generalize.c adds that run, and the graph cannot come again.
  *
- * For "a ^a a" against "a", the first graph is 1 -a-> 2. q1 matches there by
+ * For "a ^a a" against "a", the first graph is 1 -a-> 2.  q1 matches there by
  * going right, left and right.  With those three moves added, no graph is left.
  *
  * Invariant: the under-approximation matches only where q1 does.  The pool of

@@ -27,8 +27,8 @@ typedef struct Endpoint
 /* One node of a line, with the edge that follows. */
 typedef struct LineNode
 {
-	const Endpoint
-		*endpoints[2];	/* the line's start and end, or NULL if not here */
+	/* The line's start and its end; each is NULL unless it is at this node. */
+	const Endpoint *endpoints[2];
 	Letter letter;		/* NO_LETTER at the end */
 	const bool *passes; /* by move: a stay's guard holds */
 } LineNode;

@@ -14,13 +14,10 @@ typedef struct Verification
 {
 	Problem *problem;
 	const Decomposition *decomposition;
-	const Underapprox
-		*approx; /* must not change unless the search is then ended */
-	int options; /* of ModelOption */
+	const Underapprox *approx; /* to change it, end the search */
+	int options;			   /* of ModelOption */
 
-	/*
-	 * Of uninterpreted constants, by their numbers in place of terms; or NULL.
-	 */
+	/* NULL, or an order of uninterpreted constants, with numbers for terms. */
 	const Assumption *given;
 
 	GraphFound found;
