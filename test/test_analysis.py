@@ -67,6 +67,17 @@ class KnownCases(AnalysisTest):
             verdict, note = self.check(f"Ans(x, y) <- (x, a @r a [{test}], y), (x, a, z)", "a a")
             self.assertIsNot(verdict, True, note)
 
+    def test_numbers_at_the_end_of_the_range(self):
+        """No sum that analysis makes for itself may overflow."""
+        greatest = "9" * 131072
+        for q1, q2, expected in [
+                ("[cur < 1]", f"[cur > {greatest}]", False),
+                ("[cur > 1]", f"[cur < -{greatest}]", False),
+                ("[cur < 1]", f"[cur > {greatest}.1 and cur < {greatest}.5]", False),
+                ("[cur < 0]", "[cur + 9e131071 > -9e131071]", False),
+                ("[cur is not null]", "[cur - 9e131071 > 9e131071]", True)]:
+            self.assertIs(self.value("SELECT rrdpq_contains(%(q1)s, %(q2)s)", q1=q1, q2=q2), expected, q2[:40])
+
     def test_regular_expressions(self):
         for case in json.loads(public_data("regex_inclusion.json").read_text("utf-8")):
             with self.subTest(case["name"]):

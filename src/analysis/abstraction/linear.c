@@ -37,6 +37,7 @@ typedef struct Sum
 	List *terms[2]; /* added, and subtracted */
 	Datum constant;
 	int nconstants;
+	bool overflows; /* no numeric can hold the constant */
 } Sum;
 
 static bool
@@ -140,6 +141,21 @@ linear_factor(const Operand *operand, SumOffset *factor)
 }
 
 static void
+add_constant(Sum *sum, const Operand *number, bool subtracted)
+{
+	bool overflows;
+	Numeric total =
+		(subtracted ? numeric_sub_opt_error : numeric_add_opt_error)(
+			DatumGetNumeric(sum->constant), DatumGetNumeric(number_of(number)),
+			&overflows);
+
+	if (total)
+		sum->constant = NumericGetDatum(total);
+	sum->overflows |= total == NULL;
+	sum->nconstants++;
+}
+
+static void
 add_terms(Sum *sum, const Operand *operand, bool subtracted)
 {
 	Operation operation =
@@ -147,12 +163,7 @@ add_terms(Sum *sum, const Operand *operand, bool subtracted)
 
 	check_stack_depth();
 	if (is_number(operand))
-	{
-		sum->constant =
-			DirectFunctionCall2(subtracted ? numeric_sub : numeric_add,
-								sum->constant, number_of(operand));
-		sum->nconstants++;
-	}
+		add_constant(sum, operand, subtracted);
 	else if (operation == OPERATION_NEGATE)
 		add_terms(sum, linitial(operand->args), !subtracted);
 	else if (operation == OPERATION_ADD || operation == OPERATION_SUBTRACT)
@@ -229,7 +240,8 @@ numbers_form(const Test *test, const Schema *schema)
 	add_terms(&sum, test->right, true);
 	if (!take_term(sum.terms[false], &added) ||
 		!take_term(sum.terms[true], &subtracted) ||
-		(added == NULL && subtracted == NULL) || sum.nconstants == 0)
+		(added == NULL && subtracted == NULL) || sum.nconstants == 0 ||
+		sum.overflows)
 		return NULL;
 	if ((added == test->left &&
 		 (subtracted ? subtracted == test->right : is_number(test->right))) ||

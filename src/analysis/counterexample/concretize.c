@@ -40,11 +40,14 @@ is_less(Numeric a, Numeric b)
 											NumericGetDatum(b)));
 }
 
+/* NULL if the start is, or if no numeric can hold the result. */
 static Numeric
 add_steps(Numeric start, Numeric step, int64 count)
 {
-	return combine(numeric_add, start,
-				   combine(numeric_mul, step, int64_to_numeric(count)));
+	Numeric distance = combine(numeric_mul, step, int64_to_numeric(count));
+	bool overflows;
+
+	return start ? numeric_add_opt_error(start, distance, &overflows) : NULL;
 }
 
 char *
@@ -99,7 +102,7 @@ step_of_grade(ValueKind kind, int grade)
 		ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
 }
 
-/* The nearest multiple of the step strictly above the bound, or below. */
+/* The nearest multiple of the step strictly above or below, if there is one. */
 static Numeric
 step_past(Numeric bound, Numeric step, bool above)
 {
@@ -122,8 +125,9 @@ concretize_numbers(ValueKind kind, Numeric low, Numeric high, int count,
 		Numeric start =
 			low ? step_past(low, step, true)
 				: add_steps(step_past(high, step, false), step, 1 - count);
+		Numeric end = add_steps(start, step, count - 1);
 
-		if (high && !is_less(add_steps(start, step, count - 1), high))
+		if (end == NULL || (high && !is_less(end, high)))
 			continue;
 		for (int i = 0; i < count; i++)
 		{
@@ -218,11 +222,13 @@ gap_has_round_value(const Theory *theory, int family, int gap)
 {
 	const Constant *low;
 	const Constant *high;
+	Numeric next;
 
 	find_bounds(theory, family, gap, &low, &high);
-	return low == NULL || high == NULL || low->kind >= KIND_BOOLEAN ||
-		   is_less(step_past(low->number, step_of_grade(low->kind, 0), true),
-				   high->number);
+	if (low == NULL || high == NULL || low->kind >= KIND_BOOLEAN)
+		return true;
+	next = step_past(low->number, step_of_grade(low->kind, 0), true);
+	return next && is_less(next, high->number);
 }
 
 bool
