@@ -60,10 +60,11 @@ given_rows(const Rows *rows, bool of_edges)
 	List *stored = schema->sides[of_edges].columns;
 	int count = of_edges ? rows->graph->nedges : rows->graph->nnodes;
 	int most = list_length(stored) + NROLES;
+	Size ncells = (Size) count * most;
 	GivenColumn *columns = palloc(most * sizeof(GivenColumn));
 	const SchemaColumn **sources = palloc(most * sizeof(SchemaColumn *));
-	Datum *values = budget_array(rows->csp.budget, Datum, most * (Size) count);
-	bool *nulls = budget_array(rows->csp.budget, bool, most *(Size) count);
+	Datum *values = budget_array(rows->csp.budget, Datum, ncells);
+	bool *nulls = budget_array(rows->csp.budget, bool, ncells);
 	int width = 0;
 
 	for (int i = 0; i < most; i++)
