@@ -217,3 +217,27 @@ class Parts(DatabaseTest):
                 pairs = self.check(rng, *edges, f"{script};\n{setting}")
                 outcomes.add(pairs if pairs == "refused" else bool(pairs))
         self.assertEqual(outcomes, {"refused", False, True})
+
+    def test_index_scans_outlast_a_rescan(self):
+        """A numeric id is looked up for its spelling as the ends are read, in memory that each rescan frees."""
+        self.cursor.execute("""
+            RESET ROLE; DROP SCHEMA IF EXISTS random CASCADE; CREATE SCHEMA random;
+            CREATE TABLE covered AS
+                SELECT n::numeric AS source, n + 1::numeric AS target, n % 3 AS tenant FROM generate_series(1, 5000) n;
+            CREATE TABLE tenants AS TABLE covered;
+            CREATE TABLE updated AS TABLE covered;
+            CREATE VIEW listed AS SELECT * FROM tenants WHERE tenant IN (0, 1, 2);
+            CREATE INDEX ON covered (source, target);
+            CREATE INDEX ON tenants (tenant, source);
+            CREATE INDEX ON updated USING hash (source)""")
+        self.cursor.execute("UPDATE updated SET tenant = 0")
+        self.cursor.execute("VACUUM covered")
+        self.cursor.execute("SET rrdpq.debug_strategy = 'index'; SET rrdpq.cache_size = 0")
+        for relation in "covered", "listed", "updated":
+            for count in 2, 40:
+                with self.subTest(relation=relation, count=count):
+                    self.assertEqual(self.rows("""
+                        SELECT count(*), sum(target::numeric - n)
+                        FROM generate_series(100, 100 * %(count)s, 100) n,
+                             rrdpq_eval_text(%(relation)s, NULL, '_{1,30}', ARRAY[n::text])""",
+                                               relation=relation, count=count), [(30 * count, 465 * count)])

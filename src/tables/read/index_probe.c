@@ -262,7 +262,6 @@ begin_scan(IndexProbe *probe)
 {
 	PartReader *part = probe->base.part;
 	const IndexChoice *choice = &probe->choice;
-	MemoryContext caller = MemoryContextSwitchTo(part->reader->context);
 	Relation index = index_open(probe->base.index, AccessShareLock);
 	Snapshot snapshot = RegisterSnapshot(GetActiveSnapshot());
 
@@ -280,7 +279,6 @@ begin_scan(IndexProbe *probe)
 	probe->scan =
 		compat_index_beginscan(part->table, index, snapshot, choice->nkeys);
 	probe->scan->xs_want_itup = choice->covers;
-	MemoryContextSwitchTo(caller);
 }
 
 static void
@@ -389,24 +387,29 @@ run_descents(IndexProbe *probe, const NullableDatum *keys, int count,
 	return true;
 }
 
+/*
+ * An index allocates for its scan as it goes, in the current context, and the
+ * caller's may be gone before the next run.
+ */
 static bool
 run_lookup(Probe *base, const NullableDatum *keys, int nkeys, uint32 limit)
 {
 	IndexProbe *probe = (IndexProbe *) base;
 	int64 left = limit == NO_LIMIT ? PG_INT64_MAX : limit;
+	MemoryContext caller = MemoryContextSwitchTo(base->part->reader->context);
+	bool whole = true;
 	int batch;
 
 	if (probe->scan == NULL)
 		begin_scan(probe);
 	batch = PG_INT32_MAX / 256 / (probe->nturns + 1) + 1;
 	probe->keys_done += nkeys;
-	for (int64 k = 0; k < nkeys; k += batch)
-	{
-		if (!run_descents(probe, keys + k * list_length(probe->fields),
-						  (int) Min(nkeys - k, batch) * probe->nturns, &left))
-			return false;
-	}
-	return true;
+	for (int64 k = 0; whole && k < nkeys; k += batch)
+		whole =
+			run_descents(probe, keys + k * list_length(probe->fields),
+						 (int) Min(nkeys - k, batch) * probe->nturns, &left);
+	MemoryContextSwitchTo(caller);
+	return whole;
 }
 
 static void
