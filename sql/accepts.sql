@@ -43,6 +43,7 @@ SELECT rrdpq_accepts('a [cur ~ pred]', ARRAY[1.0, 1.00], '{a}'),
        rrdpq_accepts('a [cur ~ pred]', ARRAY['1.0', '1.00'], '{a}'),
        rrdpq_accepts('a [cur > pred]', '[0:1]={2024-01-31,infinity}'::date[], '[5:5]={a}');
 
+SELECT rrdpq_accepts('[cur is not null] a [cur is null]', '{d,NULL}'::cstring[], '{a}');
 SELECT rrdpq_accepts(NULL, ARRAY[1], '{}'), rrdpq_accepts('a', NULL::int[], '{}'), rrdpq_accepts('a', ARRAY[1], NULL);
 SELECT rrdpq_accepts('a', ARRAY[1], '{a}');
 SELECT rrdpq_accepts('a', ARRAY[1, 2], '{a}', '{}');

@@ -151,6 +151,9 @@ scalar_pool(Interner *pool, const ValueType *type, Datum datum)
 	if (type->length > 0)
 		return SCALAR_POOLED(
 			interner_add(pool, DatumGetPointer(datum), type->length));
+	if (type->length == -2)
+		return SCALAR_POOLED(interner_add(pool, DatumGetCString(datum),
+										  strlen(DatumGetCString(datum))));
 
 	/* One value must have one spelling: untoasted, with a full header. */
 	value = PG_DETOAST_DATUM_PACKED(datum);
