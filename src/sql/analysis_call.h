@@ -1,4 +1,4 @@
-/* analysis_call.h: the memory and the steps of a call that reads no table. */
+/* analysis_call.h: the memory and the steps of a call that reads no row. */
 #ifndef RRDPQ_ANALYSIS_CALL_H
 #define RRDPQ_ANALYSIS_CALL_H
 

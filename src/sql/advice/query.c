@@ -198,8 +198,7 @@ advise_on_labels(Advisor *advisor)
 	}
 }
 
-/* The effort that one pass has may not suffice, and a second would find more.
- */
+/* One pass may run out of steps where another would find more. */
 static const PathQuery *
 shortest_form(const Advisor *advisor)
 {

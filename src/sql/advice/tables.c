@@ -235,8 +235,7 @@ advise_on_indexes(Advisor *advisor)
 	}
 }
 
-/* VACUUM and CREATE INDEX count rows too, and an empty table has no statistics.
- */
+/* VACUUM and CREATE INDEX also count rows; empty tables have no statistics. */
 static bool
 was_never_analyzed(Relation table)
 {

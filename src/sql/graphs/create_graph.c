@@ -5,8 +5,9 @@
  * Each view is a UNION ALL of plain branches, which the reader takes apart and
  * looks up by the tables' own indexes:
  *
- *	  SELECT 'film:' || t.film_id::text, 'film:sequel', 'film:' ||
- *t.sequel::text FROM film t WHERE t.sequel IS NOT NULL
+ *	  SELECT 'film:' || t.film_id::text, 'film:sequel',
+ *			 'film:' || t.sequel::text
+ *	  FROM film t WHERE t.sequel IS NOT NULL
  *
  * Invariant: an end of an edge is spelled exactly as its node's id is.  Where
  * the foreign key's own columns cannot give that text, since they name another

@@ -8,11 +8,9 @@
  *
  *	  actor (actor_id)   film (film_id, sequel)   film_actor (actor_id, film_id)
  *
- * gives the nodes of actor and film, edges film:sequel, and the link
- *film_actor.
+ * gives the nodes of actor and film, and the edges film:sequel and film_actor.
  *
- * A partitioned table stands for its partitions, and has their foreign keys
- *too.
+ * A partitioned table stands for its partitions, and has their foreign keys.
  */
 #include "postgres.h"
 

@@ -17,8 +17,7 @@ typedef struct ForeignKey
 	AttrNumber referenced_columns[INDEX_MAX_KEYS];
 	Oid equalities[INDEX_MAX_KEYS]; /* "referenced = column" */
 
-	/* The referenced table or one that it is a partition of; NULL if no node.
-	 */
+	/* The table of nodes that is the referenced one, or its ancestor. */
 	const MappedTable *target;
 } ForeignKey;
 

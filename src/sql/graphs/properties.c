@@ -1,7 +1,6 @@
 /*
  * properties.c
- *	  The outer union of tables: a column for each name, NULL where it is
- *absent.
+ *	  The outer union of tables: a column for each name, NULL where absent.
  *
  * Columns of one name share a column of the view if UNION could give them one
  * type and collation.  Otherwise each has its own, as film_rating.

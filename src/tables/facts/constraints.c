@@ -105,9 +105,7 @@ add_test(Gathering *gathering, const Test *test)
 	gathering->facts = lappend(gathering->facts, reads.fact);
 }
 
-/*
- * The relation's columns that show these of the table; false if one is hidden.
- */
+/* Adds the columns that show these attributes; false if one is hidden. */
 static bool
 find_columns(const Gathering *gathering, const Bitmapset *attributes,
 			 Bitmapset **columns)
@@ -354,7 +352,6 @@ add_column(Gathering *gathering, const SchemaColumn *column, Expr *expression)
 
 	if (inner == NULL)
 		return;
-
 	if (gathering->table && IsA(inner, Var))
 		add_stored_column(gathering, column, (Var *) inner);
 	else if (IsA(inner, Const) &&

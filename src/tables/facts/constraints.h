@@ -7,8 +7,8 @@
 
 /*
  * Fills in one side of a schema that has its columns and roles, from a reader
- * that has been expanded.  "nodes" may be NULL.  With "for_call",
- * leaves out what stored rows have been known to break.
+ * that has been expanded.  "nodes" may be NULL.  With "for_call", leaves out
+ * what stored rows have been known to break.
  */
 extern void constraints_gather(Schema *schema, bool of_edges,
 							   const Reader *reader, Relation nodes,

@@ -283,10 +283,8 @@ const Schema *
 schema_for_call(Reader *edges, Reader *nodes, Jsonb *columns)
 {
 	Reader *readers[] = {nodes, edges};
-	const Schema *schema;
+	const Schema *schema = schema_get(readers, columns, true);
 	ListCell *cell;
-
-	schema = schema_get(readers, columns, true);
 
 	foreach(cell, schema->makers)
 	{

@@ -82,7 +82,6 @@ whole(int64 number)
 Datum
 sort_embed(const ValueSort *sort, Oid type, Datum value)
 {
-
 	if (type_is_integer(type))
 		value = whole(type == INT8OID	? DatumGetInt64(value)
 					  : type == INT4OID ? DatumGetInt32(value)

@@ -6,9 +6,8 @@
 
 typedef struct ValueSort
 {
-	ValueType
-		type; /* holds all their values; InvalidOid if there is no order */
-
+	/* Holds all their values; InvalidOid if there is no order. */
+	ValueType type;
 } ValueSort;
 
 extern ValueSort sort_of(const ValueType *type);
@@ -39,9 +38,7 @@ extern Datum sort_embed(const ValueSort *sort, Oid type, Datum value);
 
 extern int sort_compare(const ValueSort *sort, Datum a, Datum b);
 
-/*
- * The values of a column, as far as they are known to be fewer than a sort's.
- */
+/* A column's values, as far as they are known to be fewer than its sort's. */
 typedef struct Carrier
 {
 	Oid type;

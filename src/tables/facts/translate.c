@@ -349,7 +349,6 @@ exact_list(const Translation *translation, const ScalarArrayOpExpr *call,
 	const Operand *left =
 		translate_operand(translation, linitial(call->args), false);
 	const Const *list = lsecond(call->args);
-
 	List *tests = NIL;
 	ArrayType *array;
 	ArrayIterator iterator;
@@ -444,9 +443,7 @@ translate_truth_test(Translator *translator, const BooleanTest *test,
 	return translate(translator, test->arg, (Wanted){is == named, !is});
 }
 
-/*
- * Whether it is "=" or "<>" of two conditions, as in (a IS NULL) = (b IS NULL).
- */
+/* Whether it is "=" or "<>" of conditions, as in (a IS NULL) = (b IS NULL). */
 static bool
 compares_conditions(const OpExpr *call)
 {

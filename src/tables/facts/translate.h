@@ -12,9 +12,7 @@ typedef struct Translation
 	List *expressions; /* for each of those, over the part's table, or NULL */
 } Translation;
 
-/*
- * The expression without the casts that change neither a value nor its order.
- */
+/* The expression without the casts that keep both its value and its order. */
 extern Expr *translate_strip(Expr *expression);
 
 /* The column that shows an attribute of the table, or NULL. */

@@ -401,8 +401,7 @@ indexes_choose(const Part *part, const RowRequest *request, List *fields)
 							  .in_turn = NO_KEY};
 		Bitmapset *matched = NULL;
 
-		/* As in get_relation_info(): old snapshots may need broken HOT chains.
-		 */
+		/* Old snapshots may need broken HOT chains, as in plancat.c. */
 		if (TransactionIdIsValid(index->xmin) &&
 			!TransactionIdPrecedes(index->xmin, TransactionXmin))
 			continue;

@@ -7,8 +7,7 @@
 /* What keeps an expression from being evaluated without a plan, or NULL. */
 extern const char *invariants_obstacle(Node *expression);
 
-/* A copy of policies' conditions in which "x IN (SELECT ...)" can be hoisted.
- */
+/* Copies policies' conditions so that "x IN (SELECT ...)" can be hoisted. */
 extern List *invariants_split_memberships(List *conditions);
 
 /*

@@ -9,8 +9,7 @@
  *
  * with an array for each field of the key.  Whether there is a usable index
  * beneath is for the planner to say: a lookup is worthwhile if it is planned to
- * cost clearly less than a scan.  Foreign tables are priced in remote.c
- *instead.
+ * cost clearly less than a scan.  Foreign tables are priced in remote.c.
  */
 #include "postgres.h"
 
@@ -64,8 +63,7 @@ plan_select(const PartReader *part, const RowRequest *request, List *conditions)
 			->p_rtindex;
 	Assert(from->rtindex == PART_VARNO);
 
-	/* As a constant, the labels can prune partitions and fit partial indexes.
-	 */
+	/* Constant labels can prune partitions and fit partial indexes. */
 	if (request->labels != NIL)
 		conditions = lappend(conditions, label_condition(request));
 	query->commandType = CMD_SELECT;

@@ -1,5 +1,4 @@
-/* opaque.h: reading the part of a relation that needs a plan.  See PartMethods.
- */
+/* opaque.h: reading a part that needs a plan.  See PartMethods. */
 #ifndef RRDPQ_OPAQUE_H
 #define RRDPQ_OPAQUE_H
 

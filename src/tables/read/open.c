@@ -5,7 +5,7 @@
  *
  * A part with a table is read by the table's access methods, since starting an
  * executor for each frontier costs several times what a small search does in
- * all.  The opaque part is left to the planner and the executor.
+ * all.  An opaque part is left to the planner and the executor.
  */
 #include "postgres.h"
 

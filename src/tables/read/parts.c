@@ -138,8 +138,7 @@ obstacle_in_table(Relation table)
 	return compat_has_virtual_columns(table) ? "a virtual column" : NULL;
 }
 
-/* Adds a table and its descendants, each once, as the planner would find them.
- */
+/* Adds a table and its descendants, each once, as the planner finds them. */
 static List *
 add_family(Flattening *flattening, List *tables, Oid table)
 {

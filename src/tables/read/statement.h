@@ -6,8 +6,10 @@
 
 #include "tables/read/reader.h"
 
-/* Leaves the query as it is.  The plan is the expansion's, or else is in
- * CurrentMemoryContext. */
+/*
+ * Leaves the query as it is.  The plan is the expansion's, or else is in
+ * CurrentMemoryContext.
+ */
 extern PlannedStmt *statement_plan(Reader *reader, const Query *query);
 
 /* Gives each row to the request's sink, and returns their number. */

@@ -13,8 +13,8 @@
  *
  * A bound NULL has lost its type, and SQL would guess: "ts - null" is an
  * interval, and "day + null" is ambiguous.  But either is null whichever
- * operator is meant.  So it becomes a constant, as no other operand is,
- * and gives up the guessed type where that does not fit.
+ * operator is meant.  So it becomes a constant, as no other operand is, and
+ * gives up the guessed type where that does not fit.
  */
 #include "postgres.h"
 

@@ -46,9 +46,10 @@ extern bool id_format_parse(const IdFormat *format, const char *text,
 /* Whether keys that are equal to those of a text give that very text. */
 extern bool id_format_is_exact(const IdFormat *format);
 
-/* Whether its keys are integers or uuids, and not concat()'s.  The rest take
- * only such. */
+/* Whether all its keys are integers or uuids, and none is concat()'s. */
 extern bool id_format_is_packable(const IdFormat *format);
+
+/* The functions from here on take only packable formats. */
 
 extern text *id_format_print(const IdFormat *format, const NullableDatum *keys);
 extern bool id_formats_equal(const IdFormat *a, const IdFormat *b);

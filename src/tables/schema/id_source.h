@@ -1,5 +1,4 @@
-/* id_source.h: how the rows of one part give their ids, and are found by them.
- */
+/* id_source.h: how a part's rows give their ids, and are found by them. */
 #ifndef RRDPQ_ID_SOURCE_H
 #define RRDPQ_ID_SOURCE_H
 

@@ -54,8 +54,7 @@ extern bool ids_parse(Ids *ids, const char *text, Datum *value);
 /* The id that such a value is. */
 extern Scalar ids_encode_common(Ids *ids, Datum value);
 
-/* For inexact ids: whether one equal to a value in the pool has been encoded.
- */
+/* For inexact ids: whether one equal to this pooled value has been encoded. */
 extern bool ids_have_spelling(Ids *ids, Scalar value);
 
 /* The id's format, or NOT_PACKED.  Fills in its keys if that is "wanted". */

@@ -5,8 +5,8 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_enum.h"
 #include "access/transam.h"
+#include "catalog/pg_enum.h"
 #include "miscadmin.h"
 #include "parser/parse_coerce.h"
 #include "utils/array.h"

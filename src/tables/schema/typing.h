@@ -30,8 +30,7 @@ typedef struct Typing
 extern bool operator_plan(const ValueType *left, const ValueType *right,
 						  bool ordered, OperatorPlan *plan);
 
-/* Given the columns' types, finds those of the other fields, and the operators.
- */
+/* From the columns' types, finds the other fields' and the operators. */
 extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
 
 /* These allocate in CurrentMemoryContext. */

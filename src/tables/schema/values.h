@@ -23,8 +23,7 @@ extern ValueType expression_type(const Expr *expression);
 /* The expression without the casts that leave its bytes as they are. */
 extern Expr *strip_relabel(Expr *expression);
 
-/* The same, but only of those that keep its equality; and from wider integers.
- */
+/* Without the relabelings that keep its equality, or an integer's widening. */
 extern Expr *strip_lossless_casts(Expr *expression);
 
 static inline bool
