@@ -71,9 +71,7 @@ id_equality(const Transformation *graph)
 	char *name;
 
 	if (!HeapTupleIsValid(tuple))
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("ids of type %s have no equality",
-					   format_type_be(graph->ids.type.oid)));
+		elog(ERROR, "cache lookup failed for operator %u", equality);
 	form = (Form_pg_operator) GETSTRUCT(tuple);
 	name = psprintf("OPERATOR(%s.%s)",
 					quote_identifier(get_namespace_name(form->oprnamespace)),
@@ -113,8 +111,6 @@ id_text(const Transformation *graph, const char *alias)
 static int
 append_data(StringInfo sql, const Transformation *graph, bool of_edges)
 {
-	static const char *const names[NROLES] = {"source", "target", "label", "id",
-											  VALUE_COLUMN};
 	Relation relation = of_edges ? graph->edges : graph->nodes;
 	const char *alias = of_edges ? "e" : "n";
 	bool named[NROLES] = {0};
@@ -130,7 +126,7 @@ append_data(StringInfo sql, const Transformation *graph, bool of_edges)
 			(!of_edges && strcmp(name, VALUE_COLUMN) == 0))
 			continue;
 		for (Role role = ROLE_SOURCE; role < NROLES; role++)
-			named[role] |= strcmp(name, names[role]) == 0;
+			named[role] |= strcmp(name, role_name(role)) == 0;
 		appendStringInfo(
 			sql, ", %s.%s AS %s", alias, quote_identifier(name),
 			quote_identifier(rigid_replaces_column(name, of_edges)
@@ -143,9 +139,9 @@ append_data(StringInfo sql, const Transformation *graph, bool of_edges)
 	{
 		if (named[role] || (role != ROLE_ID && !graph->roles[role].number))
 			continue;
-		appendStringInfo(sql, ", %s AS \"%s%s\"",
-						 role_column(graph, alias, role),
-						 role == ROLE_VALUE ? "" : RIGID_PREFIX, names[role]);
+		appendStringInfo(
+			sql, ", %s AS \"%s%s\"", role_column(graph, alias, role),
+			role == ROLE_VALUE ? "" : RIGID_PREFIX, role_name(role));
 		count++;
 	}
 	return count;

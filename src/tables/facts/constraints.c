@@ -150,16 +150,6 @@ add_condition(Gathering *gathering, const char *name, Expr *condition,
 		note_unused_on(gathering, name, (Node *) condition);
 }
 
-static Expr *
-null_test(Expr *value, NullTestType kind)
-{
-	NullTest *test = makeNode(NullTest);
-
-	test->arg = value;
-	test->nulltesttype = kind;
-	return (Expr *) test;
-}
-
 static Node *
 stored_expression(HeapTuple row, int catalog, AttrNumber attribute)
 {
@@ -292,7 +282,8 @@ add_domain(Gathering *gathering, Expr *value, Oid type, bool stored)
 		ListCell *cell;
 
 		if (stored && ((Form_pg_type) GETSTRUCT(domain))->typnotnull)
-			add_condition(gathering, NULL, null_test(value, IS_NOT_NULL), true);
+			add_condition(gathering, NULL, make_null_test(value, IS_NOT_NULL),
+						  true);
 		foreach(cell, list_constraints(InvalidOid, type))
 		{
 			Form_pg_constraint constraint =
@@ -303,8 +294,8 @@ add_domain(Gathering *gathering, Expr *value, Oid type, bool stored)
 								   value);
 
 			if (check && !stored)
-				check =
-					make_orclause(list_make2(null_test(value, IS_NULL), check));
+				check = make_orclause(
+					list_make2(make_null_test(value, IS_NULL), check));
 			if (check && constraint->convalidated)
 				add_condition(gathering, NameStr(constraint->conname), check,
 							  true);

@@ -11,9 +11,7 @@
 #include "access/relation.h"
 #include "access/xact.h"
 #include "lib/stringinfo.h"
-#include "miscadmin.h"
 #include "utils/lsyscache.h"
-#include "utils/rls.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
@@ -219,15 +217,13 @@ append_reader(StringInfo key, const Reader *reader)
 static const Schema *
 schema_get(Reader *const *readers, Jsonb *columns, bool for_call)
 {
-	uint32 words[] = {for_call, GetUserId(), row_security,
-					  InNoForceRLSOperation()};
 	MemoryContext caller = CurrentMemoryContext;
 	StringInfoData key;
 	CacheEntry *entry;
 
 	watch_catalogs();
-	initStringInfo(&key);
-	appendBinaryStringInfo(&key, (char *) words, sizeof(words));
+	expansion_begin_key(&key);
+	appendStringInfoChar(&key, for_call ? 'c' : 't');
 	for (int of_edges = false; of_edges <= true; of_edges++)
 		append_reader(&key, readers[of_edges]);
 	if (columns)

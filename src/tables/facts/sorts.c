@@ -83,9 +83,7 @@ Datum
 sort_embed(const ValueSort *sort, Oid type, Datum value)
 {
 	if (type_is_integer(type))
-		value = whole(type == INT8OID	? DatumGetInt64(value)
-					  : type == INT4OID ? DatumGetInt32(value)
-										: DatumGetInt16(value));
+		value = whole(widen_integer(type, value));
 	else if (type == FLOAT4OID)
 		value = Float8GetDatum(DatumGetFloat4(value));
 	else if (type == DATEOID)

@@ -12,7 +12,6 @@
 
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
-#include "lib/stringinfo.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -216,17 +215,25 @@ find_and_lock(const StringInfoData *key)
 	return entry && !entry->stale ? entry : NULL;
 }
 
+void
+expansion_begin_key(StringInfo key)
+{
+	uint32 words[] = {GetUserId(), row_security, InNoForceRLSOperation()};
+
+	initStringInfo(key);
+	appendBinaryStringInfo(key, (char *) words, sizeof(words));
+}
+
 Expansion *
 expansion_get(Relation relation, const Bitmapset *columns, bool all_opaque)
 {
-	uint32 words[] = {RelationGetRelid(relation), GetUserId(), row_security,
-					  InNoForceRLSOperation(), all_opaque};
+	uint32 words[] = {RelationGetRelid(relation), all_opaque};
 	MemoryContext caller = CurrentMemoryContext;
 	StringInfoData key;
 	CacheEntry *entry;
 
 	watch_catalogs();
-	initStringInfo(&key);
+	expansion_begin_key(&key);
 	appendBinaryStringInfo(&key, (char *) words, sizeof(words));
 	appendBinaryStringInfo(&key, namespace_search_path,
 						   (int) strlen(namespace_search_path) + 1);

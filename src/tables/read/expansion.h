@@ -2,6 +2,8 @@
 #ifndef RRDPQ_EXPANSION_H
 #define RRDPQ_EXPANSION_H
 
+#include "lib/stringinfo.h"
+
 #include "tables/read/parts.h"
 #include "tables/schema/watch.h"
 
@@ -31,6 +33,9 @@ typedef struct Expansion
  */
 extern Expansion *expansion_get(Relation relation, const Bitmapset *columns,
 								bool all_opaque);
+
+/* Begins a cache's key with what decides which policies apply. */
+extern void expansion_begin_key(StringInfo key);
 
 /* Its SELECT as the rewriter makes it, anew in CurrentMemoryContext. */
 extern Query *expansion_query(const Expansion *expansion, Relation relation);

@@ -346,13 +346,8 @@ has_rows(const IndexDescription *index, const Part *part,
 		return true;
 	known = list_copy(part->filter);
 	foreach(cell, fields)
-	{
-		NullTest *has_value = makeNode(NullTest);
-
-		has_value->arg = strip_relabel(lfirst(cell));
-		has_value->nulltesttype = IS_NOT_NULL;
-		known = lappend(known, has_value);
-	}
+		known = lappend(
+			known, make_null_test(strip_relabel(lfirst(cell)), IS_NOT_NULL));
 	if (request->labels != NIL)
 		known = lappend(known, label_condition(request));
 	return predicate_implied_by(index->predicate, known, false);

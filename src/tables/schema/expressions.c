@@ -466,15 +466,8 @@ plan_test(Planner *planner, const Test *test)
 	if (test->kind == TEST_IN)
 		return plan_list(planner, left, test->args);
 	if (test->right == NULL)
-	{
-		NullTest *null_test = makeNode(NullTest);
-
-		null_test->arg = (Expr *) left;
-		null_test->nulltesttype =
-			test->kind == TEST_IS_NULL ? IS_NULL : IS_NOT_NULL;
-		null_test->location = -1;
-		return (Node *) null_test;
-	}
+		return (Node *) make_null_test(
+			(Expr *) left, test->kind == TEST_IS_NULL ? IS_NULL : IS_NOT_NULL);
 	result = plan_comparison(planner, symbol, left,
 							 plan_operand(planner, test->right));
 	if (test->kind >= TEST_EQ)

@@ -67,7 +67,6 @@ row_of_parts(List *parts, TupleDesc type)
 		Form_pg_attribute field =
 			TupleDescAttr(type, foreach_current_index(cell));
 		Expr *part = ((Column *) lfirst(cell))->expression;
-		NullTest *test = makeNode(NullTest);
 		Node *cast = coerce_to_target_type(
 			NULL, (Node *) part, exprType((Node *) part), field->atttypid, -1,
 			COERCION_IMPLICIT, COERCE_IMPLICIT_CAST, -1);
@@ -78,9 +77,7 @@ row_of_parts(List *parts, TupleDesc type)
 									field->attcollation, COERCE_IMPLICIT_CAST));
 		row->colnames = lappend(row->colnames,
 								makeString(pstrdup(NameStr(field->attname))));
-		test->arg = part;
-		test->nulltesttype = IS_NULL;
-		tests = lappend(tests, test);
+		tests = lappend(tests, make_null_test(part, IS_NULL));
 	}
 	row->row_typeid = result->casetype = RECORDOID;
 	lacking->expr =

@@ -196,10 +196,9 @@ read_keys(const IdSource *source, Ids *ids, const Datum *values,
 		if (nulls[k] && !key->in_row)
 			return SCALAR_NULL;
 		keys[k] = (NullableDatum){values[k], nulls[k]};
-		if (key->kind == KEY_INTEGER && key->type.oid != INT8OID)
-			keys[k].value = Int64GetDatum(key->type.oid == INT4OID
-											  ? DatumGetInt32(values[k])
-											  : DatumGetInt16(values[k]));
+		if (key->kind == KEY_INTEGER)
+			keys[k].value =
+				Int64GetDatum(widen_integer(key->type.oid, values[k]));
 	}
 	return ids_pack(ids, source->packed, keys);
 }

@@ -36,6 +36,12 @@ static const char *const role_names[NROLES][MAX_NAMES] = {
 	"List as many columns for each of source, target and id, as in columns => " \
 	"'{\"source\": [\"tenant\", \"member\"], \"target\": [\"tenant\", \"grp\"]}'."
 
+const char *
+role_name(Role role)
+{
+	return role_names[role][0];
+}
+
 static Column
 column_at(Relation relation, AttrNumber number)
 {
@@ -95,10 +101,10 @@ report_missing_role(Relation relation, Role role)
 {
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 			errmsg("cannot find the %s column of relation \"%s\"",
-				   role_names[role][0], RelationGetRelationName(relation)),
+				   role_name(role), RelationGetRelationName(relation)),
 			errdetail_columns(relation),
 			errhint("Name it with columns => '{\"%s\": \"...\"}'%s.",
-					role_names[role][0],
+					role_name(role),
 					role == ROLE_VALUE ? ", or in the test, as in cur.country"
 									   : ""));
 }
@@ -108,7 +114,7 @@ role_named(const char *name)
 {
 	Role role = ROLE_SOURCE;
 
-	while (role < NROLES && strcmp(name, role_names[role][0]) != 0)
+	while (role < NROLES && strcmp(name, role_name(role)) != 0)
 		role++;
 	return role;
 }
@@ -146,7 +152,7 @@ add_part(Column *key, Column part)
 static Column
 named_key(Relation relation, Role role, JsonbContainer *names)
 {
-	const char *key = role_names[role][0];
+	const char *key = role_name(role);
 	uint32 count = JsonContainerSize(names);
 	Column column = {COMPOSITE_KEY(role)};
 
@@ -285,7 +291,7 @@ check_key_length(const Column *roles, Role role)
 		list_length(roles[role].parts) != list_length(roles[ROLE_SOURCE].parts))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("the source is %s, but the %s is %s",
-					   describe_key(&roles[ROLE_SOURCE]), role_names[role][0],
+					   describe_key(&roles[ROLE_SOURCE]), role_name(role),
 					   describe_key(&roles[role])),
 				errhint(KEYS_HINT));
 }

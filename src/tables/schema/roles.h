@@ -36,6 +36,9 @@ typedef struct Column
 extern void schema_find_roles(Relation edges, Relation nodes, Jsonb *columns,
 							  Column *roles);
 
+/* Its key in "columns". */
+extern const char *role_name(Role role);
+
 /* NROLES if it is the name of none. */
 extern Role role_named(const char *name);
 

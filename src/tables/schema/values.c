@@ -80,6 +80,17 @@ strip_lossless_casts(Expr *expression)
 	}
 }
 
+Expr *
+make_null_test(Expr *value, NullTestType kind)
+{
+	NullTest *test = makeNode(NullTest);
+
+	test->arg = value;
+	test->nulltesttype = kind;
+	test->location = -1;
+	return (Expr *) test;
+}
+
 bool
 type_can_hold(Oid type, Datum value)
 {

@@ -26,10 +26,21 @@ extern Expr *strip_relabel(Expr *expression);
 /* Without the relabelings that keep its equality, or an integer's widening. */
 extern Expr *strip_lossless_casts(Expr *expression);
 
+extern Expr *make_null_test(Expr *value, NullTestType kind);
+
 static inline bool
 type_is_integer(Oid type)
 {
 	return type == INT8OID || type == INT4OID || type == INT2OID;
+}
+
+/* The value of a smallint, an integer or a bigint. */
+static inline int64
+widen_integer(Oid type, Datum value)
+{
+	if (type == INT8OID)
+		return DatumGetInt64(value);
+	return type == INT4OID ? DatumGetInt32(value) : DatumGetInt16(value);
 }
 
 static inline bool
