@@ -11,8 +11,8 @@
  * search is spent on a node that is on no cycle.
  *
  * Invariant: no term changes its meaning.  Those of the first atom must not
- *look past its end, nor those of the second before its start, where they would
- *have been undefined and would now see the other's walk.
+ * look past its end, nor those of the second before its start: they were
+ * undefined there, and would now see the other's walk.
  */
 #include "postgres.h"
 
@@ -103,8 +103,7 @@ pattern_stays_within(const Pattern *pattern, bool is_second, int64 *edges)
 	return true;
 }
 
-/* Turns the atom to begin or end at the variable; false if it cannot be joined.
- */
+/* Turns the atom to begin or end at the variable; false if it cannot join. */
 static bool
 orient(Atom *atom, int variable, bool is_second)
 {
@@ -207,7 +206,6 @@ implied_cycle(const PathQuery *query)
 
 			if (out->source != out->target && back->source == out->target &&
 				back->target == out->source && has_loop(back->pattern) &&
-
 				join_atoms(&cycle, *back, out->target))
 				return memcpy(palloc(sizeof(Atom)), &cycle, sizeof(Atom));
 		}

@@ -2,10 +2,14 @@
  * guards.c
  *	  Control dependence among the parts of a test.
  *
- * "[x < 100 and x * x > 9 and x < 50]" holds just where "[x * x > 9 and x <
- *50]" does, but only the second can overflow.  A proof is about truth alone, so
- * this compares, for each expression, what is known by the time that "and" and
- * "or" come to it.
+ * These two tests hold in the same places, but only the second can overflow
+ * for a large x:
+ *
+ *	[x < 100 and x * x > 9 and x < 50]
+ *	[x * x > 9 and x < 50]
+ *
+ * A proof is about truth alone.  So this compares, for each expression, what is
+ * known by the time that "and" and "or" come to it.
  *
  * Invariant: an expression is held to the guards of all its occurrences in the
  * given query.  One that is spelled anew is held to those of every expression.

@@ -112,8 +112,7 @@ add_test(Round *round, int from, int formula, int to)
 	draft_add(&round->result, from, (Transition){TRANSITION_TEST, formula, to});
 }
 
-/* The conjuncts that do not look ahead stay, to end a run as early as before.
- */
+/* Conjuncts that do not look ahead stay, to end a run as early as before. */
 static void
 split_test(Round *round, int from, int debt, Transition test)
 {
@@ -169,8 +168,7 @@ add_ways_out(Round *round, const Draft *draft, int from)
 	}
 }
 
-/* False, with the draft unchanged, if nothing is gained or it grows too much.
- */
+/* False, with the draft unchanged, if it gains nothing or grows too much. */
 static bool
 postpone_once(Draft *draft)
 {

@@ -1,4 +1,4 @@
-/* estimate.h: how many answers a query is likely to have. */
+/* estimate.h: the answers and the work to expect of a query. */
 #ifndef RRDPQ_ESTIMATE_H
 #define RRDPQ_ESTIMATE_H
 

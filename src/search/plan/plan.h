@@ -13,8 +13,8 @@ typedef struct AtomVariant
 	const Automaton *automata[2];
 
 	/*
-	 * If the mirror image is NULL: the same without its tests,
-	 * which reaches all that it would, and perhaps more.  May be NULL.
+	 * The mirror image without its tests, which reaches all that it does and
+	 * perhaps more.  NULL if the program has a mirror image of its own.
 	 */
 	const Automaton *relaxed;
 } AtomVariant;

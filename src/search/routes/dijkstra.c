@@ -1,7 +1,7 @@
 /*
  * dijkstra.c
- *	  Dijkstra's algorithm on the product of a graph and an automaton; where
- *each edge costs 1, breadth-first search.
+ *	  Dijkstra's algorithm on the product of a graph and an automaton, or
+ *	  where each edge costs 1, breadth-first search.
  *
  * For "a+" from node 1, over 1 -a-> 2 at cost 7, 1 -a-> 3 at 1 and 3 -a-> 2 at
  * 2, the vertices are settled as (1, before a) at 0, (3, after a) at 1 and

@@ -68,19 +68,18 @@ typedef struct Dijkstra
 	VECTOR(RouteVertex) vertices;
 	VECTOR(RouteArc) arcs;
 	VECTOR(Ending) endings;
-	VECTOR(uint32)
-	found;			/* the cheapest ending at each target, in that order */
-	Weight reached; /* the cost of the vertex last settled */
-	Weight radius;	/* all walks that cost less are there */
+	VECTOR(uint32) found; /* each target's cheapest ending, nearest first */
+	Weight reached;		  /* the cost of the vertex last settled */
+	Weight radius;		  /* all walks that cost less are there */
 	uint64 work;
 	bool met;			 /* some node is settled here and opposite */
 	bool has_free_edges; /* some arc crosses an edge that costs nothing */
-
-	/* For dijkstra.c and relax.c. */
 	Evaluation *evaluation;
 	const Automaton *automaton;
 	Weights *weights;
 	ArcsKept kept;
+
+	/* The search's own, though trace.c and horizon.c read a few. */
 	bool first_come; /* the first arc into a vertex is the one to keep */
 	bool has_extras;
 	Budget *budget;

@@ -129,6 +129,8 @@ mode_allows(const InArc *arc, void *enumerator)
 
 	if (walks->mode == MODE_WALK)
 		return true;
+
+	/* What is not on the path has 0, which less one is above every depth. */
 	if (walks->mode == MODE_TRAIL)
 		return walks->reverse->rows.items[PASSAGE_ROW(arc->passage)].depth -
 				   1 >=
@@ -188,8 +190,7 @@ new_extension(Enumerator *walks, const Level *level, const InArc *arc)
 	return &walks->suffixes.items[walks->suffixes.count - 1];
 }
 
-/* The extension by that arc's edge, which may be among those from "first" on.
- */
+/* The extension by the arc's edge: a new one, or one from "first" on. */
 static inline Suffix *
 find_extension(Enumerator *walks, const Level *level, const InArc *arc,
 			   uint32 first)
@@ -319,8 +320,7 @@ enumerator_start(Enumerator *walks, uint32 endings, WeightLimit limit,
 
 /* ---- Choosing the next suffix ---- */
 
-/* Makes the top of the stack the end of the path, and frees what is done with.
- */
+/* Moves the top of the stack to the end of the path; frees spent members. */
 static inline bool
 take_deepest(Enumerator *walks)
 {
@@ -398,8 +398,11 @@ look_back(Enumerator *walks, uint32 depth, WeightLimit limit)
 
 	walks->judged = depth;
 	lookback_begin(walks->reverse, limit);
-	foreach_member(m, walks, suffix) lookback_add(
-		walks->reverse, walks->members.items[m].vertex, suffix->cost);
+	foreach_member(m, walks, suffix)
+	{
+		lookback_add(walks->reverse, walks->members.items[m].vertex,
+					 suffix->cost);
+	}
 	return lookback_least(walks->reverse, mode_allows, walks, &walks->patience);
 }
 

@@ -1,7 +1,6 @@
 /*
  * horizon.c
- *	  Bidirectional Dijkstra, in which the search from the goal prunes the
- *other.
+ *	  Bidirectional Dijkstra, in which the side of the goal prunes the other.
  *
  * The two take turns until they have settled the same node, say having come as
  * far as cost 4 and cost 5.  On a walk that costs at most 9, every node beyond
@@ -77,8 +76,7 @@ prospect(const Dijkstra *side)
 	return (double) side->work * side->vertices.count / Max(settled, 1);
 }
 
-/* A level that is half done costs as much as a whole one, and prunes nothing.
- */
+/* Half a level costs as much as a whole one, and prunes nothing. */
 static bool
 is_in_mid_level(const Dijkstra *side)
 {

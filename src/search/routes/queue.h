@@ -45,8 +45,7 @@ queue_push(Queue *queue, Weights *weights, Budget *budget, Queued entry)
 	queue_sift_up(queue, weights, queue->count++, entry);
 }
 
-/* The last entry nearly always belongs at the bottom, so the hole goes first.
- */
+/* The last entry mostly belongs at the bottom, so the hole sinks first. */
 static inline Queued
 queue_pop(Queue *queue, Weights *weights)
 {

@@ -542,8 +542,7 @@ relax_edges(Dijkstra *search, uint32 vertex, int port)
 	if (move && !gathered && ranges_are_worth_trying(search->evaluation, edges))
 		ranges = ranges_of(machine, info, port);
 
-	/* Two scans could give one edge two arcs, which would pass for two edges.
-	 */
+	/* Two scans could give an edge two arcs, which would pass for two rows. */
 	if (ranges && (ranges->count == 1 || search->kept <= ARCS_ONE))
 		cross_ranges(search, arrival, ranges, edges);
 	else

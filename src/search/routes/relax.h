@@ -1,4 +1,4 @@
-/* relax.h: the arcs that leave a vertex.  For dijkstra.c alone. */
+/* relax.h: the arcs that leave a vertex.  For dijkstra.c and trace.c. */
 #ifndef RRDPQ_RELAX_H
 #define RRDPQ_RELAX_H
 
@@ -31,8 +31,7 @@ vertex_extra(const Dijkstra *search, uint32 vertex)
 	return search->has_extras ? search->extras.items[vertex] : 0;
 }
 
-/* Whether a walk that is at the node, at that cost, may end within the limit.
- */
+/* Whether a walk at the node, at that cost, may end within the limit. */
 static inline bool
 is_within_limit(const Dijkstra *search, NodeId node, Weight cost)
 {

@@ -61,8 +61,7 @@ routes_create(Evaluation *evaluation, const ProgramAtom *atom)
 	return routes;
 }
 
-/* The most edges that a match can have, or MAX_STATES + 1 if there is no most.
- */
+/* The most edges that a match can have; MAX_STATES + 1 if unbounded. */
 static int64
 longest_match(const Pattern *pattern)
 {

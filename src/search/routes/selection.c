@@ -11,8 +11,7 @@
  * walks in it.  Then the horizon is widened, and the enumeration begun again.
  *
  * Invariant: nothing is read between the first row of a pair and its last.  So
- * a call that moves to another graph need only leave out the pairs that it
- *gave.
+ * a call that moves to another graph need only skip the pairs already given.
  */
 #include "postgres.h"
 
@@ -159,8 +158,7 @@ need_reverse(Selection *selection)
 		enumerator_create(selection->reverse, selection->options->mode);
 }
 
-/* For the walks within the limit to so many targets, from the present one on.
- */
+/* Of the walks within the limit to the next "count" targets. */
 static void
 require_finite(Selection *selection, uint32 count, WeightLimit limit)
 {

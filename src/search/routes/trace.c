@@ -4,9 +4,8 @@
  *
  * Mostly that is following arcs.  But in "(_ [cur <> last])+", walks that
  * exclude {1} and {2} may have been merged into one vertex, and only the second
- * fits an ending at the value 1.  So the trace carries along what the open
- *slots turned out to be, and takes the earliest merged walk that allows those
- *values.
+ * fits an ending at the value 1.  So the trace carries along the values that
+ * the open slots took, and follows the earliest merged walk that allows them.
  *
  * Invariant: that walk is no shorter than the vertex's own, or the ending would
  * not have been the first at its node.

@@ -22,11 +22,12 @@
 #include "graph/failure.h"
 #include "search/routes/weight.h"
 
-#define FRACTION_DIGITS                                                        \
-	22				   /* 1e22 is the last power of ten that a double is       \
-						*/
-#define WORD_DIGITS 18 /* of which an int64 holds any number */
-#define MAX_DIGITS 37  /* the same below WEIGHT_ADDABLE */
+/* 1e22 is the highest power of ten that a double holds exactly. */
+#define FRACTION_DIGITS 22
+
+/* Any number of so many digits fits an int64, or is below WEIGHT_ADDABLE. */
+#define WORD_DIGITS 18
+#define MAX_DIGITS 37
 
 typedef struct KnownWeight
 {
