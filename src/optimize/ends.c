@@ -371,10 +371,7 @@ register_to_first(Vocabulary *vocabulary, int number, void *arg)
 static int
 replace_in_leaf(Vocabulary *vocabulary, int leaf, bool negated, void *arg)
 {
-	int result =
-		formula_rewrite_slots(vocabulary, leaf, register_to_first, arg);
-
-	return result != NO_FORMULA ? result : leaf;
+	return formula_rewrite_slots(vocabulary, leaf, register_to_first, arg);
 }
 
 bool

@@ -65,15 +65,15 @@ is_worth_planning(const Automaton *automaton)
 }
 
 static bool
-store_is_read(const Automaton *automaton, Transition store)
+register_is_live(const Automaton *automaton, int state, int number)
 {
-	const LiveSet *live = &automaton->states[store.target].live_on_entry;
+	const LiveSet *live = &automaton->states[state].live_on_entry;
 
 	for (int m = -1; (m = liveset_next(live, m)) >= 0; m |= 1)
 	{
 		const Slot *slot = &automaton->vocabulary->slots.items[m / 2];
 
-		if (slot->kind == SLOT_REGISTER && slot->register_number == store.on)
+		if (slot->kind == SLOT_REGISTER && slot->register_number == number)
 			return true;
 	}
 	return false;
@@ -94,9 +94,8 @@ without_dead_stores(const Draft *draft)
 		Transition *transition = &result.arcs.items[i].transition;
 
 		if (transition->kind == TRANSITION_STORE &&
-			!store_is_read(automaton,
-						   (Transition){TRANSITION_STORE, transition->on,
-										transition->target - DRAFT_OWN_STATES}))
+			!register_is_live(automaton, transition->target - DRAFT_OWN_STATES,
+							  transition->on))
 			*transition = (Transition){TRANSITION_EMPTY, 0, transition->target};
 	}
 	return draft_finish(&result);

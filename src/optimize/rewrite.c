@@ -208,10 +208,11 @@ improve(const Program *program, const QueryUse *use, const Schema *schema,
 	query->head = list_copy(given->head);
 	foreach(cell, use->bound)
 	{
-		if (variable_named(given, lfirst(cell)) < 0)
+		int variable = variable_named(given, lfirst(cell));
+
+		if (variable < 0)
 			return NULL;
-		query->head = list_append_unique_int(
-			query->head, variable_named(given, lfirst(cell)));
+		query->head = list_append_unique_int(query->head, variable);
 	}
 	if (steps > 0)
 		result = simplify_safely(result, walks, schema, steps);

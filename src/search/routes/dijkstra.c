@@ -82,6 +82,7 @@ forget_vertices(Dijkstra *search)
 	search->arcs.count = search->cells.count = search->ncrossings = 0;
 	search->endings.count = search->found.count = 0;
 	search->extra_vertices.count = search->champions.count = 0;
+	search->merged.count = 0;
 	budget_reset(search->seed_memory);
 	interner_init(&search->extra_keys, search->seed_memory);
 	range_marks_init(&search->taken, search->seed_memory, 1);
@@ -93,7 +94,6 @@ dijkstra_start(Dijkstra *search, DijkstraTask task, const Dijkstra *opposite)
 	Subgraph *subgraph = search->evaluation->subgraph;
 
 	forget_vertices(search);
-	search->merged.count = 0;
 	search->task = task;
 	search->opposite = opposite;
 	search->guided = search->met = search->has_free_edges = false;
@@ -243,12 +243,10 @@ expand(Dijkstra *search, uint32 count)
 		search->expanded = search->ready.count = 0;
 }
 
-/* Reads the nodes of those vertices that are within the limit. */
+/* Makes a batch of those vertices that are within the limit. */
 static void
-read_nodes(Dijkstra *search, uint32 begin, uint32 end)
+fill_batch(Dijkstra *search, uint32 begin, uint32 end)
 {
-	if (search->evaluation->subgraph->nodes_ready)
-		return;
 	search->batch.count = 0;
 	for (uint32 v = begin; v < end; v++)
 	{
@@ -257,6 +255,14 @@ read_nodes(Dijkstra *search, uint32 begin, uint32 end)
 			vector_push(search->budget, search->batch,
 						search->vertices.items[v].at);
 	}
+}
+
+static void
+read_nodes(Dijkstra *search, uint32 begin, uint32 end)
+{
+	if (search->evaluation->subgraph->nodes_ready)
+		return;
+	fill_batch(search, begin, end);
 	frontier_need_nodes(search->machine, search->batch.items,
 						search->batch.count, backlog(search));
 }
@@ -304,14 +310,8 @@ read_ahead(Dijkstra *search)
 	uint32 end = search->vertices.count;
 
 	read_nodes(search, search->read_to, end);
-	search->batch.count = 0;
-	for (; search->read_to < end; search->read_to++)
-	{
-		if (is_within_limit(search, dijkstra_node(search, search->read_to),
-							dijkstra_cost(search, search->read_to)))
-			vector_push(search->budget, search->batch,
-						search->vertices.items[search->read_to].at);
-	}
+	fill_batch(search, search->read_to, end);
+	search->read_to = end;
 	frontier_need_edges(search->machine, search->batch.items,
 						search->batch.count, backlog(search));
 }

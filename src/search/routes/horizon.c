@@ -50,17 +50,16 @@ horizon_start(Horizon *horizon, DijkstraTask task, bool needs_all)
 	horizon->task = task;
 	horizon->needs_all = needs_all;
 	horizon->effort = 0;
-	if (horizon->task.two_sided &&
-		(guide->task.seed != task.goal || guide->task.limit != task.limit))
-		dijkstra_start(guide,
-					   (DijkstraTask){.seed = task.goal,
-									  .goal = NO_NODE,
-									  .limit = task.limit,
-									  .never_entered = NO_NODE,
-									  .never_left = NO_NODE},
-					   horizon->search);
-	if (horizon->task.two_sided)
+	if (task.two_sided)
 	{
+		if (guide->task.seed != task.goal || guide->task.limit != task.limit)
+			dijkstra_start(guide,
+						   (DijkstraTask){.seed = task.goal,
+										  .goal = NO_NODE,
+										  .limit = task.limit,
+										  .never_entered = NO_NODE,
+										  .never_left = NO_NODE},
+						   horizon->search);
 		guide->met = false;
 		guide->evaluation->used |= STRATEGY_MEET;
 	}
