@@ -106,6 +106,19 @@ class Types(DatabaseTest):
         self.check("a [edge.x > 100 or edge.x * edge.x > 1 or edge.x > 50]", "12", "23")
         self.check("[exists(a [edge.x < 100 and edge.x * edge.x > 1 and edge.x < 50])]", "11")
 
+    def test_a_guard_is_not_postponed_past_its_expression(self):
+        self.make("(VALUES (1, 2, 1), (2, 3, 0), (3, 4, 2), (4, 5, 1), (5, 6, 1)) e(source, target, x)",
+                  "generate_series(1, 6) id")
+        cases = [
+            ("a? @x a [suc.edge.x <> 0 and 10 / suc.edge.x > @x.id] a [cur.id <> last.id] a", "15 25 26 36"),
+            ("a? @x a [suc.edge.x <> 0 and 10 / suc.edge.x * @x.id > 1] a [cur.id <> last.id] a", "15 25 26 36"),
+            ("a? @x a [pred.edge.x <> 0 and 10 / pred.edge.x > @x.id]", "13 35 46"),
+            ("a a [pred.edge.x <> 0 and 10 / pred.edge.x > pred_a.id]", "13 35 46")]
+        for query, pairs in cases:
+            for words in ALL_OFF, "forward", "backward":
+                with self.subTest(query=query, words=words):
+                    self.assertEqual(self.answers(query, words), [tuple(pair) for pair in pairs.split()])
+
     def test_no_new_refusals(self):
         self.make("(VALUES (1, 2), (2, 3), (4, 3)) e(source, target)", "generate_series(1, 4) id")
         self.check("[cur.id * last.id > 1] a [cur.id * last.id > 1] a", "13")

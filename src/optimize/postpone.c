@@ -67,15 +67,13 @@ slot_one_edge_later(Vocabulary *vocabulary, int number, void *arg)
 	return slot_prefixed(vocabulary, SLOT_PRED, number);
 }
 
-/* The same for a formula; NO_FORMULA unless that takes off some "suc". */
+/* The same for a formula, or NO_FORMULA. */
 static int
-one_edge_later(Vocabulary *vocabulary, int formula)
+one_edge_later(Vocabulary *vocabulary, int formula, bool *reads_next)
 {
-	bool gains = false;
-
-	formula =
-		formula_rewrite_slots(vocabulary, formula, slot_one_edge_later, &gains);
-	return gains ? formula : NO_FORMULA;
+	*reads_next = false;
+	return formula_rewrite_slots(vocabulary, formula, slot_one_edge_later,
+								 reads_next);
 }
 
 static int
@@ -112,21 +110,46 @@ add_test(Round *round, int from, int formula, int to)
 	draft_add(&round->result, from, (Transition){TRANSITION_TEST, formula, to});
 }
 
+/*
+ * How many of the first conjuncts must stay, since they may guard one that
+ * does.  In "suc.k <> 0 and 9 / suc.k > @x.k" the second cannot wait, and would
+ * fail at the edge if the first came after it.
+ */
+static int
+count_guards(Vocabulary *vocabulary, const int *conjuncts, int count)
+{
+	bool reads_next;
+
+	while (--count > 0)
+	{
+		if (formula_at(vocabulary, conjuncts[count]).may_fail &&
+			one_edge_later(vocabulary, conjuncts[count], &reads_next) ==
+				NO_FORMULA &&
+			reads_next)
+			break;
+	}
+	return count;
+}
+
 /* Conjuncts that do not look ahead stay, to end a run as early as before. */
 static void
 split_test(Round *round, int from, int debt, Transition test)
 {
 	Vocabulary *vocabulary = round->vocabulary;
 	Formula formula = formula_at(vocabulary, test.on);
+	const int *conjuncts = formula.kind == TEST_AND ? formula.args : &test.on;
+	int count = formula.kind == TEST_AND ? formula.nargs : 1;
+	int nguards = count_guards(vocabulary, conjuncts, count);
 	int now = round->nothing;
 
-	for (int i = 0; i < (formula.kind == TEST_AND ? formula.nargs : 1); i++)
+	for (int i = 0; i < count; i++)
 	{
-		int conjunct = formula.kind == TEST_AND ? formula.args[i] : test.on;
-		bool waits = one_edge_later(vocabulary, conjunct) != NO_FORMULA;
+		bool reads_next;
+		int later = one_edge_later(vocabulary, conjuncts[i], &reads_next);
+		bool waits = i >= nguards && reads_next && later != NO_FORMULA;
 		int *part = waits ? &debt : &now;
 
-		*part = formula_join(vocabulary, TEST_AND, *part, conjunct);
+		*part = formula_join(vocabulary, TEST_AND, *part, conjuncts[i]);
 		round->postponed |= waits;
 	}
 	add_test(round, from, now, state_of(round, test.target, debt, false));
@@ -137,13 +160,11 @@ add_ways_out(Round *round, const Draft *draft, int from)
 {
 	Vocabulary *vocabulary = round->vocabulary;
 	Debtor debtor = *(const Debtor *) interner_get(&round->debtors, from);
-	bool ignored = false;
+	bool ignored;
 
 	if (debtor.is_due)
 	{
-		add_test(round, from,
-				 formula_rewrite_slots(vocabulary, debtor.debt,
-									   slot_one_edge_later, &ignored),
+		add_test(round, from, one_edge_later(vocabulary, debtor.debt, &ignored),
 				 state_of(round, debtor.state, round->nothing, false));
 		return;
 	}
