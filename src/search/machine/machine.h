@@ -146,6 +146,17 @@ extern bool machine_keeps_promises(Machine *machine);
 extern void machine_rewind(Machine *machine, const Move *move,
 						   const Scalar *cells, NodeId node, Scalar *values);
 
+/* False if machine_settle() is sure to give no outcome. */
+static inline bool
+machine_may_settle(const Machine *machine, const Control *control, NodeId node)
+{
+	const Guard *guard = &control->info->stay_guard;
+
+	return control->info->state->defers &&
+		   (guard->formula == NULL || control->extra_kind != EXTRA_NONE ||
+			guard_holds(machine->subgraph, guard, node, control->words, node));
+}
+
 static inline bool
 machine_accepts(Machine *machine, Configuration configuration, Scalar extra)
 {

@@ -99,6 +99,65 @@ find_order(MoveTable *table, int field, Preference *preference)
 	return preference->comparator != NULL;
 }
 
+static GuardOperand
+literal_operand(const MoveTable *table, int operand)
+{
+	return (GuardOperand){
+		.word = NO_CELL,
+		.constant = table->subgraph->constants[OPERAND_FIELD(operand)]};
+}
+
+/* The comparison that is a state's only stay, or NULL. */
+static const Formula *
+sole_comparison(const MoveTable *table, const State *state)
+{
+	const Formula *formula;
+
+	if (state->nstays != 1 || state->stays->kind != TRANSITION_TEST)
+		return NULL;
+	formula = &table->vocabulary->formulas.items[state->stays->on];
+	return formula_has_operands(formula) ? formula : NULL;
+}
+
+/* Where a configuration in this state has an operand; false if nowhere. */
+static bool
+locate_at_rest(const MoveTable *table, const StateInfo *info, int operand,
+			   GuardOperand *place)
+{
+	if (OPERAND_IS_LITERAL(operand))
+	{
+		*place = literal_operand(table, operand);
+		return true;
+	}
+	for (uint32 i = 0; i < info->node_reads.count; i++)
+	{
+		Assignment read = info->node_reads.items[i];
+
+		*place = (GuardOperand){table->subgraph->column_of_field[read.from]};
+		if (read.slot == operand)
+			return true;
+	}
+	for (int i = 0; i < (int) info->carried.count; i++)
+	{
+		*place = (GuardOperand){.word = i};
+		if (info->carried.items[i] == operand)
+			return true;
+	}
+	return false;
+}
+
+static void
+find_stay_guard(const MoveTable *table, StateInfo *info)
+{
+	const Formula *formula = sole_comparison(table, info->state);
+	Guard guard = {formula};
+
+	if (formula && !table->automaton->looks_ahead &&
+		locate_at_rest(table, info, formula->operands[0], &guard.operands[0]) &&
+		locate_at_rest(table, info, formula->operands[1], &guard.operands[1]))
+		info->stay_guard = guard;
+}
+
 StateInfo *
 moves_make_state(MoveTable *table, int state)
 {
@@ -131,6 +190,7 @@ moves_make_state(MoveTable *table, int state)
 		}
 		vector_push(table->budget, info->carried, m / 2);
 	}
+	find_stay_guard(table, info);
 	return table->infos[state] = info;
 }
 
@@ -179,9 +239,7 @@ locate_operand(const MoveTable *table, int operand, Letter letter)
 	int field;
 
 	if (OPERAND_IS_LITERAL(operand))
-		return (GuardOperand){.cell = NO_CELL,
-							  .constant =
-								  subgraph->constants[OPERAND_FIELD(operand)]};
+		return literal_operand(table, operand);
 	field = slots[operand].field;
 	Assert(slots[operand].kind == SLOT_HERE ||
 		   slots[slot_across(table->vocabulary, operand, letter)].kind ==
@@ -202,17 +260,30 @@ find_guard(const MoveTable *table, Move *move)
 		move->targets.count != 1)
 		return;
 	target = &states[move->targets.items[0]];
-	if (state_is_recorded(target) || target->nstays != 1 ||
-		target->stays->kind != TRANSITION_TEST ||
+	formula = sole_comparison(table, target);
+	if (formula == NULL || state_is_recorded(target) ||
 		!state_is_recorded(&states[target->stays->target]))
 		return;
-	formula = &table->vocabulary->formulas.items[target->stays->on];
-	if (!formula_has_operands(formula))
-		return;
-	move->guard = formula;
+	move->guard.formula = formula;
 	for (int side = 0; side < 2; side++)
-		move->guard_operands[side] =
+		move->guard.operands[side] =
 			locate_operand(table, formula->operands[side], move->letter);
+}
+
+/* Whether all that the move copies is carried, and so part of the control. */
+static bool
+copies_only_carried(const MoveTable *table, const Move *move)
+{
+	const Vocabulary *vocabulary = table->vocabulary;
+
+	for (uint32 i = 0; i < move->copies.count; i++)
+	{
+		if (!slot_is_carried(
+				vocabulary,
+				&vocabulary->slots.items[move->copies.items[i].from]))
+			return false;
+	}
+	return true;
 }
 
 static Move *
@@ -253,6 +324,7 @@ make_move(MoveTable *table, const State *state, Letter letter)
 			move->resolves |= SLOT_BIT(s);
 	}
 	move->blind = !tests && move->edge_reads.count == 0 && move->resolves == 0;
+	move->uniform = move->blind && !looks_ahead && copies_only_carried(table, move);
 	move->sole = NO_CONTROL;
 	move->sole_state = NO_STATE;
 	if (only >= 0 && !looks_ahead &&

@@ -56,9 +56,16 @@ typedef struct GuardOperand
 {
 	const NodeColumn *column; /* if it is of a node */
 	bool at_far_end;
-	int cell;		 /* if it is of the edge; else NO_CELL */
+	int word;		 /* if it is a cell or a carried slot; else NO_CELL */
 	Scalar constant; /* if it is neither */
 } GuardOperand;
+
+/* One comparison that can be decided without making a frame. */
+typedef struct Guard
+{
+	const Formula *formula; /* NULL if there is none */
+	GuardOperand operands[2];
+} Guard;
 
 /* How to cross one letter from one state. */
 typedef struct Move
@@ -71,18 +78,14 @@ typedef struct Move
 	uint64 resolves; /* the SLOT_BITs of open slots that land here */
 
 	bool blind;		/* the outcomes do not depend on the edge or its far end */
+	bool uniform;	/* nor on the node that it leaves */
 	bool certain;	/* there is always the one outcome "sole" */
 	int sole_state; /* of the only outcome, if that remembers nothing */
 	ControlId sole; /* its control, or NO_CONTROL; the machine sets this */
 	uint32 reaches; /* a bit for each state below 32 that an outcome may have */
 
-	/*
-	 * If not NULL, the outcome is "sole" exactly when this one comparison
-	 * holds, and it reads only the edge and its ends.  Then no frame need be
-	 * made.
-	 */
-	const Formula *guard;
-	GuardOperand guard_operands[2];
+	/* The outcome is "sole" exactly when this holds of the edge's cells. */
+	Guard guard;
 
 	/* Use ranges_of(). */
 	bool ranges_planned;
@@ -98,6 +101,9 @@ typedef struct StateInfo
 	int bound; /* the index in "carried" that may be the extra, or -1 */
 	Preference preference;
 	ControlId control; /* the state's only one, or NO_CONTROL */
+
+	/* It has no deferred stay unless this holds of its carried slots. */
+	Guard stay_guard;
 
 	uint32 ports;		 /* a bit for each that the state may leave by */
 	Move *moves[NPORTS]; /* use machine_move() */
@@ -139,24 +145,22 @@ moves_state(MoveTable *table, int state)
 									   : moves_make_state(table, state);
 }
 
-static inline bool
-move_passes_guard(const Subgraph *subgraph, const Move *move, NodeId from,
-				  const Scalar *cells, NodeId to)
+static inline Scalar
+guard_operand(const GuardOperand *operand, NodeId from, const Scalar *words,
+			  NodeId to)
 {
-	Scalar values[2];
+	if (operand->column)
+		return operand->column->values[operand->at_far_end ? to : from];
+	return operand->word != NO_CELL ? words[operand->word] : operand->constant;
+}
 
-	for (int side = 0; side < 2; side++)
-	{
-		const GuardOperand *operand = &move->guard_operands[side];
-
-		if (operand->column)
-			values[side] =
-				operand->column->values[operand->at_far_end ? to : from];
-		else
-			values[side] = operand->cell != NO_CELL ? cells[operand->cell]
-													: operand->constant;
-	}
-	return operands_satisfy(subgraph, move->guard, values[0], values[1]);
+static inline bool
+guard_holds(const Subgraph *subgraph, const Guard *guard, NodeId from,
+			const Scalar *words, NodeId to)
+{
+	return operands_satisfy(subgraph, guard->formula,
+							guard_operand(&guard->operands[0], from, words, to),
+							guard_operand(&guard->operands[1], from, words, to));
 }
 
 #endif

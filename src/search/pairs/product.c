@@ -297,7 +297,7 @@ link_successors(Explorer *explorer, Configuration from)
 			const Move *move = machine_move(machine, info, port, cells);
 
 			CHECK_FOR_INTERRUPTS();
-			if (!move->certain && move->guard == NULL)
+			if (!move->certain && move->guard.formula == NULL)
 			{
 				if (!loaded)
 					machine_load(machine, from, 0);
@@ -306,7 +306,7 @@ link_successors(Explorer *explorer, Configuration from)
 				link_outcomes(explorer, edges.ends[edge]);
 			}
 			else if (move->certain ||
-					 move_passes_guard(subgraph, move, from.node, cells,
+					 guard_holds(subgraph, &move->guard, from.node, cells,
 									   edges.ends[edge]))
 				link_to(explorer,
 						vertex_of(explorer, edges.ends[edge], move->sole));

@@ -5,7 +5,7 @@
  * Where a walk remembers a bound, as the time of its last edge, a longer walk
  * may come to a node with a better one, and the node must be expanded again.
  * Breadth-first order is then Bellman-Ford's: if walks of 1, 2, ... n edges
- *each reach a hub earlier than the last, it is expanded n times.
+ * each reach a hub earlier than the last, it is expanded n times.
  *
  * First visits stay breadth-first, so that the tables are read a frontier at a
  * time.  A better bound is only noted.  When the queue runs dry, the entries
@@ -18,7 +18,7 @@
 
 #include "miscadmin.h"
 
-#include "search/path/search.h"
+#include "search/path/visit.h"
 
 /* So large a share of the heap goes back at once, to make batches. */
 #define REQUEUED_SHARE 8

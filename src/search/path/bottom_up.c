@@ -16,26 +16,44 @@
 #include "miscadmin.h"
 
 #include "graph/adjacency.h"
-#include "search/path/search.h"
+#include "search/path/visit.h"
 
 #define MIN_FRONTIER 1024
 #define BLOCK 128
+#define SAMPLE_SIZE 64
+
+/* Pulling is costed for the whole level, so few entries may be left out. */
+#define MAX_OTHERS_SHARE 8
 
 /* A pushed edge lands at random, while pulled ones are read in order. */
 #define PUSH_PENALTY 2
 
-/* Whether the frontier's way out by a port can be taken backwards. */
+/* The one control that a port leads to from an entry, or else NO_CONTROL. */
+static ControlId
+sole_successor(Machine *machine, Configuration entry, int port)
+{
+	const Move *move = machine_move(
+		machine, machine_control(machine, entry.control)->info, port, NULL);
+
+	if (machine->automaton->plain)
+		return move->sole;
+	if (!move->uniform)
+		return NO_CONTROL;
+	machine_load(machine, entry, 0);
+	machine_cross(machine, move, NULL, NO_NODE);
+	return machine->outcomes.count == 1 ? machine->outcomes.items[0].control
+										: NO_CONTROL;
+}
+
+/* Whether a port's edges can be had backwards. */
 static bool
-can_pull(Search *search, StateInfo *info, int port, bool forced)
+can_pull(Search *search, int port, bool forced)
 {
 	Subgraph *subgraph = search->machine->subgraph;
 	double bytes =
 		(double) subgraph->graph->capacity * sizeof(Span) +
 		(double) subgraph_adjacency(subgraph, port)->size *
 			(double) (sizeof(NodeId) + subgraph->ncells * sizeof(Scalar));
-
-	if (machine_move(search->machine, info, port, NULL)->sole == NO_CONTROL)
-		return false;
 
 	/* Transposing costs more than one search saves. */
 	if (!subgraph_adjacency(subgraph, PORT_OPPOSITE(port))->complete &&
@@ -89,9 +107,9 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 							  (Size) candidate.next * machine->subgraph->ncells;
 
 		CHECK_FOR_INTERRUPTS();
-		if (move->guard)
+		if (move->guard.formula)
 		{
-			if (move_passes_guard(machine->subgraph, move, node, cells,
+			if (guard_holds(machine->subgraph, &move->guard, node, cells,
 								  candidate.node))
 				return true;
 			continue;
@@ -119,7 +137,8 @@ unvisited_from(const NodeSet *visited, NodeId first, uint32 nnodes)
 
 /* Takes the nodes a block at a time, so as to prefetch what tests read. */
 static void
-pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
+pull_port(Search *search, ControlId from, int port, ControlId to,
+ const uint64 *frontier)
 {
 	Machine *machine = search->machine;
 	const Subgraph *subgraph = machine->subgraph;
@@ -131,7 +150,7 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 
 	for (NodeId first = 0; first < nnodes; first += BLOCK)
 	{
-		const NodeSet *visited = &machine_control(machine, move->sole)->visited;
+		const NodeSet *visited = &machine_control(machine, to)->visited;
 		Candidate candidates[BLOCK];
 		int unvisited = 0;
 		int count = 0;
@@ -156,68 +175,110 @@ pull_port(Search *search, ControlId from, int port, const uint64 *frontier)
 		{
 			if (!seek_frontier(&candidates[i], frontier))
 				continue;
-			subgraph_prefetch_node(
+			if (!move->blind)
+				subgraph_prefetch_node(
 				subgraph, candidates[i].edges.ends[candidates[i].next]);
 			candidates[count++] = candidates[i];
 		}
 		for (int i = 0; i < count; i++)
 		{
-			if (!move->certain &&
+			if (!move->blind &&
 				!passes_tests(machine, from, move, frontier, candidates[i]))
 				continue;
-			nodeset_add(&machine_control(machine, move->sole)->visited,
+			nodeset_add(&machine_control(machine, to)->visited,
 						candidates[i].node, &machine->space);
 			vector_push(search->memory, search->entries,
-						(Configuration){candidates[i].node, move->sole});
+						(Configuration){candidates[i].node, to});
 		}
 	}
 	search->work += nnodes;
 }
 
-/* Handles the common case, in which the whole level is in one state. */
+/* An entry with the control that most have, if any does (Boyer and Moore). */
+static Configuration
+majority_of(const Configuration *level, uint32 width)
+{
+	Configuration leader = level[0];
+	uint32 lead = 0;
+
+	for (uint32 i = 0; i < width; i += 1 + width / SAMPLE_SIZE)
+	{
+		if (lead == 0)
+			leader = level[i];
+		lead += level[i].control == leader.control ? 1 : -1;
+	}
+	return leader;
+}
+
+/* Fills in where each of the leader's ports leads; false if one cannot pull. */
+static bool
+plan_pulls(Search *search, Configuration leader, uint32 width,
+		   ControlId *successors)
+{
+	Machine *machine = search->machine;
+	uint32 ports = machine_control(machine, leader.control)->info->ports;
+	bool forced = (search->evaluation->forced & STRATEGY_PULL) != 0;
+
+	for (uint32 left = ports; left != 0; left &= left - 1)
+	{
+		int port = __builtin_ctz(left);
+
+		if (!subgraph_adjacency(machine->subgraph, port)->complete ||
+			!(forced || pays(search, port, width)))
+			return false;
+		successors[port] = sole_successor(machine, leader, port);
+		if (successors[port] == NO_CONTROL || !can_pull(search, port, forced))
+			return false;
+	}
+	return ports != 0;
+}
+
 bool
 search_bottom_up(Search *search)
 {
 	Evaluation *evaluation = search->evaluation;
 	Subgraph *subgraph = evaluation->subgraph;
+	Machine *machine = search->machine;
 	bool forced = (evaluation->forced & STRATEGY_PULL) != 0;
 	uint32 width = search->level_end - search->expanded;
 	const Configuration *level = search->entries.items + search->expanded;
-	ControlId from = level[0].control;
-	StateInfo *info = machine_control(search->machine, from)->info;
+	ControlId successors[NPORTS];
+	Configuration leader;
+	uint32 others = 0;
+	uint32 other_ports = 0;
 	uint64 *frontier;
 
 	if ((width < MIN_FRONTIER && !forced) ||
-		(evaluation->forced & STRATEGY_PUSH) || !subgraph->nodes_ready ||
-		subgraph->class_cell != NO_CELL || info->ports == 0)
+		(evaluation->forced & STRATEGY_PUSH) || search->within ||
+		search->keeps_extras || !subgraph->nodes_ready ||
+		subgraph->class_cell != NO_CELL)
 		return false;
-	for (int port = 0; port < NPORTS; port++)
-	{
-		if ((info->ports & (1 << port)) &&
-			!(subgraph_adjacency(subgraph, port)->complete &&
-			  (forced || pays(search, port, width)) &&
-			  can_pull(search, info, port, forced)))
-			return false;
-	}
-	for (uint32 i = 0; i < width; i++)
-	{
-		if (level[i].control != from)
-			return false;
-	}
+	leader = majority_of(level, width);
+	if (!plan_pulls(search, leader, width, successors))
+		return false;
 
 	frontier =
 		budget_array(search->memory, uint64, subgraph->graph->nnodes / 64 + 1);
 	for (uint32 i = 0; i < width; i++)
 	{
-		if (!subgraph_lacks_node(subgraph, level[i].node))
+		if (level[i].control != leader.control)
+		{
+			others++;
+			other_ports |=
+				machine_control(machine, level[i].control)->info->ports;
+		}
+		else if (!subgraph_lacks_node(subgraph, level[i].node))
 			bits_add(frontier, level[i].node);
 	}
-	for (int port = 0; port < NPORTS; port++)
+	if (forced || others <= width / MAX_OTHERS_SHARE)
 	{
-		if (info->ports & (1 << port))
-			pull_port(search, from, port, frontier);
+		for (uint32 ports = machine_control(machine, leader.control)->info->ports;
+			 ports != 0; ports &= ports - 1)
+			pull_port(search, leader.control, __builtin_ctz(ports),
+					  successors[__builtin_ctz(ports)], frontier);
+		search->pulled = leader.control;
+		evaluation->used |= STRATEGY_PULL;
 	}
 	pfree(frontier);
-	evaluation->used |= STRATEGY_PULL;
-	return true;
+	return search->pulled != NO_CONTROL && other_ports == 0;
 }

@@ -7,36 +7,33 @@
  * back to 2 adds nothing, and the nodes found are 2 and 3.  The product is
  * never built: the machine gives a configuration's successors.
  *
- * Invariant: a configuration is queued once, and since each control has the set
- *of nodes visited with it.  For a control with an extra, the set is a map to
- *the best entry so far; a node is queued again only with a better bound, or
- *with weaker exclusions.
+ * Invariant: a configuration is queued once, since each control has the set of
+ * nodes visited with it.  For a control with an extra, the set is a map to the
+ * best entry so far; a node is queued again only with a better bound, or with
+ * weaker exclusions.
  *
  * A level goes through two phases, each in batches so that reading is batched
  * too and the caller can stop early.  Arrival reads the nodes, follows the
  * deferred stays, which add to the same level, and notes answers.  Expansion
- * reads the edges and crosses them, which makes the next level.
+ * reads the edges and crosses them, which makes the next level: see top_down.c
+ * and bottom_up.c.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
-#include "graph/adjacency.h"
 #include "search/machine/frontier.h"
-#include "search/path/search.h"
+#include "search/path/visit.h"
 
 #define MIN_BATCH 32
 #define MAX_BATCH 4096
-#define PREFETCH_DISTANCE 8
 #define MIN_ORDERED_LEVEL 8192
 #define RADIX_BITS 10
 #define MAX_FORESEEN_GROWTH 8
 
 /* So many seeds are tried before the rest are allowed to justify a scan. */
 #define EARLY_SEEDS 16
-
-#define MAX_CROWD_BYTES (64 * 1024 * 1024)
 
 static void
 make_machine(Search *search)
@@ -111,69 +108,6 @@ search_start(Search *search, const NodeId *seeds, uint32 count)
 	search->work = 0;
 }
 
-static inline Scalar
-extra_of(const Search *search, uint32 entry)
-{
-	return search->keeps_extras ? search->extras.items[entry] : 0;
-}
-
-/* Queues an outcome at a node, unless it adds nothing to what is there. */
-static inline void
-visit(Search *search, Outcome outcome, NodeId node)
-{
-	Machine *machine = search->machine;
-	Control *control = machine_control(machine, outcome.control);
-
-	if (unlikely(search->within) && !domain_has(search->within, node))
-		return;
-	if (control->extra_kind == EXTRA_NONE)
-	{
-		if (!nodeset_add(&control->visited, node, &machine->space))
-			return;
-	}
-	else
-	{
-		uint32 best = nodemap_get(&control->visited, node) - 1;
-
-		if (best != NO_ENTRY)
-		{
-			Scalar old = search->extras.items[best];
-
-			if (control->extra_kind == EXTRA_EXCLUSIONS)
-				outcome.extra = exclusions_either(machine->exclusion_store, old,
-												  outcome.extra);
-			if (control->extra_kind == EXTRA_EXCLUSIONS
-					? outcome.extra == old
-					: !preference_improves(&control->preference, outcome.extra,
-										   old) ||
-						  search_improve_entry(search, best, outcome.extra))
-				return;
-		}
-		*nodemap_slot(&control->visited, node, &machine->space) =
-			search->entries.count + 1;
-	}
-	vector_push(search->memory, search->entries,
-				(Configuration){node, outcome.control});
-	if (search->keeps_extras)
-		vector_push(search->memory, search->extras, outcome.extra);
-}
-
-static inline void
-visit_outcomes(Search *search, NodeId node)
-{
-	for (uint32 i = 0; i < search->machine->outcomes.count; i++)
-		visit(search, search->machine->outcomes.items[i], node);
-}
-
-/* Whether a better entry has replaced this one. */
-static inline bool
-is_superseded(const Search *search, const Control *control, uint32 entry)
-{
-	return control->extra_kind != EXTRA_NONE &&
-		   nodemap_get(&control->visited, search->entries.items[entry].node) !=
-			   entry + 1;
-}
-
 static inline uint32
 batch_end(const Search *search, uint32 begin, uint32 limit)
 {
@@ -223,242 +157,80 @@ order_level(Search *search)
 	pfree(copy);
 }
 
+/*
+ * The arrival of entries that have nothing to remember or test, for as long as
+ * they have one control.  Returns where that ends.
+ */
+static uint32
+arrive_bare(Search *search, uint32 begin, uint32 end)
+{
+	const Configuration *entries = search->entries.items;
+	const uint8 *presence = search->machine->subgraph->graph->presence;
+	ControlId control = entries[begin].control;
+	uint64 *found = search->found_set.dense;
+	NodeId *next;
+
+	vector_reserve(search->evaluation->budget, search->found, end - begin);
+	next = search->found.items + search->found.count;
+	for (; begin < end && entries[begin].control == control; begin++)
+	{
+		*next = entries[begin].node;
+		if (presence[*next] != NODE_ABSENT)
+			next += bits_add(found, *next);
+	}
+	search->found.count = next - search->found.items;
+	return begin;
+}
+
+static inline void
+arrive_at(Search *search, uint32 index)
+{
+	Machine *machine = search->machine;
+	Evaluation *evaluation = search->evaluation;
+	Configuration entry = search->entries.items[index];
+	const Control *control = machine_control(machine, entry.control);
+
+	if (subgraph_lacks_node(machine->subgraph, entry.node) ||
+		is_superseded(search, control, index))
+		return;
+	if (machine_may_settle(machine, control, entry.node))
+	{
+		machine_load(machine, entry, extra_of(search, index));
+		machine_settle(machine);
+		visit_outcomes(search, entry.node);
+	}
+	if (machine_accepts(machine, entry, extra_of(search, index)) &&
+		nodeset_add(&search->found_set, entry.node, &evaluation->space))
+		vector_push(evaluation->budget, search->found, entry.node);
+}
+
 static void
 arrive(Search *search)
 {
 	Machine *machine = search->machine;
-	Evaluation *evaluation = search->evaluation;
 	uint32 begin = search->arrived;
 	uint32 end = batch_end(search, begin, search->entries.count);
+	bool plain = search->automaton->plain;
+	bool bare;
 
 	frontier_need_nodes(machine, search->entries.items + begin, end - begin,
 						backlog_after(search, end));
-	for (uint32 i = begin; i < end; i++)
+	bare = plain && search->found_set.span >= machine->subgraph->graph->nnodes;
+	while (search->arrived < end)
 	{
-		Configuration entry = search->entries.items[i];
-		Control *control;
-
-		search->arrived = i + 1;
+		const Configuration *entry = &search->entries.items[search->arrived];
 
 		CHECK_FOR_INTERRUPTS();
-		if (!search->automaton->plain && i + 2 * PREFETCH_DISTANCE < end)
-			subgraph_prefetch_node(
-				machine->subgraph,
-				search->entries.items[i + 2 * PREFETCH_DISTANCE].node);
-		if (subgraph_lacks_node(machine->subgraph, entry.node))
-			continue;
-		control = machine_control(machine, entry.control);
-		if (is_superseded(search, control, i))
-			continue;
-		if (control->info->state->defers)
-		{
-			machine_load(machine, entry, extra_of(search, i));
-			machine_settle(machine);
-			visit_outcomes(search, entry.node);
-		}
-		if (!machine_accepts(machine, entry, extra_of(search, i)) ||
-			!nodeset_add(&search->found_set, entry.node, &evaluation->space))
-			continue;
-		vector_push(evaluation->budget, search->found, entry.node);
+		if (!plain && search->arrived + 2 * PREFETCH_DISTANCE < end)
+			subgraph_prefetch_node(machine->subgraph,
+								   entry[2 * PREFETCH_DISTANCE].node);
+		if (bare && machine_control(machine, entry->control)->info->state->final)
+			search->arrived = arrive_bare(search, search->arrived, end);
+		else
+			arrive_at(search, search->arrived++);
 	}
 	search->work += end - begin;
-	evaluation->configurations += end - begin;
-}
-
-/* The innermost loop of most searches: one outcome for a whole span. */
-static inline void
-visit_span(Search *search, Outcome outcome, Edges edges)
-{
-	const Subgraph *subgraph = search->machine->subgraph;
-	NodeSet *visited =
-		&machine_control(search->machine, outcome.control)->visited;
-	Configuration *next;
-	uint64 *bits = visited->dense;
-
-	CHECK_FOR_INTERRUPTS();
-	if (search->keeps_extras || search->within ||
-		visited->span < subgraph->graph->nnodes)
-	{
-		for (Size edge = 0; edge < edges.count; edge++)
-		{
-			CHECK_FOR_INTERRUPTS();
-			visit(search, outcome, edges.ends[edge]);
-		}
-		return;
-	}
-
-	/* Write every end to the queue, and step past the new ones: no branch. */
-	vector_reserve(search->memory, search->entries, edges.count);
-	next = search->entries.items + search->entries.count;
-	for (uint32 edge = 0; edge < edges.count; edge++)
-	{
-		NodeId node = edges.ends[edge];
-
-		*next = (Configuration){node, outcome.control};
-		next += bits_add(bits, node);
-	}
-	search->entries.count = next - search->entries.items;
-}
-
-static void
-cross_each(Search *search, StateInfo *info, Edges edges, uint32 parent,
-		   int port)
-{
-	Machine *machine = search->machine;
-	NodeId from = search->entries.items[parent].node;
-
-	for (Size edge = 0; edge < edges.count; edge++)
-	{
-		const Scalar *cells = edges.cells + edge * machine->subgraph->ncells;
-		const Move *move = machine_move(machine, info, port, cells);
-		NodeId node = edges.ends[edge];
-
-		CHECK_FOR_INTERRUPTS();
-		if (move->sole != NO_CONTROL &&
-			nodeset_has(&machine_control(machine, move->sole)->visited, node))
-			continue;
-		if (move->guard == NULL)
-		{
-			machine_cross(machine, move, cells, node);
-			visit_outcomes(search, node);
-		}
-		else if (move_passes_guard(machine->subgraph, move, from, cells, node))
-			visit(search, (Outcome){move->sole}, node);
-	}
-}
-
-/*
- * Crosses the edges in the loaded configuration's range, but for those that an
- * earlier one took, which was no farther from the seeds.
- */
-static void
-cross_range(Search *search, const RangeScan *scan, Edges edges)
-{
-	Machine *machine = search->machine;
-	EdgeRange range = {edges, 0, edges.count};
-	uint32 *taken = NULL;
-
-	if (ranges_find(machine, scan, search->evaluation->forced & STRATEGY_RANGES,
-					&range) &&
-		range.begin < range.end)
-	{
-		if (search->taken.budget == NULL)
-			range_marks_init(&search->taken,
-							 budget_child(search->evaluation->budget), 1);
-		taken = range_marks_get(&search->taken, machine, scan, &range, false);
-	}
-	for (uint32 edge = range_skip_taken(taken, range.begin); edge < range.end;
-		 edge = range_skip_taken(taken, edge + 1))
-	{
-		const Scalar *cells =
-			range.edges.cells + (Size) edge * machine->subgraph->ncells;
-
-		CHECK_FOR_INTERRUPTS();
-		machine_cross(machine, &scan->move, cells, range.edges.ends[edge]);
-		if (taken && (range.exact || machine->outcomes.count > 0))
-			taken[edge] = edge + 1;
-		visit_outcomes(search, range.edges.ends[edge]);
-		search->work++;
-	}
-}
-
-/* Each of these loads needs the one before, so they are staggered. */
-static inline void
-prefetch_ahead(const Machine *machine, const Adjacency *adjacency,
-			   const Configuration *entry)
-{
-	NodeId next = entry[2 * PREFETCH_DISTANCE].node;
-	int ncells = machine->subgraph->ncells;
-	Edges edges = adjacency_edges(adjacency, ncells, next);
-
-	adjacency_prefetch(adjacency, entry[3 * PREFETCH_DISTANCE].node);
-	__builtin_prefetch(edges.ends);
-	if (ncells > 0)
-		__builtin_prefetch(edges.cells);
-	subgraph_prefetch_node(machine->subgraph, next);
-
-	/* Other automata mostly put their tests off until arrival. */
-	if (machine->automaton->plain && machine->automaton->reads_nodes)
-	{
-		edges =
-			adjacency_edges(adjacency, ncells, entry[PREFETCH_DISTANCE].node);
-		for (uint32 edge = 0; edge < Min(edges.count, PREFETCH_DISTANCE);
-			 edge++)
-			subgraph_prefetch_node(machine->subgraph, edges.ends[edge]);
-	}
-}
-
-/* Whether what seeds remember takes too much memory to be kept together. */
-static inline bool
-is_crowded(const Search *search)
-{
-	return (int64) search->memory->context->mem_allocated >
-		   Min(MAX_CROWD_BYTES, search->memory->root->limit / 8);
-}
-
-/* Then the latest seeds are given up, to be taken again a few at a time. */
-static inline bool
-must_retreat(const Search *search)
-{
-	return unlikely(search->seeds_at_once > 1) && is_crowded(search);
-}
-
-static void
-expand_port(Search *search, int port, uint32 begin, uint32 end)
-{
-	Machine *machine = search->machine;
-	const Adjacency *adjacency = subgraph_adjacency(machine->subgraph, port);
-	bool by_port = machine->subgraph->class_cell == NO_CELL;
-
-	for (uint32 i = begin; i < end; i++)
-	{
-		const Configuration *entry = &search->entries.items[i];
-		const Control *control;
-		const Move *move;
-		const RangeScans *ranges;
-		StateInfo *info;
-		Edges edges;
-
-		if (must_retreat(search))
-			return;
-		if (i + 3 * PREFETCH_DISTANCE < end)
-			prefetch_ahead(machine, adjacency, entry);
-		control = machine_control(machine, entry->control);
-		info = control->info;
-		if (!(info->ports & (1 << port)))
-			continue;
-		edges =
-			adjacency_edges(adjacency, machine->subgraph->ncells, entry->node);
-		if (edges.count == 0 ||
-			subgraph_lacks_node(machine->subgraph, entry->node) ||
-			is_superseded(search, control, i))
-			continue;
-		move = by_port ? machine_move(machine, info, port, NULL) : NULL;
-		if (move && ranges_are_worth_trying(search->evaluation, edges) &&
-			(ranges = ranges_of(machine, info, port)) != NULL)
-		{
-			machine_load(machine, *entry, extra_of(search, i));
-			for (int s = 0; s < ranges->count; s++)
-				cross_range(search, &ranges->scans[s], edges);
-			continue;
-		}
-		search->work += edges.count;
-		if (move && move->certain)
-		{
-			visit_span(search, (Outcome){move->sole}, edges);
-			continue;
-		}
-		if (move == NULL || move->guard == NULL)
-			machine_load(machine, *entry, extra_of(search, i));
-		if (move == NULL || !move->blind)
-		{
-			cross_each(search, info, edges, i, port);
-			continue;
-		}
-		machine_cross(machine, move, NULL, NO_NODE);
-		for (uint32 o = 0; o < machine->outcomes.count; o++)
-			visit_span(search, machine->outcomes.items[o], edges);
-	}
+	search->evaluation->configurations += end - begin;
 }
 
 static void
@@ -471,7 +243,7 @@ expand(Search *search)
 			 frontier_need_edges(search->machine, search->entries.items + begin,
 								 end - begin, backlog_after(search, end));
 		 ports != 0; ports &= ports - 1)
-		expand_port(search, __builtin_ctz(ports), begin, end);
+		search_top_down(search, __builtin_ctz(ports), begin, end);
 	search->expanded = end;
 }
 
@@ -563,8 +335,8 @@ search_advance(Search *search)
 
 		search->last_width = search->level_end - search->expanded;
 		search->level_closed = true;
-		if (search->automaton->plain && search->within == NULL &&
-			search_bottom_up(search))
+		search->pulled = NO_CONTROL;
+		if (search_bottom_up(search))
 			search->expanded = search->level_end;
 	}
 	if (search->level_closed)

@@ -19,7 +19,7 @@ typedef struct Search
 	/* If not NULL, no walk leaves these nodes. */
 	Domain *within;
 
-	/* For search.c, best_first.c and bottom_up.c. */
+	/* For the files that include visit.h. */
 	Evaluation *evaluation;
 	const Automaton *automaton;
 	Budget *memory; /* has the machine and the entries */
@@ -41,6 +41,7 @@ typedef struct Search
 	uint32 arrived;
 	uint32 level_end;
 	bool level_closed;
+	ControlId pulled; /* its entries in this level are expanded, or NO_CONTROL */
 	uint32 last_width; /* of the level last closed */
 	double next_level; /* a guess at the width of the one after the newest */
 
@@ -63,20 +64,5 @@ extern bool search_advance(Search *search);
 
 /* Roughly the work that the next search_advance() will do in memory. */
 extern uint64 search_next_work(const Search *search);
-
-/*
- * best_first.c: gives an entry a better bound, to be followed up later.  False
- * if it cannot; the caller must then make a new entry.
- */
-extern bool search_improve_entry(Search *search, uint32 entry, Scalar bound);
-
-/* best_first.c: queues the best of those entries again; false if none is left.
- */
-extern bool search_requeue_best(Search *search);
-extern void search_forget_improved(Search *search);
-
-/* bottom_up.c: expands the whole level backwards, if that is possible and pays.
- */
-extern bool search_bottom_up(Search *search);
 
 #endif
