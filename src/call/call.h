@@ -214,18 +214,27 @@ call_last_node(const Call *call, int column)
 	return run_node(&call->run, call->columns[column].variable, call->next - 1);
 }
 
-/*
- * The next row, whose NULLs "columns" tells of.  Values are good until the next
- * call; arrays are made in CurrentMemoryContext.
- */
+/* Whether the run has a row left, so that taking it needs no search. */
 static inline bool
-call_next_row(Call *call, Datum *values)
+call_has_row(const Call *call)
 {
-	if ((call->next == call->run.count ||
-		 unlikely(!scope_is_intact(&call->scope))) &&
-		!call_next_run(call))
-		return false;
-	if (!call->plain_ids)
+	return call->next < call->run.count && likely(scope_is_intact(&call->scope));
+}
+
+static inline bool
+call_rows_take_no_memory(const Call *call)
+{
+	return call->plain_ids && !call->loader->ids.packs;
+}
+
+/*
+ * That row, whose NULLs "columns" tells of.  Values are good until the next
+ * one; arrays are made in CurrentMemoryContext.
+ */
+static inline void
+call_take_row(Call *call, Datum *values)
+{
+	if (unlikely(!call->plain_ids))
 		call_fill_row(call, values);
 	for (int i = 0; call->plain_ids && i < call->ncolumns; i++)
 		values[i] = loader_id_of(
@@ -233,6 +242,15 @@ call_next_row(Call *call, Datum *values)
 			run_node(&call->run, call->columns[i].variable, call->next));
 	call->next++;
 	call->rows++;
+}
+
+/* The same, searching on if need be; false if there are no more. */
+static inline bool
+call_next_row(Call *call, Datum *values)
+{
+	if (!call_has_row(call) && !call_next_run(call))
+		return false;
+	call_take_row(call, values);
 	return true;
 }
 

@@ -120,6 +120,7 @@ nodeset_sparse_add(NodeSet *set, NodeId node, const NodeSpace *space)
 uint32 *
 nodemap_sparse_slot(NodeMap *map, NodeId node, const NodeSpace *space)
 {
+	Assert(space->sparse || node < space->graph->capacity);
 	if (nodeset_sparse_get(map, node) == 0 && densify(map, space, 32))
 		return (uint32 *) map->dense + node;
 	return bucket_slot(map, node, space);

@@ -10,9 +10,8 @@
  * twice.  So for a cursor that may scroll, they are also stored as they pass.
  *
  * Beside FOR UPDATE, or the target of an UPDATE, the plan carries a copy of
- *each whole row.  If the locked row then proves to have changed, the server
- *runs the plan again, and the scan must give just that copy instead of
- *searching.
+ * each whole row.  If the locked row then proves to have changed, the server
+ * runs the plan again, and the scan must give just that copy, with no search.
  */
 #include "postgres.h"
 
@@ -105,6 +104,7 @@ release_call(PathScan *scan)
 		call_add_counters(scan->call, &scan->closed);
 	call_release(scan->call);
 	scan->call = NULL;
+	scan->is_bare = false;
 }
 
 static void
@@ -171,6 +171,10 @@ start(PathScan *scan)
 					  evaluate(scan, nargs + k));
 	scan->decided = NO_NODE;
 	scan->started = true;
+	scan->is_bare = scan->call && call_rows_take_no_memory(scan->call) &&
+					scan->history == NULL && scan->row_type == NULL &&
+					scan->base.ss.ps.qual == NULL &&
+					scan->base.ss.ps.ps_ProjInfo == NULL;
 	MemoryContextSwitchTo(caller);
 }
 
@@ -303,10 +307,10 @@ is_rechecking(const PathScan *scan)
  * Not ExecScan(): during an EvalPlanQual recheck, that can take a scan with no
  * relation for a pushed-down join, and give no rows.
  */
-static TupleTableSlot *
-exec_scan(CustomScanState *node)
+static pg_noinline TupleTableSlot *
+exec_in_general(PathScan *scan)
 {
-	PathScan *scan = (PathScan *) node;
+	CustomScanState *node = &scan->base;
 	PlanState *state = &node->ss.ps;
 	ExprContext *context = state->ps_ExprContext;
 
@@ -331,6 +335,23 @@ exec_scan(CustomScanState *node)
 	return NULL;
 }
 
+/* Most rows are a few ids, and the server's work on each is what is left. */
+static TupleTableSlot *
+exec_scan(CustomScanState *node)
+{
+	PathScan *scan = (PathScan *) node;
+	TupleTableSlot *slot = node->ss.ss_ScanTupleSlot;
+	Call *call = scan->call;
+
+	if (!scan->is_bare || !call_has_row(call) || TTS_EMPTY(slot) ||
+		TTS_SHOULDFREE(slot))
+		return exec_in_general(scan);
+	call_take_row(call, slot->tts_values);
+	for (int i = 0; i < call->ncolumns; i++)
+		slot->tts_isnull[i] = false;
+	return slot;
+}
+
 static void
 rescan(CustomScanState *node)
 {
@@ -348,7 +369,7 @@ rescan(CustomScanState *node)
 	}
 	if (scan->history)
 		tuplestore_clear(scan->history);
-	scan->started = false;
+	scan->started = scan->is_bare = false;
 }
 
 static const CustomExecMethods exec_methods = {.CustomName = "rrdpq",

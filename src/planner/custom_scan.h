@@ -30,6 +30,7 @@ typedef struct PathScan
 	List *keys;		   /* of SearchKey */
 	Call *call;
 	bool started;
+	bool is_bare; /* it has started, and has only ids to pass on as they are */
 	CallCounters closed; /* of earlier calls, for EXPLAIN ANALYZE */
 
 	/* If the scan tuple has the whole row: its type, and whose it is. */

@@ -36,7 +36,9 @@ extern bool answers_next(Answers *answers, Run *run);
 static inline NodeId
 run_node(const Run *run, int variable, int64 index)
 {
-	return variable == run->variable ? run->nodes[index] : run->fixed[variable];
+	if (variable == run->variable)
+		return run->nodes[index];
+	return run->partners ? run->partners[index] : run->fixed[variable];
 }
 
 #endif

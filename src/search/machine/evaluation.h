@@ -70,13 +70,14 @@ typedef struct Evaluation
 	bool gave_up;
 } Evaluation;
 
-/* Answers that differ in one variable only. */
+/* Answers that differ in one variable only, or else pairs. */
 typedef struct Run
 {
 	const NodeId *fixed; /* by variable */
 	int variable;		 /* the one that differs, or -1 */
 	const NodeId *nodes; /* its values; not set for GOAL_COUNT or GOAL_EXISTS */
 	int64 count;
+	const NodeId *partners; /* NULL, or those of the only other variable */
 } Run;
 
 static inline void

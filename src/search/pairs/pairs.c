@@ -7,7 +7,7 @@
  * its own.  When many seeds would search the same part of the graph, only the
  * first few do, so that a LIMIT is served at once, and the rest share a
  * condensed product graph.  If the path is a cycle, each seed is its own
- *target.
+ * target.
  */
 #include "postgres.h"
 
@@ -19,6 +19,7 @@
 #define EARLY_SEEDS 8
 #define MIN_SHARED_SEEDS 16
 #define MAX_RUN 1024
+#define MIN_RUN 64
 #define MAX_SEMIJOINED 1024
 
 struct Pairs
@@ -49,6 +50,7 @@ struct Pairs
 
 	NodeId fixed[2];
 	NodeVector run;
+	NodeVector partners;
 };
 
 Pairs *
@@ -332,6 +334,40 @@ next_of_any_kind(Pairs *pairs, PairGroup *group)
 	return next_group(pairs, group);
 }
 
+/*
+ * A run costs the caller about what a dozen rows do.  A closure reads nothing
+ * more, so its small groups may as well be found ahead, and given together.
+ */
+static Run
+gather_groups(Pairs *pairs, PairGroup group)
+{
+	Budget *budget = pairs->searcher.evaluation->budget;
+	uint32 count = 0;
+
+	do
+	{
+		NodeId *seeds;
+		NodeId *ends;
+
+		pairs->run.count = pairs->partners.count = count;
+		count += group.count;
+		if (pairs->goal == GOAL_COUNT)
+			continue;
+		vector_reserve(budget, pairs->partners, group.count);
+		vector_reserve(budget, pairs->run, group.count);
+		seeds = pairs->partners.items + pairs->partners.count;
+		ends = pairs->run.items + pairs->run.count;
+		for (uint32 i = 0; i < group.count; i++)
+		{
+			seeds[i] = group.shared_is_end ? group.nodes[i] : group.shared;
+			ends[i] = group.shared_is_end ? group.shared : group.nodes[i];
+		}
+	} while (count < MAX_RUN && closure_next(pairs->closure, &group));
+	return (Run){pairs->fixed,
+				 pairs->searcher.atom->variables[pairs->direction == FORWARD],
+				 pairs->run.items, count, pairs->partners.items};
+}
+
 bool
 pairs_next(Pairs *pairs, Run *run)
 {
@@ -340,6 +376,11 @@ pairs_next(Pairs *pairs, Run *run)
 
 	if (pairs->done || !next_of_any_kind(pairs, &group))
 		return false;
+	if (pairs->closure && group.count < MIN_RUN)
+	{
+		*run = gather_groups(pairs, group);
+		return true;
+	}
 	pairs->fixed[variables[pairs->direction != group.shared_is_end]] =
 		group.shared;
 	*run =

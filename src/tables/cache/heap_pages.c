@@ -6,7 +6,7 @@
  * no page.  Say that transaction 12 has inserted a row and is still running.
  * The page read now lacks the row, and after the commit has the same LSN and
  * one row more.  Such a page is not "settled", and must be read again each
- *time.
+ * time.
  *
  * Invariant: if a page was settled and is unchanged, then it has the same rows
  * for every snapshot in which the transactions on it have ended.
@@ -19,6 +19,7 @@
 #include "common/hashfn.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
+#include "storage/buf_internals.h"
 #include "storage/predicate.h"
 #include "utils/datum.h"
 #include "utils/snapmgr.h"
@@ -40,8 +41,7 @@ pages_show_changes(Relation table)
 		   !compat_snapshots_expire();
 }
 
-/* ADD COLUMN with a default changes no page, and a rollback frees its number.
- */
+/* ADD COLUMN with a default changes no page; a rollback frees its number. */
 StoredColumn
 stored_column(Relation table, AttrNumber number)
 {
@@ -98,8 +98,18 @@ lock_page(PageReader *reader, BlockNumber block, PageState *state)
 	return buffer;
 }
 
-/* A page written without WAL has LSN 0, and so has an empty one in its place.
- */
+void
+page_prefetch(const PageState *state)
+{
+	Buffer buffer = *(volatile const Buffer *) &state->buffer;
+
+	if (buffer <= InvalidBuffer)
+		return;
+	__builtin_prefetch(GetBufferDescriptor(buffer - 1), 1);
+	__builtin_prefetch(BufferGetPage(buffer));
+}
+
+/* LSN 0 is that of a page written without WAL, and of an empty one. */
 bool
 page_is_unchanged(PageReader *reader, BlockNumber block, PageState *state)
 {
@@ -124,8 +134,7 @@ note_writer(const PageReader *reader, TransactionId xid, PageState *state)
 		state->settled = false;
 }
 
-/* Lockers change no row, nor does a transaction that is known to have aborted.
- */
+/* Lockers change no row, nor does a transaction known to have aborted. */
 static inline void
 note_writers(const PageReader *reader, HeapTupleHeader tuple, PageState *state)
 {

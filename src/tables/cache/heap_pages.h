@@ -66,6 +66,9 @@ extern void page_reader_init(PageReader *reader, Relation table,
 extern const PackedRows *page_read(PageReader *reader, BlockNumber block,
 								   PageState *state);
 
+/* Starts to bring into the processor's cache what the next function reads. */
+extern void page_prefetch(const PageState *state);
+
 /* Whether the page still has the same tuples.  Updates the hint. */
 extern bool page_is_unchanged(PageReader *reader, BlockNumber block,
 							  PageState *state);

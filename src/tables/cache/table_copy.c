@@ -3,10 +3,10 @@
  *	  Validating a shared copy of a table for one snapshot.
  *
  * This is a cache that is validated on use, as HTTP's are, with a page's LSN
- *for its entity tag.  Writers do nothing for it.  After an UPDATE has moved a
- *row from page 7 to page 90, the next call finds those two LSNs changed, reads
- *the pages into its session's overlay, and passes on one row removed and one
- *added. When overlays grow dear, one call folds its own into a new image.
+ * for its entity tag.  Writers do nothing for it.  After an UPDATE has moved a
+ * row from page 7 to page 90, the next call finds those two LSNs changed, reads
+ * the pages into its session's overlay, and passes on one row removed and one
+ * added.  When overlays grow dear, one call folds its own into a new image.
  *
  * Invariant: after validation, each page has in the overlay, or else in the
  * image, the rows that a scan under the active snapshot would find there.
@@ -44,6 +44,9 @@
 
 #define MIN_GARBAGE ((Size) 1024 * 1024)
 
+/* So many pages are validated together. */
+#define STRETCH 128
+
 /* A build projects its size after so many pages. */
 #define SAMPLE_PAGES 64
 
@@ -56,6 +59,8 @@ const char values_too_large[] = "its values are too large";
 typedef struct Validation
 {
 	PageReader reader;
+	MapPage map;
+	bool same_map; /* it has had no bit set since the last validation */
 	bool trusts_image; /* all its settled pages, whatever their age */
 	bool trusts_own;
 	bool trusts_old; /* those that are older than the snapshot's xmin */
@@ -190,8 +195,7 @@ begin_validation(TableCopy *copy, Validation *validation)
 	validation->trusts_own =
 		copy->horizon && horizon_follows(horizon, copy->horizon);
 
-	/* A standby's snapshot cannot rely on the all-visible flag, as others did.
-	 */
+	/* A standby cannot rely on the all-visible flag, as others have. */
 	validation->trusts_old =
 		!horizon->in_recovery ||
 		((shared == NULL || shared->in_recovery) &&
@@ -201,52 +205,82 @@ begin_validation(TableCopy *copy, Validation *validation)
 		vector_push(copy->budget, copy->places, 0);
 }
 
-/* Whether the map's page has had no bit set since the last validation. */
-static bool
-read_map(TableCopy *copy, Validation *validation, BlockNumber block,
-		 MapPage *map)
+static void
+read_map(TableCopy *copy, Validation *validation, BlockNumber block)
 {
 	uint32 at = block / BLOCKS_PER_MAP_PAGE;
-	bool same;
+	MapPage *map = &validation->map;
 
 	map_page_read(&validation->reader, block, map);
-	same = at < copy->map_lsns.count && copy->map_lsns.items[at] == map->lsn;
+	validation->same_map =
+		at < copy->map_lsns.count && copy->map_lsns.items[at] == map->lsn;
 	if (at == copy->map_lsns.count)
 		vector_push(copy->budget, copy->map_lsns, 0);
 	copy->map_lsns.items[at] = map->lsn;
-	return same;
+}
+
+/*
+ * Validates some pages under one page of the map.  Those that must be looked at
+ * are listed first, so that their buffers come from memory all at once.
+ */
+static const char *
+validate_stretch(TableCopy *copy, Validation *validation, BlockNumber begin,
+				 BlockNumber end)
+{
+	const MapPage *map = &validation->map;
+	bool trusts_map = validation->same_map && !IsolationIsSerializable();
+	BlockNumber doubtful[STRETCH];
+	int count = 0;
+
+	for (BlockNumber block = begin; block < end; block++)
+	{
+		const PageState *state = trusted_state(copy, validation, block);
+
+		if (state && trusts_map && map_page_has(map, block))
+			continue;
+		if (state)
+			page_prefetch(state);
+		doubtful[count++] = block;
+	}
+	for (int i = 0; i < count; i++)
+	{
+		BlockNumber block = doubtful[i];
+		PageState *state = trusted_state(copy, validation, block);
+		const char *objection;
+
+		if (state && page_is_unchanged(&validation->reader, block, state))
+		{
+			validation->work.pages_checked++;
+			if (!validation->same_map && map_page_has(map, block))
+				validation->arrears += CHECK_COST;
+			continue;
+		}
+		reread(copy, validation, block);
+		if ((objection = outgrown(copy, validation, block + 1)) != NULL)
+			return objection;
+	}
+	return NULL;
 }
 
 /* Gives NULL, or why the copy had to be left half done. */
 static const char *
 validate(TableCopy *copy, Validation *validation)
 {
-	bool serializable = IsolationIsSerializable();
-	MapPage *map = palloc(sizeof(MapPage));
 	const Horizon *horizon;
 	const char *objection;
 	BlockNumber npages;
-	bool same_map = false;
 
 	begin_validation(copy, validation);
 	npages = validation->reader.npages;
-	for (BlockNumber block = 0; block < npages; block++)
+	for (BlockNumber block = 0, end; block < npages; block = end)
 	{
-		PageState *state = trusted_state(copy, validation, block);
+		BlockNumber under_map = block % BLOCKS_PER_MAP_PAGE;
 
-		if (block % BLOCKS_PER_MAP_PAGE == 0)
-			same_map = read_map(copy, validation, block, map);
-		if (state && same_map && !serializable && map_page_has(map, block))
-			continue;
-		if (state && page_is_unchanged(&validation->reader, block, state))
-		{
-			validation->work.pages_checked++;
-			validation->arrears +=
-				!same_map && map_page_has(map, block) ? CHECK_COST : 0;
-			continue;
-		}
-		reread(copy, validation, block);
-		if ((objection = outgrown(copy, validation, block + 1)) != NULL)
+		if (under_map == 0)
+			read_map(copy, validation, block);
+		end = block + Min(Min(STRETCH, BLOCKS_PER_MAP_PAGE - under_map),
+						  npages - block);
+		if ((objection = validate_stretch(copy, validation, block, end)) != NULL)
 			return objection;
 	}
 	for (BlockNumber block = npages; block < copy->npages; block++)
@@ -331,8 +365,7 @@ discard(TableCopy *copy)
 	budget_delete(copy->budget);
 }
 
-/* The same rows, under a new image; only unsettled pages stay in the overlay.
- */
+/* The same rows under a new image, with only unsettled pages overlaid. */
 static TableCopy *
 move_to(TableCopy *old, const Bitmapset *columns, Hold *hold, Budget *budget)
 {
@@ -501,8 +534,7 @@ table_copy_resume(TableCopy *copy, Relation table, Budget *budget,
 
 	if (validating)
 	{
-		/* By now a newcomer would fold, or else the overlay is mostly garbage.
-		 */
+		/* A newcomer would fold by now, or the overlay is mostly garbage. */
 		if (2 * copy->arrears > fold_cost(copy) ||
 			2 * copy->garbage > copy->stored + MIN_GARBAGE)
 			return false;

@@ -27,7 +27,7 @@
 #define LOOKUP_ENTRY_FACTOR 4
 
 /* Of the page faults on a table's segments, which each call maps anew. */
-#define MAPPING_COST(scan_cost) (100000 + 0.002 * (scan_cost))
+#define MAPPING_COST(scan_cost) (100000 + 0.0002 * (scan_cost))
 
 /* A newcomer pays a page fault for each buffer that its lookups touch. */
 #define NEWCOMER_DISCOUNT 0.125
