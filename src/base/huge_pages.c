@@ -83,9 +83,9 @@ huge_pages_map(dsm_segment *segment)
 }
 
 void
-huge_pages_populate(char *memory, Size size)
+huge_pages_populate(char *memory, Size size, bool huge)
 {
-	bool collapsing = wants_huge_pages(size);
+	bool collapsing = huge && wants_huge_pages(size);
 
 	for (Size done = 0; done < size; done += HUGE_PAGE)
 	{
@@ -109,7 +109,7 @@ huge_pages_map(dsm_segment *segment)
 }
 
 void
-huge_pages_populate(char *memory, Size size)
+huge_pages_populate(char *memory, Size size, bool huge)
 {
 }
 

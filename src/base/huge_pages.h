@@ -10,7 +10,10 @@
  */
 extern char *huge_pages_map(dsm_segment *segment);
 
-/* Faults in a new segment that is about to be written, at that address. */
-extern void huge_pages_populate(char *memory, Size size);
+/*
+ * Faults in a new segment that is about to be written, at that address.  Huge
+ * pages take about twice as long to come by.
+ */
+extern void huge_pages_populate(char *memory, Size size, bool huge);
 
 #endif

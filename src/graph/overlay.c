@@ -20,6 +20,8 @@
 #include "graph/nodeset.h"
 #include "graph/overlay.h"
 
+#define SUSPECT_BITS 256
+
 typedef struct Overlay
 {
 	Budget *budget;
@@ -178,6 +180,56 @@ append_edge(Edges *list, const Change *edge, int ncells)
 	list->count++;
 }
 
+static inline void
+append_stretch(Edges *list, Edges from, Size begin, Size end, int ncells)
+{
+	if (begin == end)
+		return;
+	memcpy(unconstify(NodeId *, list->ends) + list->count, from.ends + begin,
+		   (end - begin) * sizeof(NodeId));
+	if (ncells > 0)
+		memcpy(unconstify(Scalar *, list->cells) + (Size) list->count * ncells,
+			   from.cells + begin * ncells,
+			   (end - begin) * ncells * sizeof(Scalar));
+	list->count += end - begin;
+}
+
+/* Appends the old edges, but for those that the changes remove. */
+static void
+append_survivors(Edges *list, Edges old, int ncells, Change *begin,
+				 const Change *end)
+{
+	uint64 suspects[SUSPECT_BITS / 64] = {0}; /* a Bloom filter of their ends */
+	int64 removals = 0;
+	Size kept_from = 0;
+
+	for (const Change *change = begin; change < end; change++)
+	{
+		if (change->count >= 0)
+			continue;
+		bits_add(suspects, change->to % SUSPECT_BITS);
+		removals -= change->count;
+	}
+	for (Size i = 0; i < old.count && removals > 0; i++)
+	{
+		Change *change;
+
+		if (!bits_have(suspects, old.ends[i] % SUSPECT_BITS))
+			continue;
+		CHECK_FOR_INTERRUPTS();
+		change = find_change(
+			begin, end,
+			&(Change){begin->from, old.ends[i], old.cells + i * ncells}, ncells);
+		if (change == NULL || change->count >= 0)
+			continue;
+		change->count++;
+		removals--;
+		append_stretch(list, old, kept_from, i, ncells);
+		kept_from = i + 1;
+	}
+	append_stretch(list, old, kept_from, old.count, ncells);
+}
+
 /* The changes are all of one node. */
 static bool
 rebuild_list(Graph *graph, Adjacency *adjacency, int ncells, Change *begin,
@@ -191,22 +243,13 @@ rebuild_list(Graph *graph, Adjacency *adjacency, int ncells, Change *begin,
 	bool found = true;
 	uint32 *place;
 
+	CHECK_FOR_INTERRUPTS();
 	for (const Change *change = begin; change < end; change++)
 		room += Max(change->count, 0);
 	new.cells = budget_alloc(overlay->budget,
 							 room * (ncells * sizeof(Scalar) + sizeof(NodeId)));
 	new.ends = (const NodeId *) (new.cells + room *ncells);
-	for (Size i = 0; i < old.count; i++)
-	{
-		Change edge = {begin->from, old.ends[i], old.cells + i * ncells};
-		Change *change = find_change(begin, end, &edge, ncells);
-
-		CHECK_FOR_INTERRUPTS();
-		if (change && change->count < 0)
-			change->count++;
-		else
-			append_edge(&new, &edge, ncells);
-	}
+	append_survivors(&new, old, ncells, begin, end);
 	for (const Change *change = begin; change < end; change++)
 	{
 		found &= change->count >= 0;

@@ -314,3 +314,45 @@ condensation_of_cycles(Evaluation *evaluation, const Automaton *automaton,
 	return condense(evaluation, automaton, seeds->nodes.items,
 					seeds->nodes.count, seeds, true, budget);
 }
+
+/*
+ * A counting sort.  Groups come in the order of their first seeds, since one by
+ * components would make the first groups a poor sample of the work to come.
+ */
+const NodeId *
+condensation_group_seeds(Condensation *graph, const NodeId *seeds,
+						 uint32 *nseeds, Budget *budget)
+{
+	uint32 *old = graph->of_seed;
+	uint32 *sizes = budget_array(budget, uint32, graph->ncomponents);
+	uint32 *ends = budget_array(budget, uint32, graph->ncomponents);
+	NodeId *grouped = budget_array(budget, NodeId, *nseeds);
+	uint32 count = 0;
+
+	graph->of_seed = budget_array(budget, uint32, *nseeds);
+	for (uint32 i = 0; i < *nseeds; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (old[i] != NO_COMPONENT)
+			sizes[old[i]]++;
+	}
+	for (uint32 i = 0; i < *nseeds; i++)
+	{
+		uint32 component = old[i];
+		uint32 place;
+
+		CHECK_FOR_INTERRUPTS();
+		if (component == NO_COMPONENT)
+			continue;
+		if (ends[component] == 0)
+			ends[component] = count += sizes[component];
+		place = ends[component] - sizes[component]--;
+		grouped[place] = seeds[i];
+		graph->of_seed[place] = component;
+	}
+	pfree(old);
+	pfree(sizes);
+	pfree(ends);
+	*nseeds = count;
+	return grouped;
+}

@@ -1,5 +1,4 @@
-/* condensation.h: the product graph of many seeds, with its cycles contracted.
- */
+/* condensation.h: the product graph of many seeds, its cycles contracted. */
 #ifndef RRDPQ_CONDENSATION_H
 #define RRDPQ_CONDENSATION_H
 
@@ -32,5 +31,13 @@ extern Condensation *condensation_build(Evaluation *evaluation,
 extern Condensation *condensation_of_cycles(Evaluation *evaluation,
 											const Automaton *automaton,
 											Domain *seeds, Budget *budget);
+
+/*
+ * Puts seeds that have one component side by side, and drops those with none.
+ * Returns them, in "budget", and brings "of_seed" and the count into line.
+ */
+extern const NodeId *condensation_group_seeds(Condensation *graph,
+											  const NodeId *seeds,
+											  uint32 *nseeds, Budget *budget);
 
 #endif

@@ -165,9 +165,11 @@ try_closure(Pairs *pairs)
 
 	pairs->share_from = PG_UINT32_MAX;
 	pairs->shares_if_repeating = false;
-	if (graph)
-		pairs->closure = closure_create(evaluation, graph, seeds, nseeds,
-										pairs->goal, pairs->memory);
+	if (graph == NULL)
+		return;
+	seeds = condensation_group_seeds(graph, seeds, &nseeds, pairs->memory);
+	pairs->closure = closure_create(evaluation, graph, seeds, nseeds,
+									pairs->goal, pairs->memory);
 }
 
 static void

@@ -412,7 +412,7 @@ registry_objection(double size, const Hold *old)
 }
 
 Hold *
-registry_create(Size size, const Hold *old, const char **objection)
+registry_create(Size size, bool is_graph, const Hold *old, const char **objection)
 {
 	Registry *registry;
 	Hold *hold;
@@ -457,7 +457,9 @@ registry_create(Size size, const Hold *old, const char **objection)
 		return NULL;
 	}
 	hold->data = hold->mapping->data;
-	huge_pages_populate(hold->data, size);
+
+	/* A table is read in order, and written anew too often to repay them. */
+	huge_pages_populate(hold->data, size, is_graph);
 	return hold;
 }
 

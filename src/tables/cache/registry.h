@@ -43,7 +43,7 @@ extern void registry_release(Hold *hold);
 extern const char *registry_objection(double size, const Hold *old);
 
 /* Room for such a version, for which others may be evicted; or NULL and why. */
-extern Hold *registry_create(Size size, const Hold *old,
+extern Hold *registry_create(Size size, bool is_graph, const Hold *old,
 							 const char **objection);
 
 /*

@@ -178,7 +178,7 @@ table_image_write(const TableCopy *copy, const char **objection)
 	head.map_lsns = reserve(&size, map_bytes);
 	head.pages = reserve(&size, copy->npages * sizeof(ImagePage));
 	head.log = reserve(&size, kept + news.len);
-	if ((hold = registry_create(size + head.row_bytes, copy->hold,
+	if ((hold = registry_create(size + head.row_bytes, false, copy->hold,
 								objection)) == NULL)
 		return NULL;
 

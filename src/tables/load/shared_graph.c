@@ -174,7 +174,7 @@ publish(Opening *opening, uint64 entries_at_build)
 
 	if (graph->has_duplicates)
 		return;
-	hold = registry_create(offset + graph_image_write(graph, NULL),
+	hold = registry_create(offset + graph_image_write(graph, NULL), true,
 						   opening->hold, &opening->sharing->objection);
 	if (hold == NULL)
 		return;
