@@ -174,3 +174,10 @@ SELECT count(*) FROM rrdpq_routes('diamonds', NULL, '_+', '{0}', '{57}', 'acycli
 RESET rrdpq.memory_limit;
 SET statement_timeout = '50ms';
 SELECT count(*) FROM rrdpq_routes('diamonds', NULL, '_+', '{0}', '{300}', 'trail');
+RESET statement_timeout;
+
+-- More distinct costs than nodes: 1.5 + 2.5 + ... + 1000.5, and 1 + 2 + ... + 1000 minutes in seconds.
+CREATE TEMP TABLE fares AS
+SELECT 1 AS source, 2 AS target, i + 0.5 AS price, i * interval '1 min' AS duration FROM generate_series(1, 1000) i;
+SELECT c, count(*), sum(cost) FROM unnest('{price,duration}'::text[]) c, rrdpq_routes('fares', NULL, '_', cost => c)
+GROUP BY c ORDER BY c;
