@@ -77,7 +77,10 @@ def work(names: list[str], queue: Path, verbose: bool) -> None:
 def run_in_clusters(names: list[str], clusters: int, verbose: bool) -> list[Outcome]:
     with tempfile.TemporaryDirectory() as queue:
         command = [str(HERE.parent / "scripts" / "cluster.sh"), sys.executable, "-B", __file__, "--queue", queue]
-        workers = [subprocess.Popen(command + ["--verbose"] * verbose + names) for _ in range(clusters)]
+        # An automatic ANALYZE would change snapshots, statistics and plans at moments of its own.
+        environment = os.environ | {"RRDPQ_SETTINGS": f"autovacuum = off;{os.environ.get('RRDPQ_SETTINGS', '')}"}
+        workers = [subprocess.Popen(command + ["--verbose"] * verbose + names, env=environment)
+                   for _ in range(clusters)]
         statuses = [worker.wait() for worker in workers]
         files = [Path(queue, name) for name in names]
         outcomes = [Outcome(**json.loads(file.read_text())) if file.exists() and file.stat().st_size

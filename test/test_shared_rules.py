@@ -152,6 +152,10 @@ class Visibility(SharedTest):
 class Folding(SharedTest):
     """A fold takes one session's pages into the copy, and must leave out what only that session may see."""
 
+    @classmethod
+    def setUpClass(cls):
+        cls.start_server()  # a commit from elsewhere can move a fold to another call
+
     def setUp(self):
         self.make_line(fill_factor=10)
         self.cursor.execute("INSERT INTO e SELECT i, 0 FROM generate_series(1000, 3000) i")
