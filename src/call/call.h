@@ -218,7 +218,8 @@ call_last_node(const Call *call, int column)
 static inline bool
 call_has_row(const Call *call)
 {
-	return call->next < call->run.count && likely(scope_is_intact(&call->scope));
+	return call->next < call->run.count &&
+		   likely(scope_is_intact(&call->scope));
 }
 
 static inline bool

@@ -32,7 +32,7 @@ typedef struct NodeSpace
 	Budget *budget;
 	const Graph *graph;
 	uint32 expected; /* so many members are taken for granted */
-	bool sparse;	 /* never an array; only then may keys be other than nodes */
+	bool sparse; /* never an array; only then may keys be other than nodes */
 } NodeSpace;
 
 extern uint32 nodeset_sparse_get(const NodeSet *set, NodeId node);

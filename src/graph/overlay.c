@@ -219,7 +219,8 @@ append_survivors(Edges *list, Edges old, int ncells, Change *begin,
 		CHECK_FOR_INTERRUPTS();
 		change = find_change(
 			begin, end,
-			&(Change){begin->from, old.ends[i], old.cells + i * ncells}, ncells);
+			&(Change){begin->from, old.ends[i], old.cells + i * ncells},
+			ncells);
 		if (change == NULL || change->count >= 0)
 			continue;
 		change->count++;

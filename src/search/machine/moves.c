@@ -324,7 +324,8 @@ make_move(MoveTable *table, const State *state, Letter letter)
 			move->resolves |= SLOT_BIT(s);
 	}
 	move->blind = !tests && move->edge_reads.count == 0 && move->resolves == 0;
-	move->uniform = move->blind && !looks_ahead && copies_only_carried(table, move);
+	move->uniform =
+		move->blind && !looks_ahead && copies_only_carried(table, move);
 	move->sole = NO_CONTROL;
 	move->sole_state = NO_STATE;
 	if (only >= 0 && !looks_ahead &&

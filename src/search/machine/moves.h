@@ -158,9 +158,10 @@ static inline bool
 guard_holds(const Subgraph *subgraph, const Guard *guard, NodeId from,
 			const Scalar *words, NodeId to)
 {
-	return operands_satisfy(subgraph, guard->formula,
-							guard_operand(&guard->operands[0], from, words, to),
-							guard_operand(&guard->operands[1], from, words, to));
+	return operands_satisfy(
+		subgraph, guard->formula,
+		guard_operand(&guard->operands[0], from, words, to),
+		guard_operand(&guard->operands[1], from, words, to));
 }
 
 #endif

@@ -307,7 +307,7 @@ link_successors(Explorer *explorer, Configuration from)
 			}
 			else if (move->certain ||
 					 guard_holds(subgraph, &move->guard, from.node, cells,
-									   edges.ends[edge]))
+								 edges.ends[edge]))
 				link_to(explorer,
 						vertex_of(explorer, edges.ends[edge], move->sole));
 		}

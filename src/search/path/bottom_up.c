@@ -110,7 +110,7 @@ passes_tests(Machine *machine, ControlId from, const Move *move,
 		if (move->guard.formula)
 		{
 			if (guard_holds(machine->subgraph, &move->guard, node, cells,
-								  candidate.node))
+							candidate.node))
 				return true;
 			continue;
 		}
@@ -138,7 +138,7 @@ unvisited_from(const NodeSet *visited, NodeId first, uint32 nnodes)
 /* Takes the nodes a block at a time, so as to prefetch what tests read. */
 static void
 pull_port(Search *search, ControlId from, int port, ControlId to,
- const uint64 *frontier)
+		  const uint64 *frontier)
 {
 	Machine *machine = search->machine;
 	const Subgraph *subgraph = machine->subgraph;
@@ -177,7 +177,7 @@ pull_port(Search *search, ControlId from, int port, ControlId to,
 				continue;
 			if (!move->blind)
 				subgraph_prefetch_node(
-				subgraph, candidates[i].edges.ends[candidates[i].next]);
+					subgraph, candidates[i].edges.ends[candidates[i].next]);
 			candidates[count++] = candidates[i];
 		}
 		for (int i = 0; i < count; i++)
@@ -272,7 +272,8 @@ search_bottom_up(Search *search)
 	}
 	if (forced || others <= width / MAX_OTHERS_SHARE)
 	{
-		for (uint32 ports = machine_control(machine, leader.control)->info->ports;
+		for (uint32 ports =
+				 machine_control(machine, leader.control)->info->ports;
 			 ports != 0; ports &= ports - 1)
 			pull_port(search, leader.control, __builtin_ctz(ports),
 					  successors[__builtin_ctz(ports)], frontier);

@@ -224,7 +224,8 @@ arrive(Search *search)
 		if (!plain && search->arrived + 2 * PREFETCH_DISTANCE < end)
 			subgraph_prefetch_node(machine->subgraph,
 								   entry[2 * PREFETCH_DISTANCE].node);
-		if (bare && machine_control(machine, entry->control)->info->state->final)
+		if (bare &&
+			machine_control(machine, entry->control)->info->state->final)
 			search->arrived = arrive_bare(search, search->arrived, end);
 		else
 			arrive_at(search, search->arrived++);

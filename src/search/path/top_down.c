@@ -135,7 +135,8 @@ cross_each(Search *search, StateInfo *info, Edges edges, uint32 parent,
 			machine_cross(machine, move, cells, node);
 			visit_outcomes(search, node);
 		}
-		else if (guard_holds(machine->subgraph, &move->guard, from, cells, node))
+		else if (guard_holds(machine->subgraph, &move->guard, from, cells,
+							 node))
 			visit(search, (Outcome){move->sole}, node);
 	}
 }

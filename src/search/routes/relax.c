@@ -340,7 +340,8 @@ meet_bad_cost(Dijkstra *search, const Arrival *arrival, const Move *move)
 {
 	if (search->kept == ARCS_NONE)
 		return true;
-	if (move->certain || move->guard.formula || has_survivor(search, arrival->node))
+	if (move->certain || move->guard.formula ||
+		has_survivor(search, arrival->node))
 		vector_push(search->budget, search->bad_costs,
 					(BadCost){arrival->node,
 							  weight_scalar(search->weights, arrival->cells)});
@@ -394,7 +395,7 @@ cross_edges(Dijkstra *search, Arrival arrival, const Move *given,
 		if (move->certain || move->guard.formula)
 		{
 			if ((move->certain || guard_holds(machine->subgraph, &move->guard,
-													at.node, cells, node)) &&
+											  at.node, cells, node)) &&
 				take_edge(search, &arrival, before, move, cells, node))
 				arrive(search, (Outcome){move->sole}, &arrival);
 			continue;

@@ -310,7 +310,8 @@ static const KnownWeight *
 look_up(Weights *weights, Scalar scalar)
 {
 	/* Its keys are no nodes, and would not fit an array by node. */
-	NodeSpace space = {weights->budget, weights->subgraph->graph, .sparse = true};
+	NodeSpace space = {weights->budget, weights->subgraph->graph,
+					   .sparse = true};
 	uint32 number = nodemap_get(&weights->met, SCALAR_POOL_NUMBER(scalar));
 	KnownWeight known;
 

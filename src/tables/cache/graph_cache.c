@@ -3,9 +3,9 @@
  *	  The session's graphs, and when one may be used again as it is.
  *
  * A graph is stamped with what was visible when it was last used.  Under
- *another stamp, a tracked graph is brought up to date from its tables' shared
- *copies. Any other is dropped: it has the rows that small searches looked up,
- *or those of a table that can have no copy.
+ * another stamp, a tracked graph is brought up to date from its tables' shared
+ * copies.  Any other is dropped: it has the rows that small searches looked up,
+ * or those of a table that can have no copy.
  *
  * Invariant: under an equal stamp, reading again would give the same rows.
  * These are the ways in which it might not, and what guards against each:
@@ -13,7 +13,7 @@
  * Another transaction committed.  Then the snapshot differs.
  *
  * This transaction wrote.  A snapshot omits its own transaction, so the stamp
- *has its id and, once it has one, the command counter.
+ * has its id and, once it has one, the command counter.
  *
  * A command of this transaction is still writing.  Its triggers and volatile
  * functions see more of its rows each time, under one command counter.  So no

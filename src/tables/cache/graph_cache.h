@@ -25,8 +25,7 @@ typedef struct KeptGraph
 	/* Says which rows were visible when it was last used. */
 	StringInfoData stamp;
 
-	bool
-		tracked; /* it follows copies of its tables from snapshot to snapshot */
+	bool tracked; /* it follows its tables' copies from snapshot to snapshot */
 	struct Tracking *tracking;
 } KeptGraph;
 

@@ -13,26 +13,14 @@
  */
 #include "postgres.h"
 
-#include <sys/stat.h>
-
 #include "access/xact.h"
-#include "catalog/objectaccess.h"
-#include "catalog/pg_class_d.h"
-#include "catalog/pg_database_d.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
-#include "base/compat.h"
 #include "base/huge_pages.h"
-#include "base/shared_area.h"
-#include "tables/cache/registry.h"
-
-#define MAX_VERSIONS (2 * MAX_COPIES)
-#define NO_PLACE (-1)
-
-#define SWEEP_INTERVAL_MS 5000
+#include "tables/cache/registry_internal.h"
 
 /* After the system has refused a size, no larger one is tried for this long. */
 #define REFUSAL_MS (5 * 60 * 1000)
@@ -48,52 +36,11 @@ int rrdpq_shared_cache_size = 0;
  * New files can be installed under a running server, whose older sessions keep
  * the old library.  Each build finds only its own copies, and evicts any.
  */
-static const char this_build[32] = "rrdpq build " SOURCE_CHECKSUM;
+static const char this_build[BUILD_NAME_SIZE] = "rrdpq build " SOURCE_CHECKSUM;
 
 static const char over_limit[] = "rrdpq.shared_cache_size is too small";
 static const char refused[] = "the system has too little shared memory";
 static const char too_many[] = "too many copies are in use";
-
-typedef struct Version
-{
-	uint64 serial; /* zero if the entry is free */
-	Size size;
-	dsm_handle handle;
-	int users;
-	bool pinned;
-	bool current;
-} Version;
-
-typedef struct Copy
-{
-	uint64 lineage; /* zero if the entry is free */
-	Oid database;
-	CopyKey key;
-	char build[sizeof(this_build)];
-	int version;
-	uint64 last_used;
-
-	/* Of a table. */
-	CompatFile file;
-	bool has_pages;
-	double arrears; /* in all, since this version came */
-	double last_arrears;
-	CopyStatistics counts;
-
-	/* Of a graph: the places of its tables. */
-	int owner;
-	uint64 tables[MAX_COPIES / 64];
-} Copy;
-
-typedef struct Registry
-{
-	uint64 clock; /* gives serial numbers, and times of use */
-	TimestampTz swept;
-	TimestampTz refused_at;
-	Size refused_size;
-	Copy copies[MAX_COPIES];
-	Version versions[MAX_VERSIONS];
-} Registry;
 
 /* A backend can map a segment only once, however many of its calls hold it. */
 typedef struct Mapping
@@ -106,24 +53,11 @@ typedef struct Mapping
 	int holds;
 } Mapping;
 
-static SharedArea area = {"rrdpq graphs", sizeof(Registry)};
-static object_access_hook_type previous_access = NULL;
+SharedArea registry_area = {"rrdpq graphs", sizeof(Registry)};
 static dlist_head mappings = DLIST_STATIC_INIT(mappings);
 
-/* Only shared_area_attach() tells whether there is one. */
-static Registry *
-lock_registry(void)
-{
-	LWLockAcquire(area.lock, LW_EXCLUSIVE);
-	return area.data;
-}
-
-/*
- * Unlocks, and frees the versions that are neither current nor used.  That can
- * take a while, so it is done outside the lock.
- */
-static void
-unlock_and_free(Registry *registry)
+void
+registry_unlock_and_free(Registry *registry)
 {
 	dsm_handle handles[MAX_VERSIONS];
 	int count = 0;
@@ -139,14 +73,14 @@ unlock_and_free(Registry *registry)
 		version->serial = 0;
 	}
 	HOLD_INTERRUPTS();
-	LWLockRelease(area.lock);
+	LWLockRelease(registry_area.lock);
 	while (count > 0)
 		dsm_unpin_segment(handles[--count]);
 	RESUME_INTERRUPTS();
 }
 
-static Copy *
-find_copy(Registry *registry, CopyKey key)
+Copy *
+registry_lookup(Registry *registry, CopyKey key)
 {
 	for (Copy *copy = registry->copies; copy < registry->copies + MAX_COPIES;
 		 copy++)
@@ -159,17 +93,8 @@ find_copy(Registry *registry, CopyKey key)
 	return NULL;
 }
 
-static Copy *
-copy_of(Registry *registry, const Hold *hold)
-{
-	return hold->place != NO_PLACE &&
-				   registry->copies[hold->place].lineage == hold->lineage
-			   ? &registry->copies[hold->place]
-			   : NULL;
-}
-
-static void
-retire(Registry *registry, Copy *copy)
+void
+registry_retire(Registry *registry, Copy *copy)
 {
 	int place = (int) (copy - registry->copies);
 
@@ -181,7 +106,7 @@ retire(Registry *registry, Copy *copy)
 
 		if (graph->lineage != 0 &&
 			graph->tables[place / 64] >> (place % 64) & 1)
-			retire(registry, graph);
+			registry_retire(registry, graph);
 	}
 }
 
@@ -248,8 +173,16 @@ make_room(Registry *registry, Size size, const Hold *old)
 	const char *objection = lack_of_room(registry, size, old, true);
 
 	while (objection == NULL && lack_of_room(registry, size, old, false))
-		retire(registry, find_victim(registry));
+		registry_retire(registry, find_victim(registry));
 	return objection;
+}
+
+void
+registry_trim(Registry *registry)
+{
+	while (lack_of_room(registry, 0, NULL, false) == over_limit &&
+		   find_victim(registry))
+		registry_retire(registry, find_victim(registry));
 }
 
 /* Runs on each way of detaching, the end of the process included. */
@@ -262,9 +195,9 @@ leave_version(dsm_segment *segment, Datum arg)
 	mapping->segment = NULL;
 	if (mapping->version == NO_PLACE)
 		return;
-	registry = lock_registry();
+	registry = registry_lock();
 	registry->versions[mapping->version].users--;
-	unlock_and_free(registry);
+	registry_unlock_and_free(registry);
 }
 
 static void
@@ -347,33 +280,33 @@ map_version(Hold *hold, int version, dsm_handle handle)
 		return true;
 	if (!take_segment(hold, dsm_attach(handle)))
 		return false;
-	registry = lock_registry();
+	registry = registry_lock();
 	if (registry->versions[version].serial == hold->serial)
 		enter_version(registry, hold, version);
-	LWLockRelease(area.lock);
+	LWLockRelease(registry_area.lock);
 	return hold->mapping->version != NO_PLACE;
 }
 
 Hold *
 registry_find(CopyKey key)
 {
-	while (shared_area_attach(&area, false))
+	while (shared_area_attach(&registry_area, false))
 	{
-		Registry *registry = lock_registry();
-		Copy *copy = find_copy(registry, key);
+		Registry *registry = registry_lock();
+		Copy *copy = registry_lookup(registry, key);
 		Copy seen;
 		Version version;
 		Hold *hold;
 
 		if (copy == NULL)
 		{
-			LWLockRelease(area.lock);
+			LWLockRelease(registry_area.lock);
 			break;
 		}
 		copy->last_used = ++registry->clock;
 		seen = *copy;
 		version = registry->versions[copy->version];
-		LWLockRelease(area.lock);
+		LWLockRelease(registry_area.lock);
 
 		hold = make_hold(version.serial);
 		if (map_version(hold, seen.version, version.handle))
@@ -397,9 +330,9 @@ registry_objection(double size, const Hold *old)
 
 	if ((objection = excess(size)) != NULL)
 		return objection;
-	if (!shared_area_attach(&area, true))
+	if (!shared_area_attach(&registry_area, true))
 		return refused;
-	registry = lock_registry();
+	registry = registry_lock();
 	objection = lack_of_room(registry, (Size) size, old, true);
 	if (registry->refused_size != 0 &&
 		size >= (double) registry->refused_size &&
@@ -407,27 +340,28 @@ registry_objection(double size, const Hold *old)
 									GetCurrentStatementStartTimestamp(),
 									REFUSAL_MS))
 		objection = refused;
-	LWLockRelease(area.lock);
+	LWLockRelease(registry_area.lock);
 	return objection;
 }
 
 Hold *
-registry_create(Size size, bool is_graph, const Hold *old, const char **objection)
+registry_create(Size size, bool is_graph, const Hold *old,
+				const char **objection)
 {
 	Registry *registry;
 	Hold *hold;
 
 	if ((*objection = registry_objection((double) size, old)) != NULL)
 		return NULL;
-	registry = lock_registry();
+	registry = registry_lock();
 	*objection = make_room(registry, size, old);
-	unlock_and_free(registry);
+	registry_unlock_and_free(registry);
 	if (*objection)
 		return NULL;
 
 	hold = make_hold(0);
 	take_segment(hold, shared_segment_create(size));
-	registry = lock_registry();
+	registry = registry_lock();
 	if (hold->mapping->segment == NULL)
 	{
 		*objection = refused;
@@ -450,7 +384,7 @@ registry_create(Size size, bool is_graph, const Hold *old, const char **objectio
 			enter_version(registry, hold, v);
 		}
 	}
-	unlock_and_free(registry);
+	registry_unlock_and_free(registry);
 	if (*objection)
 	{
 		release_hold(hold);
@@ -467,11 +401,11 @@ registry_create(Size size, bool is_graph, const Hold *old, const char **objectio
 static Copy *
 start_lineage(Registry *registry, CopyKey key, const Hold *hold)
 {
-	Copy *copy = find_copy(registry, key);
+	Copy *copy = registry_lookup(registry, key);
 	CopyStatistics counts = copy ? copy->counts : (CopyStatistics){key.table};
 
 	if (copy)
-		retire(registry, copy);
+		registry_retire(registry, copy);
 	for (int c = 0; copy == NULL && c < MAX_COPIES; c++)
 	{
 		if (registry->copies[c].lineage == 0)
@@ -502,7 +436,7 @@ bool
 registry_publish_table(Hold *hold, Relation table, bool has_pages,
 					   const Hold *parent)
 {
-	Registry *registry = lock_registry();
+	Registry *registry = registry_lock();
 	Copy *copy =
 		parent
 			? copy_of(registry, parent)
@@ -522,14 +456,14 @@ registry_publish_table(Hold *hold, Relation table, bool has_pages,
 		copy->file = compat_file_of(table);
 		copy->has_pages = has_pages;
 	}
-	unlock_and_free(registry);
+	registry_unlock_and_free(registry);
 	return copy != NULL;
 }
 
 bool
 registry_publish_graph(Hold *hold, CopyKey key, List *tables)
 {
-	Registry *registry = lock_registry();
+	Registry *registry = registry_lock();
 	Copy *copy = NULL;
 	bool alive = true;
 	ListCell *cell;
@@ -547,191 +481,26 @@ registry_publish_graph(Hold *hold, CopyKey key, List *tables)
 			copy->tables[place / 64] |= UINT64CONST(1) << (place % 64);
 		}
 	}
-	unlock_and_free(registry);
+	registry_unlock_and_free(registry);
 	return copy != NULL;
 }
 
 bool
 registry_is_current(const Hold *hold)
 {
-	bool current = lock_registry()->versions[hold->mapping->version].current;
+	bool current = registry_lock()->versions[hold->mapping->version].current;
 
-	LWLockRelease(area.lock);
+	LWLockRelease(registry_area.lock);
 	return current;
 }
 
 void
 registry_withdraw(const Hold *hold)
 {
-	Registry *registry = lock_registry();
+	Registry *registry = registry_lock();
 	Copy *copy = copy_of(registry, hold);
 
 	if (copy)
-		retire(registry, copy);
-	unlock_and_free(registry);
-}
-
-/* A drop that is rolled back costs only a new copy. */
-static void
-object_accessed(ObjectAccessType access, Oid class, Oid object, int column,
-				void *arg)
-{
-	Registry *registry;
-
-	if (previous_access)
-		previous_access(access, class, object, column, arg);
-	if ((access != OAT_DROP && access != OAT_TRUNCATE) || column != 0 ||
-		(class != RelationRelationId && class != DatabaseRelationId) ||
-		!shared_area_attach(&area, false))
-		return;
-	registry = lock_registry();
-	for (Copy *copy = registry->copies; copy < registry->copies + MAX_COPIES;
-		 copy++)
-	{
-		if (copy->lineage != 0 &&
-			(class == DatabaseRelationId
-				 ? copy->database == object
-				 : copy->database == MyDatabaseId && copy->key.table == object))
-			retire(registry, copy);
-	}
-	unlock_and_free(registry);
-}
-
-void
-registry_install(void)
-{
-	previous_access = object_access_hook;
-	object_access_hook = object_accessed;
-}
-
-double
-registry_count_use(const Hold *hold, bool hit, uint64 reread, double arrears)
-{
-	Registry *registry = lock_registry();
-	Copy *copy = copy_of(registry, hold);
-	double sum = 0;
-
-	if (copy)
-	{
-		copy->counts.hits += hit;
-		copy->counts.pages_reread += (int64) reread;
-	}
-	if (copy && arrears > 0 &&
-		registry->versions[copy->version].serial == hold->serial)
-	{
-		copy->last_arrears = arrears;
-		sum = copy->arrears += arrears;
-	}
-	LWLockRelease(area.lock);
-	return sum;
-}
-
-double
-registry_arrears(CopyKey key)
-{
-	const Copy *copy;
-	double arrears;
-
-	if (!shared_area_attach(&area, false))
-		return -1;
-	copy = find_copy(lock_registry(), key);
-	arrears = copy ? copy->last_arrears : -1;
-	LWLockRelease(area.lock);
-	return arrears;
-}
-
-/*
- * Any backend can ask this, whatever its database.  The file of a table that
- * was dropped or rewritten is emptied at once, and removed after a checkpoint.
- */
-static bool
-file_is_gone(const Copy *copy)
-{
-	struct stat status;
-
-	if (stat(compat_file_path(copy->file), &status) != 0)
-		return errno == ENOENT;
-	return status.st_size == 0 && copy->has_pages;
-}
-
-void
-registry_sweep(bool now)
-{
-	TimestampTz time = GetCurrentStatementStartTimestamp();
-	Registry *registry;
-	Copy *seen;
-
-	if (!shared_area_attach(&area, false))
-		return;
-
-	/* Without the lock, the worst is a sweep too many or too few. */
-	registry = area.data;
-	if (!now &&
-		!TimestampDifferenceExceeds(registry->swept, time, SWEEP_INTERVAL_MS))
-		return;
-	seen = palloc(sizeof(registry->copies));
-	lock_registry()->swept = time;
-	while (lack_of_room(registry, 0, NULL, false) == over_limit &&
-		   find_victim(registry))
-		retire(registry, find_victim(registry));
-	memcpy(seen, registry->copies, sizeof(registry->copies));
-	unlock_and_free(registry);
-	for (int c = 0; c < MAX_COPIES; c++)
-	{
-		if (seen[c].lineage != 0 && OidIsValid(seen[c].key.table) &&
-			file_is_gone(&seen[c]))
-			registry_withdraw(&(Hold){.lineage = seen[c].lineage, .place = c});
-	}
-	pfree(seen);
-}
-
-int
-registry_statistics(CopyStatistics *rows)
-{
-	const Registry *registry;
-	int count = 0;
-
-	if (!shared_area_attach(&area, false))
-		return 0;
-	registry = lock_registry();
-	memset(rows, 0, MAX_COPIES * sizeof(CopyStatistics));
-	for (int c = 0; c < MAX_COPIES; c++)
-	{
-		const Copy *copy = &registry->copies[c];
-		CopyStatistics *row =
-			&rows[OidIsValid(copy->key.table) ? c : copy->owner];
-
-		if (copy->lineage == 0 || copy->database != MyDatabaseId)
-			continue;
-		if (OidIsValid(copy->key.table))
-			*row = (CopyStatistics){copy->key.table,
-									row->bytes,
-									row->graphs,
-									copy->counts.hits,
-									copy->counts.pages_reread,
-									copy->counts.folds};
-		else
-			row->graphs++;
-		row->bytes += (int64) registry->versions[copy->version].size;
-	}
-	LWLockRelease(area.lock);
-	for (int c = 0; c < MAX_COPIES; c++)
-	{
-		if (OidIsValid(rows[c].table))
-			rows[count++] = rows[c];
-	}
-	return count;
-}
-
-void
-registry_reset_statistics(void)
-{
-	Registry *registry;
-
-	if (!shared_area_attach(&area, false))
-		return;
-	registry = lock_registry();
-	for (int c = 0; c < MAX_COPIES; c++)
-		registry->copies[c].counts = (CopyStatistics){0};
-	LWLockRelease(area.lock);
+		registry_retire(registry, copy);
+	registry_unlock_and_free(registry);
 }

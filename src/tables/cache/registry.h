@@ -68,12 +68,10 @@ extern void registry_withdraw(const Hold *hold);
 extern double registry_count_use(const Hold *hold, bool hit, uint64 reread,
 								 double arrears);
 
-/* What the last newcomer paid to catch up with it; negative if there is none.
- */
+/* What the last newcomer paid to catch up; negative if there is no copy. */
 extern double registry_arrears(CopyKey key);
 
-/* Frees what is over the limit, or of a table that is gone.  Cheap unless
- * "now". */
+/* Frees what is over the limit, or has no table.  Cheap unless "now". */
 extern void registry_sweep(bool now);
 
 /* Has a backend that drops a table or a database free its copies at once. */

@@ -60,7 +60,7 @@ typedef struct Validation
 {
 	PageReader reader;
 	MapPage map;
-	bool same_map; /* it has had no bit set since the last validation */
+	bool same_map;	   /* it has had no bit set since the last validation */
 	bool trusts_image; /* all its settled pages, whatever their age */
 	bool trusts_own;
 	bool trusts_old; /* those that are older than the snapshot's xmin */
@@ -280,7 +280,8 @@ validate(TableCopy *copy, Validation *validation)
 			read_map(copy, validation, block);
 		end = block + Min(Min(STRETCH, BLOCKS_PER_MAP_PAGE - under_map),
 						  npages - block);
-		if ((objection = validate_stretch(copy, validation, block, end)) != NULL)
+		if ((objection = validate_stretch(copy, validation, block, end)) !=
+			NULL)
 			return objection;
 	}
 	for (BlockNumber block = npages; block < copy->npages; block++)

@@ -1,5 +1,4 @@
-/* table_copy.h: a table's columns in shared memory, as one snapshot sees them.
- */
+/* table_copy.h: a table's shared copy, as one snapshot sees it. */
 #ifndef RRDPQ_TABLE_COPY_H
 #define RRDPQ_TABLE_COPY_H
 

@@ -5,7 +5,7 @@
  * A version has the rows of each page, and a log of the rows that came and went
  * between the versions before it.  A graph that was made from an older version
  * catches up by the log, so tables and graphs are folded each at their own
- *pace.
+ * pace.
  *
  * Invariant: a version holds only rows that its writer's snapshot saw, on pages
  * that were settled for it.  No uncommitted row reaches shared memory.
