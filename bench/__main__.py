@@ -14,7 +14,7 @@ SUITES = sorted(page.stem for page in report.RESULTS.glob("*.md"))
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python3 -m bench", description=__doc__)
-    parser.add_argument("--suite", nargs="+", choices=SUITES, default=SUITES)
+    parser.add_argument("--suite", nargs="+", choices=SUITES, default=[suite for suite in SUITES if suite != "scale"])
     parser.add_argument("--graph", nargs="+", choices=graphs.GRAPHS)
     parser.add_argument("--engine", nargs="+", choices=engines.TITLES, help="live, on and off are rrdpq")
     parser.add_argument("--query", metavar="REGEX", help="matches whole names, as 'S[2-4]|chain.*'")

@@ -11,8 +11,8 @@ from . import wordnet
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE / "build"
-SYNTHETIC_NODES = {"100k": 100_000, "1m": 1_000_000}
-GRAPHS = ("wordnet", *SYNTHETIC_NODES)
+SYNTHETIC_NODES = {"100k": 100_000, "1m": 1_000_000, "10m": 10_000_000}
+GRAPHS = ("wordnet", "100k", "1m")  # the largest is for one suite alone
 
 
 @contextmanager
