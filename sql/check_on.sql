@@ -129,6 +129,13 @@ CREATE TABLE staff (id int PRIMARY KEY, boss int REFERENCES staff, pay int NOT N
 SELECT explanation, counterexample
 FROM rrdpq_check_on('staff', 'staff', '(_ [cur > pred])+', '_+', '{"source": "id", "target": "boss", "value": "pay"}');
 
+-- No integer or multiple of a cent follows the greatest numbers, and to look for one must not overflow.
+CREATE TABLE vast (source int, target int, n int, cents numeric(10, 2));
+SELECT q1, q2, (rrdpq_check_on('vast', NULL, replace(q1, 'N', repeat('9', 131072)), replace(q2, 'N', repeat('9', 131072)))).contains
+FROM (VALUES ('[false]', '_ [edge.n > N]'), ('[false]', '_ [edge.n < -N]'), ('[false]', '_ [edge.n < N]'),
+             ('_ [edge.n < N]', '_ [edge.n > 0]'), ('[false]', '_ [edge.cents > N.99 and edge.cents < N.999]'),
+             ('[false]', '_ [edge.cents > N.98 and edge.cents < N.999 and edge.cents <> N.99]')) AS t(q1, q2);
+
 -- Errors are those of evaluation, and a NULL argument gives NULL.
 \set VERBOSITY terse
 SELECT rrdpq_check_on('transfers', 'accounts', '[cur.nothing = 1]', '[cur.nothing = 1]');

@@ -213,6 +213,17 @@ grid_truncate(const Grid *grid, Datum number)
 		DirectFunctionCall2(numeric_mod, number, grid->step));
 }
 
+/* Moves to the next multiple of the step; false if no numeric is that large. */
+static bool
+grid_advance(const Grid *grid, Datum *point)
+{
+	bool overflows = false;
+
+	*point = NumericGetDatum(numeric_add_opt_error(
+		DatumGetNumeric(*point), DatumGetNumeric(grid->step), &overflows));
+	return !overflows;
+}
+
 bool
 carrier_has(const Carrier *carrier, const ValueSort *sort, Datum value)
 {
@@ -252,8 +263,8 @@ grid_between(const Grid *grid, const ValueSort *sort, const Datum *low,
 		(!finite[1] && (high || !grid->bounded)))
 		return TOO_MANY_VALUES;
 	next = low ? grid_truncate(grid, floor) : grid->least;
-	if (low && compare_numbers(next, floor) <= 0)
-		next = DirectFunctionCall2(numeric_add, next, grid->step);
+	if (low && compare_numbers(next, floor) <= 0 && !grid_advance(grid, &next))
+		return 0;
 	if (grid->bounded && compare_numbers(next, grid->least) < 0)
 		next = grid->least;
 	while ((high == NULL || compare_numbers(next, ceiling) < 0) &&
@@ -264,7 +275,8 @@ grid_between(const Grid *grid, const ValueSort *sort, const Datum *low,
 		values[count++] = sort->type.oid == NUMERICOID
 							  ? next
 							  : DirectFunctionCall1(numeric_int8, next);
-		next = DirectFunctionCall2(numeric_add, next, grid->step);
+		if (!grid_advance(grid, &next))
+			break;
 	}
 	return count;
 }
