@@ -79,7 +79,10 @@ static const Guess function_words[] = {
 	 "current_timestamp current_setting getdate today random",
 	 "Compute the value outside and pass it with rrdpq_bind, as in "
 	 "rrdpq_bind('a [edge.ts < $1]', now())."},
-	{"sum count avg min max array_agg string_agg bool_and bool_or every reduce "
+	{"sum",
+	 "A test cannot aggregate over the walk. For a sum, and a bound on it, pass "
+	 "cost => 'edge.amount' and max_cost to rrdpq_routes."},
+	{"count avg min max array_agg string_agg bool_and bool_or every reduce "
 	 "size",
 	 "A test cannot aggregate over the walk. Bound its length with {1,5}, "
 	 "compare two values with least or greatest, or aggregate the walks that "
