@@ -84,6 +84,22 @@ SELECT count(*) FROM rrdpq_create_graph('typed');
 SELECT pairs('typed_edges', 'typed_nodes', '_'), count(*) FROM typed_edges;
 DROP TABLE loose, scaled, words, days, marks CASCADE;
 
+-- A missing privilege or a read-only transaction is reported without the views' text.
+CREATE TABLE chain (id int PRIMARY KEY, next int REFERENCES chain);
+CREATE ROLE regress_rrdpq_graph;
+GRANT SELECT ON chain TO regress_rrdpq_graph;
+\set SHOW_CONTEXT errors
+SET ROLE regress_rrdpq_graph;
+SELECT * FROM rrdpq_create_graph('denied', '{chain}');
+SELECT rrdpq_data_to_node('chain', 'chain', 1, 'denied', '{"source": "id", "target": "next"}');
+RESET ROLE;
+BEGIN READ ONLY;
+SELECT * FROM rrdpq_create_graph('denied', '{chain}');
+ROLLBACK;
+\set SHOW_CONTEXT never
+DROP TABLE chain;
+DROP ROLE regress_rrdpq_graph;
+
 -- Names stay names, and no operator is taken from search_path.
 CREATE TABLE "it's ""a""; --\" ("i'd" text PRIMARY KEY, "%s ""up""" text REFERENCES "it's ""a""; --\", "table" int,
                                 "it's ""a""; --\_table" int);
