@@ -70,6 +70,9 @@ FROM (VALUES
     ('{"from": 0, "on": "()", "to": 1, "move": "left"}'), ('{"from": 0, "on": "[cur ~ @x]", "to": 1}'),
     ('{"from": 0, "on": "@x", "to": 1}, {"from": 0, "on": "a", "to": 1, "move": "left"}')) v(t);
 SELECT rrdpq_from_automaton('{"initial": [0], "final": [1], "transitions": [{"from": 0, "on": "[cur ~]", "to": 1}]}');
+SELECT pg_temp.failure(format('rrdpq_from_automaton(''{"initial": [0], "final": [%s], "transitions": [%s]}'')', final,
+                              '{"from": 0, "on": "[exists((a{1000}){1000})]", "to": 1}'))
+FROM generate_series(0, 1) AS final;
 
 -- Boolean operations
 SELECT q, rrdpq_complement(q) FROM unnest(ARRAY['()', 'a*', '(_|^_)*', '[false]', '(_|^_)* [cur ~ pred]']) q;

@@ -39,6 +39,9 @@ typedef struct Phrase
 /* parser.c: what follows "exists" */
 extern const PathQuery *parse_branch(Parser *parser);
 
+/* parser.c: error 54000 if the query and its side branches are too large */
+extern void check_states(const Parser *parser, const PathQuery *query);
+
 /* parse_path.c */
 extern const Pattern *parse_pattern(Parser *parser);
 extern const EdgeForm *parse_edge_form(Parser *parser); /* NULL if none */

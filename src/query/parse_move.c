@@ -19,5 +19,8 @@ parse_move(const char *text)
 				errdetail("It may have %d bytes of text.", MAX_QUERY_BYTES));
 	pattern = pattern_normalize(parse_pattern(&parser), false);
 	parse_closing(&parser, NULL);
-	return pattern->parts || pattern->body ? NULL : pattern;
+	if (pattern->parts || pattern->body)
+		return NULL;
+	check_states(&parser, query_from_pattern(pattern, false));
+	return pattern;
 }

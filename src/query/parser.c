@@ -25,7 +25,7 @@ check_length(const char *text)
 			errhint("Split the query, or move long lists into a view."));
 }
 
-static void
+void
 check_states(const Parser *parser, const PathQuery *query)
 {
 	if (parser->branch_states + query_states(query) > MAX_STATES)
