@@ -14,6 +14,7 @@
 #include "utils/rel.h"
 #include "utils/syscache.h"
 
+#include "query/expression.h"
 #include "tables/schema/binding.h"
 
 static Cache bindings = {DLIST_STATIC_INIT(bindings.entries), 64,
@@ -70,6 +71,21 @@ bind_labels(Binding *binding, const Alphabet *alphabet, Relation edges)
 	}
 }
 
+/* Before the fields, whose errors have hints that are meant for tests. */
+static void
+check_values(const Binding *binding, const PathQuery *query, Relation edges,
+			 Relation nodes)
+{
+	List *columns = NIL;
+	ListCell *cell;
+
+	foreach(cell, query->values)
+		columns = operand_columns(columns, lfirst(cell));
+	foreach(cell, columns)
+		schema_check_edge_value(edges, nodes, binding->roles,
+								((const Operand *) lfirst(cell))->column);
+}
+
 static void
 make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 			 Relation nodes)
@@ -88,6 +104,7 @@ make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 		binding->stable &=
 			!contain_mutable_functions((Node *) binding->ids.casts[role]);
 
+	check_values(binding, request->program->query, edges, nodes);
 	binding->columns = palloc0(nfields * sizeof(Column));
 	binding->typing.types = palloc0(nfields * sizeof(ValueType));
 	for (uint32 f = 0; f < nfields; f++)

@@ -376,6 +376,35 @@ schema_check_side(Relation edges, Relation nodes, const char *name,
 						  quote_identifier(name), quote_identifier(name)));
 }
 
+void
+schema_check_edge_value(Relation edges, Relation nodes, const Column *roles,
+						const char *name)
+{
+	Role role = role_named(name);
+	Column alike = find_column(edges, name, true);
+	const char *hint = "cost and carry read columns of the edges.";
+
+	if (find_column(edges, name, false).number ||
+		(role < ROLE_ID && roles[role].number))
+		return;
+	if (alike.number)
+	{
+		const char *meant =
+			NameStr(TupleDescAttr(edges->rd_att, alike.number - 1)->attname);
+
+		hint = psprintf("Letter case counts. Write %s in carry, and edge.%s in "
+						"cost.",
+						meant, quote_identifier(meant));
+	}
+	else if (nodes && find_column(nodes, name, false).number)
+		hint = "cost and carry read columns of the edges. A view can give an "
+			   "edge the columns of its nodes.";
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+			errmsg("column \"%s\" of relation \"%s\" does not exist", name,
+				   RelationGetRelationName(edges)),
+			errdetail_columns(edges), errhint("%s", hint));
+}
+
 Column
 schema_edge_column(Relation edges, const Column *roles, const char *name)
 {

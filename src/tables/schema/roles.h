@@ -46,6 +46,10 @@ extern Role role_named(const char *name);
 extern void schema_check_side(Relation edges, Relation nodes, const char *name,
 							  bool of_nodes);
 
+/* Raises an error unless the edges have a column that cost or carry names. */
+extern void schema_check_edge_value(Relation edges, Relation nodes,
+									const Column *roles, const char *name);
+
 /* The column that a test names; an error if there is none. */
 extern Column schema_edge_column(Relation edges, const Column *roles,
 								 const char *name);
