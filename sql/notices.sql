@@ -32,6 +32,25 @@ SELECT rrdpq_count('e', NULL, 'a [cur.amount > 150]');
 SELECT rrdpq_count('e', 'n', 'a [cur.amount + 1 > 150]');
 SELECT rrdpq_count('e', 'n', 'a [edge.name = ''x'']');
 
+-- For cost and carry, the hints are not those for a test.
+CREATE TABLE paid (source int, target int, "paidAt" int);
+SELECT * FROM rrdpq_routes('paid', 'n', '_', carry => '{paidat}');
+SELECT * FROM rrdpq_routes('paid', 'n', '_', cost => 'edge.paidAt + 1');
+SELECT * FROM rrdpq_routes('paid', 'n', '_', carry => '{name}');
+SELECT * FROM rrdpq_routes('paid', 'n', '_', carry => '{nothing}');
+SELECT count(*) FROM rrdpq_routes('paid', 'n', '_', cost => 'edge."paidAt"', carry => '{paidAt, source}');
+
+-- A comparison with null, if nothing is found
+SELECT rrdpq_count('e', NULL, 'a [edge.amount = null]');
+SELECT rrdpq_count('e', NULL, 'a [edge.amount = null]');
+SELECT rrdpq_count('e', NULL, 'a [edge.amount not in (1, null)]');
+SELECT rrdpq_count('e', NULL, 'a [edge.amount = null or edge.day = 2]'), rrdpq_count('e', NULL, 'a [edge.amount ~ null]');
+
+-- An array that was bound as a string
+SELECT rrdpq_bind('_ [edge.label in ($1)]', '{}');
+SELECT rrdpq_bind('$1+', '{a,b}'::text);
+SELECT rrdpq_bind('$1 [edge.j in ($2) or edge.j in ($3) or edge.j = $4]', ARRAY['{}'], '{"k": 1}', '{}'::jsonb, '{}');
+
 -- Tests that never hold
 SELECT rrdpq_count('e', NULL, '(a [edge.day > pred.edge.day])+');
 SELECT rrdpq_count('e', NULL, '(a [edge.day - pred.edge.day > 0])*');
@@ -85,6 +104,13 @@ SELECT rrdpq_count('large', NULL, 'FOLLOWS', '{1}'), rrdpq_count('large', NULL, 
 SELECT pg_stat_get_xact_tuples_returned('large'::regclass) - :before AS scanned;
 COMMIT;
 SELECT rrdpq_count('large', NULL, 'likes');
+
+-- An enum shows a slip without a scan or statistics.
+CREATE TYPE relation AS ENUM ('follows', 'blocks');
+CREATE TABLE typed WITH (autovacuum_enabled = off) AS SELECT source, 'follows'::relation AS label, target FROM large;
+CREATE INDEX ON typed (source);
+SELECT rrdpq_count('typed', NULL, 'folows+', '{1}');
+SELECT rrdpq_count('typed', NULL, 'follows | blocks', '{1}');
 
 -- A label on hidden rows is treated as one that is on none.
 CREATE ROLE regress_rrdpq_notices;

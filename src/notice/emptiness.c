@@ -127,6 +127,17 @@ collect_test(const Test *test, bool repeated, void *arg)
 	return test->kind == TEST_FALSE;
 }
 
+static bool
+notice_null_comparison(const Test *test, bool repeated, void *arg)
+{
+	if (test->kind < TEST_EQ || !(is_null(test->left) || is_null(test->right)))
+		return false;
+	ereport(NOTICE, errmsg("a comparison with null is never true"),
+			errdetail("The test is [%s].", test_text(test)),
+			errhint("Write \"is null\" or \"is not null\"."));
+	return true;
+}
+
 static const Test *
 replace_test(const Test *test, void *arg)
 {
@@ -203,6 +214,12 @@ explain_emptiness(const PathQuery *query)
 	Diagnosis diagnosis = {query};
 	ListCell *cell;
 
+	foreach(cell, connection_has_bound_null ? NIL : query->atoms)
+	{
+		if (pattern_visit_tests(((const Atom *) lfirst(cell))->pattern,
+								notice_null_comparison, NULL))
+			return;
+	}
 	foreach(cell, query->atoms)
 	{
 		if (pattern_visit_tests(((const Atom *) lfirst(cell))->pattern,

@@ -10,11 +10,14 @@
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
 #include "utils/varlena.h"
 
 #include "notice/notice.h"
 #include "query/hints.h"
 #include "query/printer.h"
+#include "tables/facts/sorts.h"
 #include "tables/load/census.h"
 
 /* Longer labels are compared, and shown, by their beginnings. */
@@ -121,6 +124,36 @@ choose_suspect(const Census *census)
 	return best;
 }
 
+/* What an enum lacks no edge has.  Its values stand in for those present. */
+static Census
+census_of_enum(const Binding *binding)
+{
+	Oid type = binding->roles[ROLE_LABEL].type.oid;
+	Census census = {0};
+	ListCell *cell;
+	ListCell *value;
+
+	/* A cast of the user's may spell the values otherwise. */
+	if (binding->label_cast == NULL || !IsA(binding->label_cast, CoerceViaIO) ||
+		!type_is_enum(type))
+		return census;
+	foreach(cell, type_values(type))
+		census.present = lappend(
+			census.present, DatumGetCString(DirectFunctionCall1(
+								enum_out, ObjectIdGetDatum(lfirst_oid(cell)))));
+	foreach(cell, binding->labels[OTHER_LABELS])
+	{
+		bool found = false;
+
+		CHECK_FOR_INTERRUPTS();
+		foreach(value, census.present)
+			found = found || strcmp(lfirst(value), lfirst(cell)) == 0;
+		if (!found)
+			census.missing = lappend(census.missing, lfirst(cell));
+	}
+	return census;
+}
+
 const char *
 nearest_label(const char *label, List *present)
 {
@@ -135,7 +168,8 @@ notice_missing_label(Loader *loader)
 {
 	const char *relation =
 		RelationGetRelationName(loader->edges.reader->relation);
-	Census census = census_take(loader, false);
+	Census of_enum = census_of_enum(loader->binding);
+	Census census = of_enum.missing ? of_enum : census_take(loader, false);
 	Suspect suspect = choose_suspect(&census);
 	const char *hint = suspect.hint;
 	const char *detail = NULL;
@@ -150,6 +184,11 @@ notice_missing_label(Loader *loader)
 		hint = "Write _ for any edge, or name the label column with columns => "
 			   "'{\"label\": \"...\"}'.";
 	}
+	else if (suspect.nearest && of_enum.missing)
+		detail = psprintf(
+			"The nearest value of the enum %s is %s.",
+			format_type_be(loader->binding->roles[ROLE_LABEL].type.oid),
+			spelled(suspect.nearest));
 	else if (suspect.nearest)
 		detail = psprintf("The nearest label that an edge has is %s.",
 						  spelled(suspect.nearest));

@@ -8,9 +8,11 @@
 #include "postgres.h"
 
 #include "utils/builtins.h"
+#include "utils/lsyscache.h"
 
 #include "query/grammar.h"
 #include "query/literal.h"
+#include "query/slips.h"
 
 /* NULL if none is next, as is always so unless the query is being bound. */
 static const Parameter *
@@ -47,21 +49,34 @@ parse_bound_literal(Parser *parser, Literal *literal)
 {
 	const Parameter *parameter = parse_parameter(parser);
 
-	if (parameter != NULL)
-		*literal = literal_of(parameter);
-	return parameter != NULL;
+	if (parameter == NULL)
+		return false;
+	*literal = literal_of(parameter);
+	connection_has_bound_null |= parameter->is_null;
+	return true;
 }
 
 bool
 parse_bound_members(Parser *parser, List **operands)
 {
+	int offset = lexer_skip(&parser->lexer);
 	const Parameter *parameter = parse_parameter(parser);
+	List *members;
+	ListCell *cell;
 
-	if (parameter != NULL)
-		*operands = list_concat(
-			*operands, literals_from_array(parameter->type, parameter->value,
-										   parameter->is_null));
-	return parameter != NULL;
+	if (parameter == NULL)
+		return false;
+	members = literals_from_array(parameter->type, parameter->value,
+								  parameter->is_null);
+	connection_has_bound_null |= members == NIL;
+	foreach(cell, members)
+		connection_has_bound_null |=
+			((Operand *) lfirst(cell))->literal.kind == LITERAL_NULL;
+	if (!OidIsValid(get_base_element_type(parameter->type)))
+		parser->slips = slips_check_bound_list(
+			parser->slips, &((Operand *) linitial(members))->literal, offset);
+	*operands = list_concat(*operands, members);
+	return true;
 }
 
 bool

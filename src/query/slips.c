@@ -23,6 +23,8 @@ typedef struct Tally
 	int count;
 } Tally;
 
+bool connection_has_bound_null = false;
+
 int *
 connection_tally(const void *key, Size size)
 {
@@ -121,6 +123,21 @@ slips_check_member(List *slips, Lexer *lexer)
 	return add_slip(slips, lexer->at - 1,
 					"a comma in a path query separates two numbers",
 					"Write a number without separators, as in 1000.");
+}
+
+/* Catches an array that a driver sent as a string, but not a JSON object. */
+List *
+slips_check_bound_list(List *slips, const Literal *value, int offset)
+{
+	if (value->kind != LITERAL_QUOTED || value->text[0] != '{' ||
+		value->text[strlen(value->text) - 1] != '}' ||
+		strchr(value->text, ':') != NULL)
+		return slips;
+	return add_slip(
+		slips, offset,
+		"a value given to rrdpq_bind is one string, not an array",
+		"Cast an array to an array type, as in $1::text[]. A driver "
+		"may send a list, above all an empty one, as a string.");
 }
 
 void

@@ -14,6 +14,14 @@ typedef struct Slip
 /* These append to a list of Slip what they find, if anything. */
 extern List *slips_check_comparison(List *slips, const Test *test, int offset);
 extern List *slips_check_member(List *slips, Lexer *lexer);
+extern List *slips_check_bound_list(List *slips, const Literal *value,
+									int offset);
+
+/*
+ * Whether this connection has bound a NULL or an empty array.  A comparison
+ * with null may then be rrdpq_bind's, which prints as a written one does.
+ */
+extern bool connection_has_bound_null;
 
 /* Once the whole query is read: gives those notices, and one for a comment. */
 extern void slips_report(const Lexer *lexer, List *slips,
