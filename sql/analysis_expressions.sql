@@ -112,6 +112,18 @@ SELECT q || '  =>  ' || rrdpq_simplify(q) FROM (VALUES
     ('[cur <> 0 and 4 / cur = 2 and cur > 1]'),
     ('a | a [4 / cur = 2]')) AS t(q);
 
+-- A test that keeps an expression from overflowing stays before it.
+SELECT q || '  =>  ' || rrdpq_simplify(q) FROM (VALUES
+    ('a [cur < 100 and cur * cur > 9 and cur < 50]'),
+    ('a [cur > 100 or cur * cur > 9 or cur > 50]'),
+    ('(a | a) [exists(b [cur < 100 and cur * cur > 9 and cur < 50])]'),
+    ('(a | a) [cur < 100 and cur * cur > 9]')) AS t(q);
+SELECT q || '  =>  ' || rrdpq_relabel(q, '{"a": "x", "b": "x"}') FROM (VALUES
+    ('(a | b) [cur <> 0 and 4 / cur > 1]'),
+    ('a [4 / cur > 1 and cur <> 0 and false] | b [cur <> 0 and 4 / cur > 1]'),
+    ('(a | b) [cur <> 0 and 4 / cur > 1 or cur = 0 and cur.k = 1 or cur > 0 and 4 / cur > 1 and cur.k = 2]'),
+    ('(a | b) [cur > 0 and 4 / cur > 1 and cur.k = 1 or cur < 0 and 4 / cur > 1 and cur.k = 2]')) AS t(q);
+
 -- Constructions.
 SELECT rrdpq_complement('[exists(a)]');
 SELECT rrdpq_intersect('(a [cur - pred < 3])+', 'a [cur - pred < 7 and not exists(b)]');

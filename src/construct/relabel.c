@@ -17,7 +17,9 @@
 #include "construct/relabel.h"
 #include "construct/rewrite.h"
 #include "query/build.h"
+#include "query/parser.h"
 #include "query/printer.h"
+#include "simplify/shields.h"
 
 /* A label that the mapping or the query has. */
 typedef struct Label
@@ -300,6 +302,7 @@ relabel(Construction *construction, const Pattern *pattern, List *olds,
 		List *news)
 {
 	Projection projection = {construction};
+	const Pattern *merged;
 
 	interner_init(&projection.labels, construction->budget);
 	for (int i = 0; i < list_length(olds); i++)
@@ -324,6 +327,11 @@ relabel(Construction *construction, const Pattern *pattern, List *olds,
 	/* A mere renaming keeps the query's shape, but a | b is not to be x | x. */
 	if (!merges_labels(&projection))
 		return pattern;
-	return algebra_registers(construction->cons,
-							 algebra_pattern(construction->cons, pattern));
+	merged = algebra_registers(construction->cons,
+							   algebra_pattern(construction->cons, pattern));
+	return shields_are_kept(query_from_pattern(pattern, false),
+							query_from_pattern(merged, false),
+							construction->budget)
+			   ? merged
+			   : pattern;
 }

@@ -16,6 +16,7 @@
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/atoms.h"
+#include "simplify/shields.h"
 #include "simplify/shorten.h"
 #include "simplify/simplify.h"
 
@@ -272,7 +273,9 @@ const PathQuery *
 simplify_query(const PathQuery *query, const Schema *schema, Budget *budget,
 			   Effort *effort)
 {
-	return simplify(query, false, schema, budget, effort);
+	const PathQuery *result = simplify(query, false, schema, budget, effort);
+
+	return shields_are_kept(query, result, budget) ? result : query;
 }
 
 const PathQuery *

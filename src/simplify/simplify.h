@@ -14,7 +14,9 @@ extern const PathQuery *simplify_query(const PathQuery *query,
 
 /*
  * The same for a path query, whose very walks are kept.  The query must be
- * within the parser's limits.  Running out of effort is no failure.
+ * within the parser's limits.  Running out of effort is no failure.  Unlike
+ * simplify_query(), it may drop a test that kept an expression from
+ * overflowing.
  */
 extern const PathQuery *simplify_walks(const PathQuery *query,
 									   const Schema *schema, Budget *budget,
