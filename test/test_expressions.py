@@ -170,6 +170,26 @@ class AgainstSql(DatabaseTest):
                 with self.subTest(f"{width} < {kind}"):
                     self.assert_as_sql(f"{width} < {{1}}.t - {{0}}.t")
 
+    def test_an_infinite_window(self):
+        if self.cursor.connection.server_version < 170000:
+            self.skipTest("intervals are finite before PostgreSQL 17")
+        self.cursor.execute("""
+            DROP TABLE IF EXISTS spans;
+            CREATE TABLE spans AS
+            WITH t AS (SELECT unnest('{-infinity, 2024-01-31, 2024-03-01, infinity}'::timestamp[]) AS t)
+            SELECT row_number() OVER () AS source, 0 AS target, a.t AS a, b.t AS b
+            FROM t a, t b WHERE a.t <> b.t OR isfinite(a.t);
+            DROP TABLE IF EXISTS ends;
+            CREATE TABLE ends AS SELECT source AS id, b FROM spans UNION ALL SELECT 0, NULL""")
+        for width in "interval 'infinity'", "interval '-infinity'", "interval '1 day'":
+            for operator in "<", "<=", ">", ">=", "=", "<>":
+                expected = self.rows(f"SELECT source FROM spans WHERE a - b {operator} {width}")
+                for strategy in "forward", "backward":
+                    self.cursor.execute("SET rrdpq.debug_strategy = %s", [strategy])
+                    with self.subTest(f"{operator} {width} {strategy}"):
+                        self.assert_rows(expected, strategy, "SELECT source FROM rrdpq_eval('spans', 'ends', %(q)s)",
+                                         q=f"_ [edge.a - pred.b {operator} {width}]")
+
     def test_a_kept_graph_serves_no_other_value_or_time_zone(self):
         self.load_steps("(VALUES (timestamptz '2024-03-30 23:30+00', 1)) v (ts, n)")
         count = "SELECT rrdpq_count('edges', 'nodes', %(q)s)"

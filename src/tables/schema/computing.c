@@ -19,6 +19,9 @@
 #include "graph/failure.h"
 #include "tables/schema/computing.h"
 
+/* The offset of a window that has no end; that of any interval is smaller. */
+#define ENDLESS ((int128) 1 << 100)
+
 static inline Datum
 evaluate(Computer *computer, ExprState *state, bool *is_null)
 {
@@ -39,6 +42,17 @@ predicate_holds(Predicate *self, const Scalar *arguments)
 		   !is_null;
 }
 
+/* 1 for infinity, -1 for its negative, and 0 for a finite interval. */
+static int
+infinite_sign(const Interval *span)
+{
+#ifdef INTERVAL_NOT_FINITE
+	if (INTERVAL_NOT_FINITE(span))
+		return INTERVAL_IS_NOEND(span) ? 1 : -1;
+#endif
+	return 0;
+}
+
 /* The last literal of a window says whether its end is left out. */
 static void
 measure_window(Computer *computer)
@@ -46,6 +60,7 @@ measure_window(Computer *computer)
 	const ExpressionPlan *plan = computer->plan;
 	bool strict = DatumGetBool(
 		computer->parameters[plan->ninputs + plan->nliterals - 1].value);
+	int outwards = plan->end == OPERATION_TOP_OF_WINDOW ? 1 : -1;
 	bool is_null;
 	Datum width = evaluate(computer, ExecInitExpr(plan->width, NULL), &is_null);
 
@@ -61,9 +76,15 @@ measure_window(Computer *computer)
 		computer->offset = ((int128) span->month * DAYS_PER_MONTH + span->day) *
 							   USECS_PER_DAY +
 						   span->time;
+
+		/* Every difference is at most infinity, and none is more. */
+		if (infinite_sign(span) == outwards && !strict)
+			computer->offset = outwards * ENDLESS;
+		else if (infinite_sign(span) == -outwards && strict)
+			computer->has_offset = false;
 	}
 	if (strict)
-		computer->offset += plan->end == OPERATION_TOP_OF_WINDOW ? -1 : 1;
+		computer->offset -= outwards;
 }
 
 Computer *
@@ -108,6 +129,9 @@ end_of_window(const Computer *computer, Datum origin)
 
 	if (!computer->has_offset)
 		return SCALAR_NULL;
+	if (computer->offset == (top ? ENDLESS : -ENDLESS))
+		return scalar_encode(computer->pool, type,
+							 Int64GetDatum(top ? DT_NOEND : DT_NOBEGIN));
 
 	/* The outermost dates and timestamps are infinite, and stay apart. */
 	if (type->oid != INT8OID && (end == most || end == -most - 1))
