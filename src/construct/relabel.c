@@ -19,7 +19,7 @@
 #include "query/build.h"
 #include "query/parser.h"
 #include "query/printer.h"
-#include "simplify/shields.h"
+#include "simplify/guards.h"
 
 /* A label that the mapping or the query has. */
 typedef struct Label
@@ -329,9 +329,8 @@ relabel(Construction *construction, const Pattern *pattern, List *olds,
 		return pattern;
 	merged = algebra_registers(construction->cons,
 							   algebra_pattern(construction->cons, pattern));
-	return shields_are_kept(query_from_pattern(pattern, false),
-							query_from_pattern(merged, false),
-							construction->budget)
+	return guards_are_kept(query_from_pattern(pattern, false),
+						   query_from_pattern(merged, false), false)
 			   ? merged
 			   : pattern;
 }

@@ -25,7 +25,6 @@
 #include "base/attempt.h"
 #include "base/cache.h"
 #include "optimize/concatenate.h"
-#include "optimize/guards.h"
 #include "optimize/rewrite.h"
 #include "query/expression.h"
 #include "query/literal.h"
@@ -34,6 +33,7 @@
 #include "search/plan/estimate.h"
 #include "search/plan/plan.h"
 #include "simplify/bounded.h"
+#include "simplify/guards.h"
 #include "tables/facts/schema.h"
 #include "tables/facts/typed.h"
 
@@ -190,7 +190,8 @@ simplify_safely(const PathQuery *given, bool walks, const Schema *schema,
 		steps /= 2;
 	}
 	result = bounded_simplify(result, walks, schema, steps);
-	return result == given || guards_are_kept(given, result) ? result : given;
+	return result == given || guards_are_kept(given, result, true) ? result
+																   : given;
 }
 
 /* The bound variables are in the head meanwhile.  NULL if nothing is gained. */

@@ -16,7 +16,7 @@
 #include "query/parser.h"
 #include "query/printer.h"
 #include "simplify/atoms.h"
-#include "simplify/shields.h"
+#include "simplify/guards.h"
 #include "simplify/shorten.h"
 #include "simplify/simplify.h"
 
@@ -275,7 +275,7 @@ simplify_query(const PathQuery *query, const Schema *schema, Budget *budget,
 {
 	const PathQuery *result = simplify(query, false, schema, budget, effort);
 
-	return shields_are_kept(query, result, budget) ? result : query;
+	return guards_are_kept(query, result, false) ? result : query;
 }
 
 const PathQuery *

@@ -1,13 +1,13 @@
 /*
- * shields.c
+ * guards.c
  *	  The tests that stand between an expression and its error.
  *
  * "x < 100 and x * x > 9 and x < 50" holds where "x * x > 9 and x < 50" does,
  * but only the second can overflow.  A proof is about truth alone, so this
  * compares what is known by the time that "and" and "or" come to an expression.
- * A shield is a test with the outcome that it then had.
+ * A guard is a test with the outcome that it then had.
  *
- * Invariant: an expression is held to the shields of all its occurrences in the
+ * Invariant: an expression is held to the guards of all its occurrences in the
  * given query.  One that is spelled anew is held to those of every expression.
  */
 #include "postgres.h"
@@ -16,24 +16,26 @@
 #include "miscadmin.h"
 #include "nodes/bitmapset.h"
 
+#include "base/interner.h"
 #include "query/expression.h"
 #include "query/literal.h"
 #include "query/printer.h"
-#include "simplify/shields.h"
+#include "simplify/guards.h"
 
 typedef struct Risk
 {
 	bool given;
-	Bitmapset *shields;
-	Bitmapset *computers; /* shields that run the expression themselves */
+	Bitmapset *guards;
+	Bitmapset *computers; /* guards that run the expression themselves */
 } Risk;
 
 typedef struct Survey
 {
-	Interner shields;
+	Interner guards;
 	Interner expressions;
 	List *risks; /* of Risk, by expression */
-	Bitmapset *all_shields;
+	Bitmapset *all_guards;
+	bool strict;
 	bool in_result;
 	bool exposed;
 } Survey;
@@ -56,14 +58,14 @@ can_fail(const Operand *operand)
 
 /*
  * Whether it adds an interval, or subtracts one.  That fails only at the ends
- * of the calendar, so one window is not taken to shield a longer one.
+ * of the calendar, so one window is not taken to guard a longer one.
  */
 static bool
-is_shift(const Operand *operand)
+is_shift(const Survey *survey, const Operand *operand)
 {
 	const Operand *length;
 
-	if (operand == NULL || operand->kind != OPERAND_CALL ||
+	if (survey->strict || operand == NULL || operand->kind != OPERAND_CALL ||
 		(operand->operation != OPERATION_ADD &&
 		 operand->operation != OPERATION_SUBTRACT))
 		return false;
@@ -83,8 +85,9 @@ risk_of(Survey *survey, const Operand *operand)
 		operand_reach(operand) == READS_NO_ROW)
 		return NULL;
 	initStringInfo(&text);
-	print_operand(&text, is_shift(operand) ? linitial(operand->args) : operand);
-	if (is_shift(operand))
+	print_operand(&text, is_shift(survey, operand) ? linitial(operand->args)
+												   : operand);
+	if (is_shift(survey, operand))
 		appendStringInfoString(&text, " shifted");
 	number = (int) interner_add(&survey->expressions, text.data, text.len);
 	pfree(text.data);
@@ -104,12 +107,12 @@ survey_operand(Survey *survey, const Operand *operand, const Bitmapset *known)
 	if (!survey->in_result)
 	{
 		risk->given = true;
-		risk->shields = bms_add_members(risk->shields, known);
-		survey->all_shields = bms_add_members(survey->all_shields, known);
+		risk->guards = bms_add_members(risk->guards, known);
+		survey->all_guards = bms_add_members(survey->all_guards, known);
 		return;
 	}
-	lost = bms_difference(risk->given ? risk->shields : survey->all_shields,
-						  known);
+	lost =
+		bms_difference(risk->given ? risk->guards : survey->all_guards, known);
 	survey->exposed |= !bms_is_subset(lost, risk->computers);
 	bms_free(lost);
 }
@@ -120,7 +123,7 @@ assume(Survey *survey, Bitmapset *known, const Test *test, bool holds)
 {
 	StringInfoData text;
 	ListCell *cell;
-	int shield;
+	int guard;
 
 	check_stack_depth();
 	if (test->kind == TEST_NOT || test->kind == (holds ? TEST_AND : TEST_OR))
@@ -133,7 +136,7 @@ assume(Survey *survey, Bitmapset *known, const Test *test, bool holds)
 	initStringInfo(&text);
 	appendStringInfoChar(&text, holds ? '+' : '-');
 	print_test(&text, test);
-	shield = (int) interner_add(&survey->shields, text.data, text.len);
+	guard = (int) interner_add(&survey->guards, text.data, text.len);
 	pfree(text.data);
 
 	for (int side = 0; side < 2 && test->right; side++)
@@ -143,11 +146,12 @@ assume(Survey *survey, Bitmapset *known, const Test *test, bool holds)
 		Risk *risk = risk_of(survey, own);
 
 		/* "x * x > 9" keeps no value from x * x. */
-		if (risk && (is_shift(own) || (other->kind == OPERAND_LITERAL &&
+		if (risk &&
+			(is_shift(survey, own) || (other->kind == OPERAND_LITERAL &&
 									   other->literal.kind != LITERAL_NULL)))
-			risk->computers = bms_add_member(risk->computers, shield);
+			risk->computers = bms_add_member(risk->computers, guard);
 	}
-	return bms_add_member(known, shield);
+	return bms_add_member(known, guard);
 }
 
 static void
@@ -199,15 +203,16 @@ survey_query(Survey *survey, const PathQuery *query)
 }
 
 bool
-shields_are_kept(const PathQuery *given, const PathQuery *result,
-				 Budget *budget)
+guards_are_kept(const PathQuery *given, const PathQuery *result, bool strict)
 {
-	Survey survey = {0};
+	Survey survey = {.strict = strict};
+	Budget budget;
 
 	if (!query_computes(given))
 		return true;
-	interner_init(&survey.shields, budget);
-	interner_init(&survey.expressions, budget);
+	budget_init(&budget, CurrentMemoryContext, BUDGET_UNLIMITED);
+	interner_init(&survey.guards, &budget);
+	interner_init(&survey.expressions, &budget);
 	survey_query(&survey, given);
 	survey.in_result = true;
 	survey_query(&survey, result);
