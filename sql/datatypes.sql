@@ -163,6 +163,9 @@ SELECT test, holds(test) FROM unnest(ARRAY[
     'cur.plain = 30', 'cur.day = cur.small', 'cur.document = cur.document', 'cur.sorted < cur.other',
     $$cur.small = 'many'$$, $$cur.feeling = 'cross'$$]) test;
 SELECT pairs('no_edges', 'mixed', '[cur.plain > 30]');
+-- A bound value is pointed at too, but not a literal that stands twice.
+SELECT pairs('no_edges', 'mixed', rrdpq_bind('[cur.id > $1 and cur.feeling = $2]', 1, 'cross'::text));
+SELECT pairs('no_edges', 'mixed', '[cur.id > 30 and cur.plain > 30]');
 
 -- The time zone is that of each call.
 BEGIN ISOLATION LEVEL REPEATABLE READ;

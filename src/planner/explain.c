@@ -96,7 +96,7 @@ static Subgraph *
 with_types(Loader *loader)
 {
 	loader->subgraph.methods = &fetch_methods;
-	typing_install(&loader->binding->typing, &loader->subgraph);
+	typing_install(&loader->binding->typing, &loader->subgraph, NULL);
 	return &loader->subgraph;
 }
 

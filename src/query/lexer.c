@@ -12,6 +12,8 @@
  */
 #include "postgres.h"
 
+#include <ctype.h>
+
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 
@@ -400,4 +402,33 @@ lexer_expected(Lexer *lexer, const char *what, const char *hint)
 						   pg_mbcliplen(here, length, NAMEDATALEN), here);
 	lexer_error(lexer, lexer->at, ERRCODE_SYNTAX_ERROR, message,
 				psprintf("Expected %s.", what), hint);
+}
+
+static bool
+continues_token(char c)
+{
+	return isalnum((unsigned char) c) || c == '_' || c == '.' || c == '\'' ||
+		   IS_HIGHBIT_SET(c);
+}
+
+void
+lexer_point_at(const char *text, const char *fragment)
+{
+	Size length = strlen(fragment);
+	const char *found = NULL;
+
+	for (const char *at = text; (at = strstr(at, fragment)) != NULL; at++)
+	{
+		if ((at > text && continues_token(at[-1])) ||
+			continues_token(at[length]))
+			continue;
+		if (found)
+			return;
+		found = at;
+	}
+	if (found == NULL)
+		return;
+	internalerrquery(text);
+	internalerrposition(
+		lexer_position(&(Lexer){.text = text}, (int) (found - text)));
 }

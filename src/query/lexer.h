@@ -81,6 +81,12 @@ extern void lexer_check_depth(Lexer *lexer, int depth, int offset);
 /* The number, from 1, of the character at a byte offset. */
 extern int lexer_position(const Lexer *lexer, int offset);
 
+/*
+ * For an error context callback, once the text has been parsed: gives the error
+ * the position of these tokens, if they stand in the text exactly once.
+ */
+extern void lexer_point_at(const char *text, const char *fragment);
+
 /* Raises "sqlstate" at a byte offset.  The hint may be NULL. */
 extern void lexer_error(Lexer *lexer, int offset, int sqlstate,
 						const char *message, const char *detail,

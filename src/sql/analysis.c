@@ -175,7 +175,7 @@ check_types(GraphRequest request, const Program *program, Budget *budget)
 	request.program = program;
 	binding = binding_get(&request, edges, nodes);
 	typing_install(&binding->typing,
-				   &builder_create(request.program, budget)->subgraph);
+				   &builder_create(request.program, budget)->subgraph, NULL);
 	for (uint32 f = 0; f < vocabulary->fields.count; f++)
 	{
 		if (vocabulary->fields.items[f].branch)

@@ -265,7 +265,7 @@ derive_columns(Loader *loader)
 
 /* Makes the subgraph that searches see, from the loader's kept graph. */
 static void
-use_graph(Loader *loader, Budget *budget, bool with_labels)
+use_graph(Loader *loader, Budget *budget, bool with_labels, const char *query)
 {
 	Subgraph *subgraph = &loader->subgraph;
 
@@ -276,7 +276,7 @@ use_graph(Loader *loader, Budget *budget, bool with_labels)
 	cells_prepare(loader);
 	find_node_columns(loader);
 	find_edge_sets(loader);
-	typing_install(&loader->binding->typing, subgraph);
+	typing_install(&loader->binding->typing, subgraph, query);
 	subgraph->nodes_ready = loader->nodes.reader == NULL && !loader->needs_ends;
 	derive_columns(loader);
 }
@@ -303,7 +303,7 @@ loader_open(const GraphRequest *request, Budget *budget, bool with_labels,
 		graph_cache_take(binding, loader->edges.reader, loader->nodes.reader);
 	budget_host(budget, &loader->kept->graph->budget);
 	open_branches(loader, *request, budget, all_opaque);
-	use_graph(loader, budget, with_labels);
+	use_graph(loader, budget, with_labels, request->text);
 	limit_clutter(loader);
 	if (program->query->conjunctive)
 		statistics_shape(loader);
@@ -325,7 +325,7 @@ loader_open_again(const Loader *first, KeptGraph *kept)
 	requests_copy(loader, &loader->edges, &first->edges);
 	requests_copy(loader, &loader->nodes, &first->nodes);
 	use_graph(loader, first->subgraph.budget,
-			  first->subgraph.label_cell != NO_CELL);
+			  first->subgraph.label_cell != NO_CELL, NULL);
 	loader->subgraph.shape = first->subgraph.shape;
 	return loader;
 }

@@ -124,7 +124,7 @@ make_binding(Binding *binding, const GraphRequest *request, Relation edges,
 				schema_edge_column(edges, binding->roles, field->column);
 		binding->typing.types[f] = binding->columns[f].type;
 	}
-	typing_resolve(&binding->typing, vocabulary);
+	typing_resolve(&binding->typing, vocabulary, request->text);
 }
 
 const Binding *

@@ -73,8 +73,8 @@ bind_fields(const GivenGraph *given, Subgraph *subgraph, Typing *typing)
 		if (field_is_column(field))
 			origins[f].column = find_column(given, field, &typing->types[f]);
 	}
-	typing_resolve(typing, vocabulary);
-	typing_install(typing, subgraph);
+	typing_resolve(typing, vocabulary, NULL);
+	typing_install(typing, subgraph, NULL);
 	for (int f = 0; f < nfields; f++)
 	{
 		const Field *field = &vocabulary->fields.items[f];

@@ -26,6 +26,7 @@
 #include "base/compat.h"
 #include "graph/failure.h"
 #include "query/expression.h"
+#include "query/lexer.h"
 #include "query/literal.h"
 #include "query/printer.h"
 #include "tables/schema/typing.h"
@@ -184,6 +185,43 @@ describe_field(const Field *field, const ValueType *type)
 	return text.data;
 }
 
+/* The literal or expression that is being typed or read. */
+typedef struct Suspect
+{
+	ErrorContextCallback context;
+	const char *query;
+	const Field *field;
+} Suspect;
+
+static void
+point_at_suspect(void *arg)
+{
+	const Suspect *suspect = arg;
+	const Field *field = suspect->field;
+	int category = ERRCODE_TO_CATEGORY(geterrcode());
+	StringInfoData text;
+
+	if (suspect->query == NULL || field == NULL ||
+		(category != ERRCODE_DATA_EXCEPTION &&
+		 category != ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION))
+		return;
+	initStringInfo(&text);
+	if (field->expression)
+		print_operand(&text, field->expression);
+	else if (field->kind == FIELD_LITERAL)
+		print_literal(&text, &field->literal);
+	if (text.len > 0)
+		lexer_point_at(suspect->query, text.data);
+}
+
+static void
+begin_suspecting(Suspect *suspect, const char *query)
+{
+	*suspect =
+		(Suspect){{error_context_stack, point_at_suspect, suspect}, query};
+	error_context_stack = &suspect->context;
+}
+
 static ValueType *
 types_of_inputs(const Typing *typing, const int *inputs, List *columns)
 {
@@ -266,15 +304,18 @@ plan_comparison(const Typing *typing, int left, int right, bool ordered,
 }
 
 void
-typing_resolve(Typing *typing, const Vocabulary *vocabulary)
+typing_resolve(Typing *typing, const Vocabulary *vocabulary, const char *query)
 {
 	const Field *fields = vocabulary->fields.items;
 	ValueType *types = typing->types;
+	Suspect suspect;
 
+	begin_suspecting(&suspect, query);
 	typing->expressions =
 		palloc0(vocabulary->fields.count * sizeof(ExpressionPlan *));
 	for (int f = 0; f < (int) vocabulary->fields.count; f++)
-		type_field(typing, f, &fields[f]);
+		type_field(typing, f, suspect.field = &fields[f]);
+	suspect.field = NULL;
 	type_computations(typing, vocabulary);
 	typing->operators =
 		palloc(vocabulary->comparisons.count * sizeof(OperatorPlan));
@@ -285,6 +326,8 @@ typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 		int right = comparison->fields[1];
 
 		CHECK_FOR_INTERRUPTS();
+		suspect.field =
+			&fields[fields[left].kind == FIELD_LITERAL ? left : right];
 		if (!OidIsValid(types[left].oid))
 			types[left] = type_for_literal(typing, right);
 		if (!OidIsValid(types[right].oid))
@@ -300,6 +343,7 @@ typing_resolve(Typing *typing, const Vocabulary *vocabulary)
 					errhint("Cast the column in a view, or put the literal in "
 							"quotes so that it takes the column's type."));
 	}
+	error_context_stack = suspect.context.previous;
 }
 
 static Datum
@@ -444,17 +488,21 @@ install_predicates(const Typing *typing, Subgraph *subgraph)
 
 /* Literals are read anew for each call: 'today' and time zones change. */
 void
-typing_install(const Typing *typing, Subgraph *subgraph)
+typing_install(const Typing *typing, Subgraph *subgraph, const char *query)
 {
 	const Vocabulary *vocabulary = &subgraph->program->vocabulary;
 	MemoryContext scratch;
+	Suspect suspect;
 
+	begin_suspecting(&suspect, query);
 	for (int f = 0; f < (int) vocabulary->fields.count; f++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (vocabulary->fields.items[f].kind == FIELD_LITERAL)
+		suspect.field = &vocabulary->fields.items[f];
+		if (suspect.field->kind == FIELD_LITERAL)
 			subgraph->constants[f] = read_constant(typing, subgraph, f);
 	}
+	error_context_stack = suspect.context.previous;
 	if (vocabulary->computations.count > 0)
 		install_predicates(typing, subgraph);
 	if (vocabulary->comparisons.count == 0)

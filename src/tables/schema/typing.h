@@ -30,13 +30,18 @@ typedef struct Typing
 extern bool operator_plan(const ValueType *left, const ValueType *right,
 						  bool ordered, OperatorPlan *plan);
 
-/* From the columns' types, finds the other fields' and the operators. */
-extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary);
+/*
+ * From the columns' types, finds the other fields' and the operators.  Errors
+ * point into "query", here and below, unless it is NULL.
+ */
+extern void typing_resolve(Typing *typing, const Vocabulary *vocabulary,
+						   const char *query);
 
 /* These allocate in CurrentMemoryContext. */
 
 /* Gives the subgraph its constants, comparators and predicates. */
-extern void typing_install(const Typing *typing, Subgraph *subgraph);
+extern void typing_install(const Typing *typing, Subgraph *subgraph,
+						   const char *query);
 
 /* What computes a field that has an expression, from its inputs. */
 extern Computer *typing_computer(const Typing *typing, const Subgraph *subgraph,
