@@ -1,6 +1,7 @@
 """Routes on graphs too large for the oracle, on which searches meet halfway, stop early and start again."""
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import cycle
 
 from psycopg2.extras import execute_values
 
@@ -16,6 +17,24 @@ QUERIES = {
     "(@x _ [cur.id <> @x.id + 1])+": lambda before, edge: edge[2] != edge[1] + 1,
 }
 STRATEGIES = ["", "", "backjump", "scan,pull", "forward", "backward", "index", "switch", "ranges", "shared,switch"]
+
+# The id of node {0}, by type.
+IDS = {
+    "int": "{0}",
+    "bigint": "({0} - 50) * 9007199254740993",
+    "uuid": "md5({0}::text)",
+    "text": "repeat('n', {0} % 40) || {0}",
+    "numeric": "{0} + 0.5",
+}
+# A cost made of an integer x, and the number that the cost w counts as, by type.
+COSTS = {
+    "int": ("x", "w"),
+    "bigint": ("9223372036854775807 - x * 1000000007::bigint", "w"),
+    "numeric": ("round(x / 7.0, x % 4 + CASE WHEN x % 50 = 0 THEN 25 ELSE 0 END)", "w"),
+    "real": ("x / 7.0", "w::numeric"),
+    "float8": ("x / 7.0", "w::numeric"),
+    "interval": ("x * interval '1 min 0.25 s'", "extract(epoch FROM w)"),
+}
 
 
 def random_edges(rng):
@@ -100,3 +119,60 @@ class MediumRoutes(DatabaseTest):
                 except TimeoutError:
                     pass
         self.assertGreater(found, 12)
+
+
+class TypedRoutes(DatabaseTest):
+    """Thousands of rows, with far more distinct costs than nodes or far fewer, against a recursive query."""
+
+    def load_typed(self, rng, id_type, cost_type):
+        size, costs = rng.choice([(60, 10**6), (60, 10**6), (500, 10**6), (500, 3)])
+        self.cursor.execute("""DROP TABLE IF EXISTS plain, edges;
+                               CREATE TABLE plain (id int, s int, t int, ts int, x int)""")
+        execute_values(self.cursor, "INSERT INTO plain VALUES %s", [
+            (i, rng.randrange(size) if i % 30 else 0, rng.randrange(size), rng.randrange(1000), rng.randint(1, costs))
+            for i in range(1200)], page_size=1200)
+        self.cursor.execute(f"""
+            CREATE TABLE edges AS
+            SELECT id, ({IDS[id_type].format('s')})::{id_type} AS source,
+                   ({IDS[id_type].format('t')})::{id_type} AS target,
+                   ts, ({COSTS[cost_type][0]})::{cost_type} AS w FROM plain;
+            CREATE INDEX ON edges (source); CREATE INDEX ON edges (target); ANALYZE edges""")
+        return self.value("SELECT source::text FROM edges WHERE id = 0")
+
+    def rising_walks(self, source, id_type, cost_type):
+        """Target, cost and rows of each walk of up to three edges whose times rise."""
+        return self.rows(f"""
+            WITH RECURSIVE e AS (SELECT *, ({COSTS[cost_type][1]})::numeric AS cost FROM edges), walk AS (
+                SELECT target, ts, cost, ARRAY[id] AS ids FROM e WHERE source = %(source)s::{id_type}
+                UNION ALL
+                SELECT e.target, e.ts, walk.cost + e.cost, ids || id
+                FROM walk JOIN e ON e.source = walk.target AND e.ts > walk.ts + 300 WHERE cardinality(ids) < 3)
+            SELECT target::text, cost, ids FROM walk ORDER BY cost""", source=source)
+
+    def test_ids_and_costs_of_many_types(self):
+        for rng, id_type, cost_type in zip(rounds("typed routes", len(COSTS)), cycle(IDS), cycle(COSTS)):
+            source = self.load_typed(rng, id_type, cost_type)
+            for _ in self.each_setting(rng, 2):
+                walks = self.rising_walks(source, id_type, cost_type)
+                self.assertGreater(len(walks), 30)
+                least, seen, ranked = {}, Counter(), []
+                for target, cost, _ in walks:
+                    least.setdefault(target, cost)
+                    seen[target] += 1
+                    ranked.append((seen[target], (target, cost)))
+                bound = walks[len(walks) // 2][1]
+                for keep, mode, max_cost, expected in [
+                    ("all", "trail", None, walks),
+                    ("all", "walk", bound, [walk for walk in walks if walk[1] <= bound]),
+                    ("all shortest", "walk", None, [walk for walk in walks if walk[1] == least[walk[0]]]),
+                    ("shortest", "walk", None, least.items()),
+                    ("shortest 3", "trail", None, [pair for rank, pair in ranked if rank <= 3]),
+                ]:
+                    ids = ", translate(jsonb_path_query_array(edges, '$[*].id')::text, '[]', '{}')::int[]"
+                    self.assert_rows(expected, f"{id_type} ids, {cost_type} costs", f"""
+                        SELECT target, cost {ids if keep.startswith("all") else ""}
+                        FROM rrdpq_routes_text('edges', NULL, '_ (_ [edge.ts > pred.edge.ts + 300]){{0,2}}',
+                                               ARRAY[%(source)s], NULL, %(mode)s, %(keep)s, 'w', %(max_cost)s,
+                                               '{{id,w}}')
+                        """, source=source, mode=mode, keep=keep, max_cost=max_cost)
+                self.cursor.execute("UPDATE edges SET ts = 999 - ts, w = w - w / 3 WHERE id % 7 = 3")
