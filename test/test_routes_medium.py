@@ -176,3 +176,25 @@ class TypedRoutes(DatabaseTest):
                                                '{{id,w}}')
                         """, source=source, mode=mode, keep=keep, max_cost=max_cost)
                 self.cursor.execute("UPDATE edges SET ts = 999 - ts, w = w - w / 3 WHERE id % 7 = 3")
+
+
+class ManyTargets(DatabaseTest):
+    """What the routes to many targets have in common is worked on once."""
+
+    def test_decimal_places_along_a_chain(self):
+        self.cursor.execute("""
+            CREATE TABLE chain AS SELECT i AS source, i + 1 AS target, round(i / 7.0, i / 5000 + i % 2) AS w
+            FROM generate_series(1, 20000) i""")
+        self.assert_rows(self.rows("SELECT target, (sum(w) OVER (ORDER BY source))::text FROM chain"), "", """
+            SELECT target, cost::text FROM rrdpq_routes('chain', NULL, '_+', '{1}', keep => 'shortest', cost => 'w')""")
+
+    def test_the_cheapest_walks_through_a_hub(self):
+        """From 1 to any leaf: straight through the hub, or round the cheapest spoke once or twice on the way."""
+        self.cursor.execute("""
+            CREATE TABLE star AS SELECT source, target, leaf AS w
+            FROM generate_series(1, 10000) leaf, LATERAL (VALUES (0, leaf), (leaf, 0)) ends (source, target)""")
+        expected = [(leaf, 1 + leaf + detour) for leaf in range(1, 10001) for detour in (0, 2, 4)]
+        for query in "_+", "_* _ _*":
+            self.assert_rows(expected, query, """
+                SELECT target, cost FROM rrdpq_routes('star', NULL, %(query)s, '{1}', NULL, 'walk', 'shortest 3', 'w')
+                WHERE hops %% 2 = 0""", query=query)

@@ -205,15 +205,6 @@ find_extension(Enumerator *walks, const Level *level, const InArc *arc,
 	return new_extension(walks, level, arc);
 }
 
-/* Counting edges too keeps the search out of cycles that cost nothing. */
-static inline bool
-is_nearer(const Enumerator *walks, const InArc *a, const InArc *b)
-{
-	int order = weight_compare(walks->weights, a->through, b->through);
-
-	return order < 0 || (order == 0 && a->hops < b->hops);
-}
-
 static void
 enqueue_extensions(Enumerator *walks, uint32 first)
 {
@@ -266,7 +257,7 @@ extend(Enumerator *walks)
 						 ? new_extension(walks, level, arc)
 						 : find_extension(walks, level, arc, first);
 			add_member(walks, suffix, arc->from, estimate);
-			if (best == NULL || is_nearer(walks, arc, best))
+			if (best == NULL || in_arc_compare(walks->weights, arc, best) < 0)
 			{
 				best = arc;
 				nearest = suffix - walks->suffixes.items;

@@ -27,13 +27,14 @@ typedef struct EqualRows
 } EqualRows;
 
 Reverse *
-reverse_create(const Dijkstra *search, Budget *budget)
+reverse_create(const Dijkstra *search, int64 enough, Budget *budget)
 {
 	Reverse *reverse = budget_array(budget, Reverse, 1);
 
 	reverse->search = search;
 	reverse->weights = search->weights;
 	reverse->budget = budget;
+	reverse->enough = enough;
 	reverse->in_arcs = budget_array(budget, InArcs *, search->vertices.count);
 	reverse->in_closure = budget_array(budget, uint32, search->vertices.count);
 	interner_init(&reverse->row_keys, budget);
@@ -137,6 +138,38 @@ gather_from(Reverse *reverse, uint32 member, uint32 mark)
 	return starts;
 }
 
+static int
+compare_arcs(const void *a, const void *b, void *weights)
+{
+	CHECK_FOR_INTERRUPTS();
+	return in_arc_compare(weights, a, b);
+}
+
+/*
+ * Each of the nearest passages ends a walk of its own, so the k cheapest walks
+ * need only k of them.  The rest of a hub's would be tried for every target.
+ */
+static void
+keep_nearest(Reverse *reverse, uint32 mark)
+{
+	InArc *arcs = reverse->gathered.items;
+	uint32 kept = 0;
+
+	qsort_arg(arcs, reverse->gathered.count, sizeof(InArc), compare_arcs,
+			  reverse->weights);
+	for (int64 passages = 0;
+		 passages < reverse->enough && kept < reverse->gathered.count; kept++)
+	{
+		uint32 passage = arcs[kept].passage;
+		uint32 *counted = &reverse->rows.items[PASSAGE_ROW(passage)]
+							   .counted[PASSAGE_DIRECTION(passage)];
+
+		passages += *counted != mark;
+		*counted = mark;
+	}
+	reverse->gathered.count = kept;
+}
+
 InArcs *
 reverse_gather(Reverse *reverse, uint32 vertex)
 {
@@ -150,6 +183,8 @@ reverse_gather(Reverse *reverse, uint32 vertex)
 	vector_push(reverse->budget, reverse->closure, vertex);
 	for (uint32 i = 0; i < reverse->closure.count; i++)
 		starts |= gather_from(reverse, reverse->closure.items[i], vertex + 1);
+	if (reverse->gathered.count > reverse->enough)
+		keep_nearest(reverse, vertex + 1);
 
 	arcs = budget_alloc(reverse->budget,
 						offsetof(InArcs, items) +

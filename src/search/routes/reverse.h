@@ -32,7 +32,8 @@ typedef struct InArcs
 typedef struct EdgeRow
 {
 	const Scalar *cells;
-	uint32 twin; /* the next row that is equal to it, or NO_LINK */
+	uint32 twin;	   /* the next row that is equal to it, or NO_LINK */
+	uint32 counted[2]; /* by Direction: the last vertex to keep it, plus one */
 
 	/* For enumerate.c. */
 	uint32 depth;	  /* where the present walk has it; 0 if nowhere */
@@ -47,6 +48,7 @@ typedef struct Reverse
 	VECTOR(EdgeRow) rows;
 
 	/* For reverse.c. */
+	int64 enough;
 	InArcs **in_arcs; /* by vertex; made when first needed */
 	Interner row_keys;
 	VECTOR(struct EqualRows) equal_rows; /* by key */
@@ -62,13 +64,26 @@ typedef struct Reverse
 	struct Lookback *lookback;
 } Reverse;
 
-/* Lives in the budget, and is good until the search goes on. */
-extern Reverse *reverse_create(const Dijkstra *search, Budget *budget);
+/*
+ * Lives in the budget, and is good until the search goes on.  It may leave out
+ * a walk if it has "enough" others to the same vertex that cost no more.
+ */
+extern Reverse *reverse_create(const Dijkstra *search, int64 enough,
+							   Budget *budget);
+
+/* Counting edges too keeps a search out of cycles that cost nothing. */
+static inline int
+in_arc_compare(Weights *weights, const InArc *a, const InArc *b)
+{
+	int order = weight_compare(weights, a->through, b->through);
+
+	return order != 0 ? order : (a->hops > b->hops) - (a->hops < b->hops);
+}
 
 /* The slow path of reverse_arcs(). */
 extern InArcs *reverse_gather(Reverse *reverse, uint32 vertex);
 
-/* All arcs by whose edge a walk comes to the vertex.  This may add rows. */
+/* The arcs by whose edge a walk comes to the vertex.  This may add rows. */
 static inline InArcs *
 reverse_arcs(Reverse *reverse, uint32 vertex)
 {

@@ -329,16 +329,7 @@ routes_legs(Routes *routes, uint32 index)
 Datum
 routes_cost(Routes *routes, uint32 index)
 {
-	const FoundRoute *route = &routes->selection->routes.items[index];
-	int places = route->hops > 0 ? weight_places(&routes->weights, NULL) : 0;
-
-	if (places < 0)
-	{
-		const LegVector *legs = routes_legs(routes, index);
-
-		for (uint32 i = 0; i < legs->count; i++)
-			places = Max(places,
-						 weight_places(&routes->weights, legs->items[i].cells));
-	}
-	return weight_to_numeric(&routes->weights, route->cost, places);
+	return weight_to_numeric(&routes->weights,
+							 routes->selection->routes.items[index].cost,
+							 selection_places(routes->selection, index));
 }

@@ -73,7 +73,7 @@ selection_start(Selection *selection, DijkstraTask task)
 	selection->ntargets = task.goal != NO_NODE ? 1
 						  : task.targets	   ? task.targets->nodes.count
 											   : PG_UINT32_MAX;
-	selection->target = 0;
+	selection->target = selection->places.count = 0;
 	selection->enumerating = false;
 	selection->is_finite = mode != MODE_WALK ||
 						   selection->options->selector == KEEP_SHORTEST ||
@@ -135,6 +135,60 @@ selection_trace(const Selection *selection, uint32 index, LegVector *legs,
 	}
 }
 
+/* Routes share the branches of the tree, so each vertex is worked out once. */
+static int
+places_in_tree(Selection *selection, uint32 vertex)
+{
+	const Dijkstra *search = selection->horizon.search;
+	int places;
+
+	while (selection->places.count < search->vertices.count)
+		vector_push(selection->budget, selection->places, -1);
+	selection->branch.count = 0;
+	while (vertex != NO_LINK && selection->places.items[vertex] < 0)
+	{
+		CHECK_FOR_INTERRUPTS();
+		vector_push(selection->budget, selection->branch, vertex);
+		vertex = search->arcs.items[search->vertices.items[vertex].arcs].from;
+	}
+	places = vertex == NO_LINK ? 0 : selection->places.items[vertex];
+	while (selection->branch.count > 0)
+	{
+		const RouteArc *arc;
+
+		vertex = selection->branch.items[--selection->branch.count];
+		arc = &search->arcs.items[search->vertices.items[vertex].arcs];
+		if (arc->port >= 0)
+			places = Max(places, weight_places(search->weights,
+											   dijkstra_cells(search, arc)));
+		selection->places.items[vertex] = places;
+	}
+	return places;
+}
+
+int
+selection_places(Selection *selection, uint32 index)
+{
+	const Dijkstra *search = selection->horizon.search;
+	const FoundRoute *route = &selection->routes.items[index];
+	int places = route->hops > 0 ? weight_places(search->weights, NULL) : 0;
+
+	if (places >= 0)
+		return places;
+	if (search->kept == ARCS_ONE)
+		return places_in_tree(selection, route->trace);
+	for (uint32 i = 0; i < route->hops; i++)
+	{
+		uint32 row =
+			PASSAGE_ROW(selection->legs.items[route->trace + i].passage);
+
+		places = Max(places,
+					 weight_places(search->weights,
+								   selection->reverse->rows.items[row].cells));
+	}
+	return places;
+}
+
 /* ---- Enumerated walks ---- */
 
 static void
@@ -142,6 +196,15 @@ widen(Selection *selection)
 {
 	horizon_widen(&selection->horizon);
 	selection->reverse = NULL;
+}
+
+/* Another mode may refuse any number of the cheapest walks. */
+static int64
+walks_needed(const RouteOptions *options)
+{
+	return options->mode == MODE_WALK && options->selector == KEEP_SHORTEST
+			   ? options->count
+			   : PG_INT64_MAX;
 }
 
 static void
@@ -152,8 +215,9 @@ need_reverse(Selection *selection)
 	if (selection->reverse_memory == NULL)
 		selection->reverse_memory = budget_child(selection->budget);
 	budget_reset(selection->reverse_memory);
-	selection->reverse =
-		reverse_create(selection->horizon.search, selection->reverse_memory);
+	selection->reverse = reverse_create(selection->horizon.search,
+										walks_needed(selection->options),
+										selection->reverse_memory);
 	selection->walks =
 		enumerator_create(selection->reverse, selection->options->mode);
 }

@@ -28,6 +28,9 @@ typedef struct Selection
 	bool enumerating;
 	bool is_finite; /* known to be, for all targets */
 
+	VECTOR(int) places; /* by vertex of the tree; -1 until it is asked for */
+	VECTOR(uint32) branch;
+
 	Budget *reverse_memory;
 	Reverse *reverse; /* NULL once the search has gone on */
 	Enumerator *walks;
@@ -51,5 +54,8 @@ extern bool selection_next(Selection *selection, uint32 wanted);
 /* The legs of one of them, from the last to the first, in "budget". */
 extern void selection_trace(const Selection *selection, uint32 index,
 							LegVector *legs, Budget *budget);
+
+/* The most decimal places that the cost of any of its edges has. */
+extern int selection_places(Selection *selection, uint32 index);
 
 #endif
