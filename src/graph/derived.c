@@ -1,7 +1,6 @@
 /*
  * derived.c
- *	  Memoization of a function of the nodes, which becomes a table once it
- *pays.
+ *	  Memoization of a function of the nodes, made a table once that pays.
  *
  * A search that meets 10 nodes of a million computes 10 values of exists(a).
  * One that meets a good part of them has them all computed, in order, and from

@@ -150,8 +150,7 @@ graph_borrows(const Graph *graph, const void *array)
 	return (uintptr_t) array - (uintptr_t) graph->image < graph->image_size;
 }
 
-/* Makes these private, so that they can be changed; with "columns", those too.
- */
+/* Makes presence and tallies writable; with "columns", those too. */
 extern void graph_own_presence(Graph *graph, bool columns);
 
 /* Only before any node with an id in a new space is added. */

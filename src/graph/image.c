@@ -7,7 +7,7 @@
  * adjacency.  Only its dictionaries are copied.
  *
  * Invariant: nothing writes to a borrowed array.  Whatever changes a node first
- * calls graph_own(), and edges change only in an overlay.
+ * calls graph_own_presence(), and edges change only in an overlay.
  */
 #include "postgres.h"
 
@@ -211,8 +211,7 @@ graph_image_write(const Graph *graph, char *image)
 	return cursor.offset;
 }
 
-/* The next piece, in place of an array that is freed if it was the graph's own.
- */
+/* The next piece, in place of an array, which is freed unless borrowed. */
 static void *
 replace(const Graph *graph, void *array, Cursor *cursor, Size size)
 {

@@ -249,7 +249,7 @@ rebuild_list(Graph *graph, Adjacency *adjacency, int ncells, Change *begin,
 		room += Max(change->count, 0);
 	new.cells = budget_alloc(overlay->budget,
 							 room * (ncells * sizeof(Scalar) + sizeof(NodeId)));
-	new.ends = (const NodeId *) (new.cells + room *ncells);
+	new.ends = (const NodeId *) &new.cells[room * ncells];
 	append_survivors(&new, old, ncells, begin, end);
 	for (const Change *change = begin; change < end; change++)
 	{

@@ -12,8 +12,7 @@
 extern bool overlay_apply(Graph *graph, EdgeSet *set, EdgeBuffer *added,
 						  EdgeBuffer *removed);
 
-/* For graph.c: makes room for nodes that a borrowed adjacency has no span for.
- */
+/* For graph.c: makes room for nodes beyond a borrowed adjacency's spans. */
 extern void overlay_grow(Graph *graph, Adjacency *adjacency, uint32 capacity);
 
 /* Frees it, once the arrays have the changes. */

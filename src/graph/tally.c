@@ -5,8 +5,7 @@
  * A node is present while it has one row, and a duplicate while it has more.
  * That happens in passing whenever an update's new row comes before its old one
  * goes.  The values of a duplicate's rows are summed by exclusive or: after
- * adding 5 and 9 and removing 5, the sum is 9, the value of the row that is
- *left.
+ * adding 5 and 9 and removing 5, the sum is 9, the remaining row's value.
  *
  * Invariant: a present node has its row's values, and a duplicate those of some
  * row that it has had.

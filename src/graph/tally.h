@@ -1,5 +1,4 @@
-/* tally.h: the presence of nodes in a graph from which rows are also removed.
- */
+/* tally.h: the presence of nodes in a graph whose rows come and go. */
 #ifndef RRDPQ_TALLY_H
 #define RRDPQ_TALLY_H
 

@@ -17,8 +17,7 @@ typedef struct Answers
 	int nvariables;
 	bool none;
 
-	/* The caller may set this: it drops answers whose first two nodes differ.
-	 */
+	/* For the caller to set: drops answers whose first two nodes differ. */
 	bool ends_agree;
 } Answers;
 
@@ -28,8 +27,7 @@ extern void answers_init(Answers *answers, Evaluation *evaluation, Goal goal);
 /* Borrows the domains, which are indexed by variable.  May be called again. */
 extern void answers_start(Answers *answers, Domain *const *domains);
 
-/* Gives each answer once, or once a route; the run is good until the next call.
- */
+/* Gives each answer once, or once a route; a run lasts until the next call. */
 extern bool answers_next(Answers *answers, Run *run);
 
 /* The node that a variable has in one answer of a run. */

@@ -29,8 +29,7 @@ typedef enum Strategy
 	STRATEGY_DIJKSTRA = 1 << 20, /* only ever reported */
 	STRATEGY_BACKJUMP = 1 << 21,
 
-	/* The optimizer's rewrites: each can be forbidden, and the costly forced.
-	 */
+	/* The optimizer's rewrites: all can be forbidden, the costly forced. */
 	STRATEGY_NO_SEEDS = 1 << 22,
 	STRATEGY_SEEDS = 1 << 23,
 	STRATEGY_NO_CYCLES = 1 << 24,

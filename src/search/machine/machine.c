@@ -228,8 +228,7 @@ assume(Machine *machine, Obligations obligations, int target)
 				target);
 		else
 		{
-			/* "x = 0 or 1 / x > 2" may come to its second part only if x <> 0.
-			 */
+			/* "x = 0 or 1 / x > 2" may divide only if x <> 0. */
 			for (int i = 0; i < formula->nargs; i++)
 				assume(machine,
 					   (Obligations){&(Obligations){&obligations,

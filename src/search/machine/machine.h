@@ -85,8 +85,7 @@ extern Machine *machine_create(Evaluation *evaluation,
 							   const Automaton *automaton, Budget *budget,
 							   bool prunes);
 
-/* Whether its controls take so much memory that the next seed needs a new one.
- */
+/* Whether its controls take so much memory that it is time for a new one. */
 extern bool machine_is_bloated(const Machine *machine);
 
 /* The slow path of machine_move(). */

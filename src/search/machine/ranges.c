@@ -175,8 +175,7 @@ split_conjuncts(Machine *machine, Conjunct conjunct, Conjuncts *conjuncts)
 			conjuncts);
 }
 
-/* The tests that every run makes on entering the target, and what outlives
- * them. */
+/* The tests that all runs make on entering the target; fills "passed_on". */
 static Conjuncts
 gather_conjuncts(Machine *machine, RangeScan *scan)
 {
@@ -456,8 +455,7 @@ stretch_of(const Lookup *lookup, int number, bool holds)
 	return result;
 }
 
-/* Whether an edge would settle something that the loaded configuration left
- * open. */
+/* Whether an edge would settle what the loaded configuration left open. */
 static bool
 has_open_ends(const Machine *machine, const RangeScan *scan)
 {

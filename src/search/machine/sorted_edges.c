@@ -107,8 +107,7 @@ edge_order_get(Evaluation *evaluation, int port, const SortKeys *keys)
 	return evaluation->edge_orders = order;
 }
 
-/* A cell that is neither a value nor NULL must meet its test, to be reported.
- */
+/* A cell that stands for an error must meet its test, to be reported. */
 static bool
 has_plain_keys(const EdgeOrder *order, Edges edges, int ncells)
 {

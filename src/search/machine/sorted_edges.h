@@ -1,5 +1,4 @@
-/* sorted_edges.h: copies of nodes' edges, in the order of some of their cells.
- */
+/* sorted_edges.h: copies of nodes' edges, ordered by some of their cells. */
 #ifndef RRDPQ_SORTED_EDGES_H
 #define RRDPQ_SORTED_EDGES_H
 

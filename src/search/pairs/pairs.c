@@ -145,8 +145,7 @@ is_time_to_share(const Pairs *pairs)
 		return pairs->next_seed == pairs->share_from ||
 			   (pairs->share_from != PG_UINT32_MAX && pairs->emitted > MAX_RUN);
 
-	/* Much work is no waste if it gives as many answers, and as fast as lanes.
-	 */
+	/* Work is no waste if it gives answers about as fast as lanes would. */
 	if (!pairs->search->automaton->has_bounds)
 		work -= (double) REPEATED_WORK * (double) pairs->emitted;
 	return pairs->next_seed <= pairs->seeds->nodes.count / 2 &&

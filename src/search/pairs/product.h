@@ -28,8 +28,7 @@ typedef struct Product
 /* Whether the automaton can do without pruning, as a shared product must. */
 extern bool product_is_shared(const Automaton *automaton);
 
-/* Work for each node, or each answer, beyond which seeds must be repeating it.
- */
+/* Work for each node or answer, beyond which seeds must be repeating it. */
 #define REPEATED_WORK 32
 
 /* Whether searches for single seeds have cost about what a product would. */

@@ -5,9 +5,9 @@
  * Take "member* viewer child*", from a user to a folder.  Going up from the
  * user through "member" is cheap, and so is going up from the folder against
  * "child"; the same edges the other way fan out.  So each side keeps a queue
- *for each state and port, and the cheapest queue goes next.  Once those two
- *have run dry, every matching walk must cross a "viewer" edge between what they
- * found.  One side reads those edges, and no other queue is ever looked at.
+ * for each state and port, and the cheapest queue goes next.  Once those two
+ * have run dry, every matching walk must cross a "viewer" edge between their
+ * finds.  One side reads those edges, and no other queue is ever looked at.
  *
  * A node is read only up to a limit, which is what the other side would cost.
  * If it has more edges, its queue has proved wide, and waits.
@@ -347,8 +347,7 @@ read_batch(Machine *machine, const Queue *queue, const NodeId *batch,
 							backlog, machine->automaton->reads_nodes);
 }
 
-/* The node's edges or, if that is above the limit, perhaps fewer than it has.
- */
+/* The number of the node's edges; one above the limit may be a guess. */
 static double
 count_edges(Subgraph *subgraph, const Queue *queue, NodeId node, double limit)
 {

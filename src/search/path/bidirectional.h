@@ -1,5 +1,4 @@
-/* bidirectional.h: whether any walk joins two sets of nodes, searching from
- * both. */
+/* bidirectional.h: whether a walk joins two sets of nodes, from both ends. */
 #ifndef RRDPQ_BIDIRECTIONAL_H
 #define RRDPQ_BIDIRECTIONAL_H
 

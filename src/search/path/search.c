@@ -91,7 +91,6 @@ forget_entries(Search *search)
 	search->entries.count = search->extras.count = 0;
 	search->expanded = search->arrived = search->level_end = 0;
 	search->next_level = 0;
-
 	search->level_closed = false;
 }
 
@@ -333,7 +332,6 @@ search_advance(Search *search)
 		search->arrived == search->entries.count)
 	{
 		search->level_end = search->arrived;
-
 		search->last_width = search->level_end - search->expanded;
 		search->level_closed = true;
 		search->pulled = NO_CONTROL;

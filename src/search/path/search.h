@@ -41,8 +41,10 @@ typedef struct Search
 	uint32 arrived;
 	uint32 level_end;
 	bool level_closed;
-	ControlId
-		pulled; /* its entries in this level are expanded, or NO_CONTROL */
+
+	/* A control whose entries in this level are expanded, or NO_CONTROL. */
+	ControlId pulled;
+
 	uint32 last_width; /* of the level last closed */
 	double next_level; /* a guess at the width of the one after the newest */
 

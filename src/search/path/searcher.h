@@ -21,10 +21,10 @@ typedef struct Searcher
 	uint32 ports[2];
 	Bidirectional *bidirectional;
 	bool bidirectional_tried;
+
 	/* For cycles.c. */
 	NodeMap cycles;
-	uint64
-		cycle_work; /* on single nodes, since they were last decided together */
+	uint64 cycle_work;	  /* on single nodes, since any were decided together */
 	bool cycles_unshared; /* that was tried, and could not be done */
 } Searcher;
 

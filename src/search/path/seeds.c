@@ -8,8 +8,7 @@
  * from whichever end has fewer.
  *
  * Ids cost nothing to find.  An index or a scan is used only if no end is
- *bound, or if searching from the bound one is expected to cost more than a
- *scan.
+ * bound, or if a search from the bound one is likely to cost more than a scan.
  *
  * Invariant: a domain has every node that passes the end's condition.  The
  * automaton still makes its tests, so it may have more.

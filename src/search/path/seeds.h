@@ -1,5 +1,4 @@
-/* seeds.h: the nodes that a query's own tests allow at the ends of its atoms.
- */
+/* seeds.h: the nodes that a query's own tests allow at its atoms' ends. */
 #ifndef RRDPQ_SEEDS_H
 #define RRDPQ_SEEDS_H
 
