@@ -14,8 +14,8 @@
 
 #include "miscadmin.h"
 
-#include "graph/adjacency.h"
 #include "search/branch.h"
+#include "search/machine/frontier.h"
 #include "search/plan/plan.h"
 
 /* What starting a search costs, in configurations. */
@@ -79,16 +79,9 @@ choose_seeds(Evaluation *evaluation, const Automaton *mirror)
 							seeds.count, 0, false);
 	for (uint32 i = 0; i < seeds.count; i++)
 	{
-		uint32 edges = 0;
-
 		CHECK_FOR_INTERRUPTS();
-		for (uint32 left = ports; left != 0; left &= left - 1)
-			edges |= adjacency_edges(
-						 subgraph_adjacency(subgraph, __builtin_ctz(left)),
-						 subgraph->ncells, seeds.items[i])
-						 .count;
 		seeds.items[kept] = seeds.items[i];
-		kept += edges != 0;
+		kept += frontier_degree(subgraph, seeds.items[i], ports) != 0;
 	}
 	seeds.count = kept;
 	return seeds;

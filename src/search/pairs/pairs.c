@@ -90,12 +90,11 @@ static void
 plan_sharing(Pairs *pairs, const Automaton *automaton)
 {
 	uint32 forced = pairs->searcher.evaluation->forced;
-	bool can_share = !(forced & STRATEGY_SINGLE);
 	bool is_forced = (forced & (STRATEGY_CONDENSE | STRATEGY_LANES)) != 0;
 
 	pairs->share_from = PG_UINT32_MAX;
 	pairs->shares_if_repeating = false;
-	if (!can_share ||
+	if ((forced & STRATEGY_SINGLE) ||
 		(pairs->seeds->nodes.count < MIN_SHARED_SEEDS && !is_forced) ||
 		!product_is_shared(automaton))
 		return;

@@ -239,7 +239,6 @@ closure_next(Closure *closure, PairGroup *group)
 	for (group->count = 0; group->count == 0;)
 	{
 		uint32 seed = closure->next_seed;
-		uint32 component;
 
 		CHECK_FOR_INTERRUPTS();
 		if (closure->next_end < closure->ends.count)
@@ -253,9 +252,11 @@ closure_next(Closure *closure, PairGroup *group)
 			index_ends(closure);
 			make_lanes(closure);
 		}
-		else if (closure->next_seed++,
-				 (component = closure->graph->of_seed[seed]) != NO_COMPONENT)
+		else
 		{
+			uint32 component = closure->graph->of_seed[closure->next_seed++];
+
+			Assert(component != NO_COMPONENT);
 			if (component != closure->traversed)
 				traverse(closure, component, seed + 1);
 			*group = (PairGroup){closure->seeds[seed], false, closure->found,

@@ -20,7 +20,10 @@ extern Closure *closure_create(Evaluation *evaluation,
 							   const Condensation *graph, const NodeId *seeds,
 							   uint32 nseeds, Goal goal, Budget *budget);
 
-/* Gives each pair once; the group is good until the next call. */
+/*
+ * Gives each pair once; the group is good until the next call.  The seeds must
+ * come from condensation_group_seeds().
+ */
 extern bool closure_next(Closure *closure, PairGroup *group);
 
 /* In place of that: sets the flag of each seed that reaches itself. */
