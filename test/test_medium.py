@@ -175,6 +175,11 @@ class WideLevels(DatabaseTest):
                 self.assertEqual((len(rows), sorted(expected ^ set(rows))[:5]), (len(expected), []))
                 self.assertEqual(self.value(f"SELECT rrdpq_count{call}", query=query, sources=sources), len(expected))
 
+    def explain(self, query):
+        [plan] = self.value("""EXPLAIN (ANALYZE, FORMAT JSON)
+            SELECT * FROM rrdpq_eval('edges', 'nodes', %(query)s, '{2}')""", query=query)
+        return find_scan(plan["Plan"])
+
     def test_levels_agree_with_a_plain_search(self):
         for query, search in WIDE_QUERIES.items():
             self.check(query, [1, 2, 29, 47], self.pairs([1, 2, 29, 47], *search), "shared", "shared,pull", "scan,push")
@@ -182,9 +187,7 @@ class WideLevels(DatabaseTest):
     def test_a_wide_level_is_pulled_unasked(self):
         self.cursor.execute("SET rrdpq.debug_strategy = shared")
         for query in "_+", "_* [cur.id = first.k]":
-            [plan] = self.value("""EXPLAIN (ANALYZE, FORMAT JSON)
-                SELECT * FROM rrdpq_eval('edges', 'nodes', %(query)s, '{2}')""", query=query)
-            self.assertIn("pull", find_scan(plan["Plan"])["Method"], query)
+            self.assertIn("pull", self.explain(query)["Method"], query)
 
     def test_seeds_that_remember_different_values_share_a_level(self):
         """Only one search from all the sources finds the targets alone."""
@@ -205,6 +208,8 @@ class WideLevels(DatabaseTest):
         """Parallel edges that differ in a cell, or in nothing, must go one at a time."""
         query = "_ [edge.ts < 2]"
         search = (lambda x: [0], lambda m, x, e, y: [1] * (m == 0 and known(e.ts) and e.ts < 2), lambda m, y: m)
+        self.cursor.execute("SET rrdpq.debug_strategy = shared")
+        self.explain(query)
         for write in ["INSERT INTO edges SELECT * FROM edges WHERE source = 2 AND target % 16 = 0",
                       """DELETE FROM edges WHERE ctid IN (
                              SELECT max(ctid) FROM edges WHERE source = 2 AND target % 8 = 0 GROUP BY target)""",
@@ -212,5 +217,7 @@ class WideLevels(DatabaseTest):
                          INSERT INTO edges SELECT * FROM edges WHERE source = 2 AND target % 40 = 2""",
                       "UPDATE edges SET ts = 3 - ts WHERE source < 3 AND target % 50 = 0"]:
             self.cursor.execute(write)
+            # A graph that cannot be patched is given up, and the answers are right all the same.
+            self.assertEqual(self.explain(query)["Shared Copy"], "used")
             self.read_graph()
             self.check(query, [1, 2], self.pairs([1, 2], *search), "shared")
