@@ -4,7 +4,7 @@
  *
  * Adding "b", "a" and "b" again gives 0, 1 and 0.  So labels, values, slots and
  * frames can all be compared by number.  simplehash.h would keep the keys in
- *the table and move them.
+ * the table and move them.
  *
  * Invariant: a string is copied once, stays put, and can be found again from
  * its number.

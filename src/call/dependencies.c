@@ -11,7 +11,7 @@
  * finds too little only where a user's function reads a table.
  *
  * The view of a large schema takes milliseconds to walk, so what was found for
- *a relation is kept until any of it changes.
+ * a relation is kept until any of it changes.
  */
 #include "postgres.h"
 

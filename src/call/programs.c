@@ -3,7 +3,7 @@
  *	  The automaton cache, in two levels: by text, and by shape.
  *
  * A text that comes again and again costs a lookup.  One that differs from such
- *a text only in its literals, as the results of rrdpq_bind() do, is parsed but
+ * a text only in its literals, as the results of rrdpq_bind() do, is parsed but
  * not compiled.  A program depends on nothing but its text and what is wanted
  * of the edges, so entries leave only to make room.
  */
@@ -189,8 +189,7 @@ program_get_with(const char *text, const EdgeValues *values, Budget *budget)
 		entry->value = (Program *) program;
 		entry->ready = true;
 
-		/* What is pinned is not evicted, so a large template must not stay so.
-		 */
+		/* Its pin would keep a large template from being evicted. */
 		entry->stale = is_large;
 	}
 	pfree(key.data);

@@ -4,9 +4,12 @@
  *
  * "source::int = 1" holds of the texts '1' and '01'.  If the ids are integers,
  * only the first is the text of one, and the search may start there.  If they
- * are strings it may not.  The same goes for "rrdpq_key(source, 'film')::int =
- *1", which gives the id film:1 only if each part whose ids can begin with
- *"film:" makes them as 'film:' || an integer.
+ * are strings it may not.  The same goes for
+ *
+ *	  rrdpq_key(source, 'film')::int = 1
+ *
+ * which gives the id film:1 only if each part whose ids can begin with "film:"
+ * makes them as 'film:' || an integer.
  */
 #include "postgres.h"
 

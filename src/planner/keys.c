@@ -1,7 +1,6 @@
 /*
  * keys.c
- *	  Matching conditions to a call's id columns, as indxpath.c does to an
- *index.
+ *	  Matching conditions to a call's id columns, as in indxpath.c.
  *
  * A key compares an id column with a value that the call does not supply: a
  * constant, a parameter or a column of another relation.

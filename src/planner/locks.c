@@ -3,9 +3,9 @@
  *	  A call's constant relations, put into the plan's range table.
  *
  * The server locks a statement's tables, when it plans it or takes its plan
- *from the cache, and only then takes the snapshot to run it under.  A call that
- * locked its relations when it ran could wait for a rewrite or a reload, and
- * then see none of the new rows.
+ * from the cache, and only then takes the snapshot to run it under.  A call
+ * that locked its relations when it ran could wait for a rewrite or a reload,
+ * and then see none of the new rows.
  *
  * So each query level is searched for calls once it has been planned, when
  * functions have been inlined and parameters folded.  What they may read is

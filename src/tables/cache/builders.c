@@ -41,8 +41,7 @@ tag_of(CopyKey key)
 	return tag;
 }
 
-/* It polls, so that the wait can end neither in a deadlock nor in lock_timeout.
- */
+/* It polls, so that the wait ends in neither a deadlock nor lock_timeout. */
 bool
 build_lock(CopyKey key, double patience)
 {

@@ -32,8 +32,7 @@
 /* So many nodes are looked up to see if they are as wide as those before. */
 #define SAMPLED_NODES 16
 
-/* The share of a relation that may lack an index, for it to count as having
- * one. */
+/* A relation counts as indexed if at most this share of it is not. */
 #define UNINDEXED_ALLOWANCE 0.1
 
 /* What a scan holds at its peak, besides cells and columns. */
@@ -117,8 +116,7 @@ spans_all_parts(const Table *table, uint32 sets)
 	return true;
 }
 
-/* Without a node relation, a scan of all parts also finds the nodes if needed.
- */
+/* Without a node relation, a scan of all parts can also find the nodes. */
 static void
 scan_edges(Loader *loader, uint32 wanted)
 {

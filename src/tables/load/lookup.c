@@ -171,8 +171,7 @@ run_probe(Loader *loader, const PartLookup *lookup, uint32 nkeys, uint32 limit)
 
 	if (!probe->partial && !id_source_may_collide(lookup->id, lookup->inverted))
 	{
-		/* The ids are sorted, but that of a uuid is only its place in a pool.
-		 */
+		/* The ids are sorted, but a uuid's is only its place in a pool. */
 		if (has_uuid_keys(lookup))
 			sort_uuids(loader->keys.items, nkeys);
 		return probe->run(probe, loader->keys.items, (int) nkeys, limit);

@@ -1,5 +1,4 @@
-/* lookup.h: reading the rows of given nodes from all parts that may have some.
- */
+/* lookup.h: reading given nodes' rows from each part that may have any. */
 #ifndef RRDPQ_LOOKUP_H
 #define RRDPQ_LOOKUP_H
 

@@ -4,9 +4,9 @@
  *
  * A graph is a selection and a projection of each part, so a change to a table
  * becomes a change to the graph by the very steps that load a row.  When the
- *row (7, 'a', 9) is updated to (7, 'b', 9), both versions pass the part's
- *filter and rows.c.  The old one lands among the removals of the set for "a",
- *and the new one among the additions of the set for "b".
+ * row (7, 'a', 9) is updated to (7, 'b', 9), both versions pass the part's
+ * filter and rows.c.  The old one lands among the removals of the set for "a",
+ * and the new one among the additions of the set for "b".
  *
  * Invariant: the graph is the one that loading all rows added, and not removed
  * since, would give, but for absent nodes that no edge names.

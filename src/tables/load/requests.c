@@ -8,7 +8,7 @@
  *		SELECT 'actor:' || actor_id, 'cast', 'film:' || film_id, year FROM roles
  *
  * a row's values are actor_id, film_id and year.  Its label is known in
- *advance, and for a query that crosses no such edge the part is never read.
+ * advance, and for a query that crosses no such edge the part is never read.
  */
 #include "postgres.h"
 

@@ -16,8 +16,7 @@
 #include "tables/load/seeds.h"
 #include "tables/read/open.h"
 
-/* The share of a part's scan that finding and then reading its nodes may cost.
- */
+/* The share of a part's scan that finding and reading its nodes may cost. */
 #define LOOKUP_ALLOWANCE 0.5
 
 typedef struct Finder

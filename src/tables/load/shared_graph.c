@@ -4,7 +4,7 @@
  *
  * A shared graph is a checkpoint, and the logs of its tables' copies lead on
  * from it.  A session borrows the image, replays the logs, and then applies
- *what it finds changed in the heap itself:
+ * what it finds changed in the heap itself:
  *
  *	  image at log position 40  ->  copies at 55  ->  this snapshot
  *
@@ -13,7 +13,7 @@
  * replay, it publishes a new one between the two steps.
  *
  * Invariant: a published image is exactly the graph of its tables' copies at
- *the positions that it names.  It owes nothing to any snapshot.
+ * the positions that it names.  It owes nothing to any snapshot.
  *
  * So expressions run on rows that the caller may not see, or that its search
  * would never reach.  Their errors are therefore not the caller's: after one,
@@ -27,8 +27,7 @@
 #include "tables/load/maintain.h"
 #include "tables/load/shared_graph.h"
 
-/* A new image is due when the rows to replay are this share of all, and more.
- */
+/* A new image is due when the rows to replay pass this share of all. */
 #define REPLAY_SHARE 4096
 #define MIN_REPLAY 256
 
@@ -93,8 +92,7 @@ image_offset(const GraphDefinition *definition)
 					definition->text.len);
 }
 
-/* The ids and values of rows that are gone stay in a graph until it is rebuilt.
- */
+/* Ids and values of rows that are gone stay in a graph until it is rebuilt. */
 static uint64
 count_entries(const Graph *graph)
 {
@@ -112,8 +110,7 @@ position_of(const Checkpoint *checkpoint, const TableCopy *copy)
 	return NULL;
 }
 
-/* Whether the checkpoint is of this definition, and the logs lead on from it.
- */
+/* Whether the checkpoint has this definition, and the logs lead on from it. */
 static bool
 can_replay(const Opening *opening)
 {
@@ -449,8 +446,7 @@ try_open(Opening *opening)
 	return opening->loader;
 }
 
-/* What was spent has bought this try.  A fault of the rows will not pass soon.
- */
+/* What was spent has bought this try.  A fault of the rows is slow to pass. */
 static void
 put_off(const GraphDefinition *definition, const char *objection)
 {
@@ -472,8 +468,7 @@ shared_graph_open(Loader *first, const GraphDefinition *definition)
 	if (first->nodes.reader)
 		reader_check_role(first->nodes.reader);
 
-	/* A graph that the session could not resume is dropped, so twice will do.
-	 */
+	/* A graph that could not be resumed is dropped, so twice will do. */
 	while (loader == NULL && first->sharing->objection == NULL)
 	{
 		MemoryContext holder = AllocSetContextCreate(

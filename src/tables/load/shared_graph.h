@@ -1,5 +1,4 @@
-/* shared_graph.h: a loader whose graph is all there, mostly in shared memory.
- */
+/* shared_graph.h: a loader with a whole graph, mostly in shared memory. */
 #ifndef RRDPQ_SHARED_GRAPH_H
 #define RRDPQ_SHARED_GRAPH_H
 
