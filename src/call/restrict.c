@@ -12,8 +12,8 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/typcache.h"
 #include "utils/numeric.h"
+#include "utils/typcache.h"
 
 #include "call/call.h"
 
@@ -54,14 +54,6 @@ add_text(const Restriction *restriction, char *id)
 	pfree(id);
 }
 
-static int64
-integer_of(Oid type, Datum key)
-{
-	if (type == INT8OID)
-		return DatumGetInt64(key);
-	return type == INT4OID ? DatumGetInt32(key) : DatumGetInt16(key);
-}
-
 static char *
 text_of(Oid type, Datum value)
 {
@@ -87,8 +79,8 @@ add_value(const Restriction *restriction, const SearchKey *key, Datum value)
 				 psprintf("%s:%s", key->table, text_of(key->type, value)));
 	else if (type_is_integer(key->type) &&
 			 (type_is_integer(own) || loader->binding->ids.type.oid == INT8OID))
-		add_node(restriction,
-				 loader_node_of_integer(loader, integer_of(key->type, value)));
+		add_node(restriction, loader_node_of_integer(
+								  loader, widen_integer(key->type, value)));
 	else if (key->type == own && own != RECORDOID)
 		add_node(restriction, loader_node_of_value(loader, value));
 	else
@@ -161,7 +153,7 @@ call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 		restrict_to_values(call, key, value);
 	else
 		note_range(call, variable_of(call, key), key->strategy,
-				   integer_of(key->type, value.value));
+				   widen_integer(key->type, value.value));
 	scope_leave(&call->scope);
 	MemoryContextSwitchTo(caller);
 }

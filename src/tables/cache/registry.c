@@ -40,7 +40,7 @@ static const char this_build[BUILD_NAME_SIZE] = "rrdpq build " SOURCE_CHECKSUM;
 
 static const char over_limit[] = "rrdpq.shared_cache_size is too small";
 static const char refused[] = "the system has too little shared memory";
-static const char too_many[] = "too many copies are in use";
+const char too_many_copies[] = "too many copies are in use";
 
 /* A backend can map a segment only once, however many of its calls hold it. */
 typedef struct Mapping
@@ -164,7 +164,7 @@ lack_of_room(const Registry *registry, Size size, const Hold *old,
 		spare--;
 	}
 	objection = excess((double) size);
-	return objection == NULL && spare <= 0 ? too_many : objection;
+	return objection == NULL && spare <= 0 ? too_many_copies : objection;
 }
 
 static const char *
@@ -375,7 +375,7 @@ registry_create(Size size, bool is_graph, const Hold *old,
 	for (int v = 0; *objection == NULL && hold->serial == 0; v++)
 	{
 		if (v == MAX_VERSIONS)
-			*objection = too_many;
+			*objection = too_many_copies;
 		else if (registry->versions[v].serial == 0)
 		{
 			hold->serial = ++registry->clock;

@@ -10,6 +10,9 @@
 /* rrdpq.shared_cache_size, in kB */
 extern int rrdpq_shared_cache_size;
 
+/* The objection when no entry is free. */
+extern const char too_many_copies[];
+
 /* Names a copy in this database: of a table, or else of a graph. */
 typedef struct CopyKey
 {
@@ -65,7 +68,7 @@ extern void registry_withdraw(const Hold *hold);
  * Counts a use of a table's copy.  "arrears" is the cost of the work that a
  * newer version would have spared; the result is its sum for this version.
  */
-extern double registry_count_use(const Hold *hold, bool hit, uint64 reread,
+extern double registry_count_use(const Hold *hold, uint64 reread,
 								 double arrears);
 
 /* What the last newcomer paid to catch up; negative if there is no copy. */

@@ -404,7 +404,7 @@ build(Relation table, const Bitmapset *columns, Budget *budget, CopyWork *work,
 		work->pages_copied += copy->npages;
 		return move_to(copy, columns, hold, budget);
 	}
-	*objection = *objection ? *objection : "too many copies are in use";
+	*objection = *objection ? *objection : too_many_copies;
 	registry_release(hold);
 	discard(copy);
 	return NULL;
@@ -452,7 +452,7 @@ count_use(const TableCopy *copy, const Validation *validation, double arrears,
 {
 	work->pages_checked += validation->work.pages_checked;
 	work->pages_reread += validation->work.pages_reread;
-	return registry_count_use(copy->hold, true, validation->work.pages_reread,
+	return registry_count_use(copy->hold, validation->work.pages_reread,
 							  arrears);
 }
 

@@ -135,14 +135,15 @@ reserve(Size *size, Size bytes)
 static void
 write_pages(const TableCopy *copy, TableImage *image, Size offset)
 {
+	ImagePage *pages = IMAGE_PART(ImagePage, image, pages);
+
 	for (BlockNumber block = 0; block < image->npages; block++)
 	{
 		const OwnPage *own = own_page(copy, block);
 		const PackedRows *rows = shared_rows(copy, block);
 
 		CHECK_FOR_INTERRUPTS();
-		IMAGE_PART(ImagePage, image, pages)
-		[block] = (ImagePage){
+		pages[block] = (ImagePage){
 			own ? own->state
 				: IMAGE_PART(ImagePage, copy->image, pages)[block].state,
 			rows ? offset : 0};

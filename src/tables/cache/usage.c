@@ -10,7 +10,7 @@
 #include "tables/cache/registry_internal.h"
 
 double
-registry_count_use(const Hold *hold, bool hit, uint64 reread, double arrears)
+registry_count_use(const Hold *hold, uint64 reread, double arrears)
 {
 	Registry *registry = registry_lock();
 	Copy *copy = copy_of(registry, hold);
@@ -18,7 +18,7 @@ registry_count_use(const Hold *hold, bool hit, uint64 reread, double arrears)
 
 	if (copy)
 	{
-		copy->counts.hits += hit;
+		copy->counts.hits++;
 		copy->counts.pages_reread += (int64) reread;
 	}
 	if (copy && arrears > 0 &&

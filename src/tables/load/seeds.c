@@ -49,9 +49,7 @@ literal_as_key(const Loader *loader, int field, int literal, Datum *key)
 	*key = scalar_decode(&loader->subgraph.graph->pool, &types[literal],
 						 loader->subgraph.constants[literal]);
 	if (type_is_integer(own) && type_is_integer(types[literal].oid))
-		return own == INT8OID ||
-			   DatumGetInt64(*key) ==
-				   (own == INT4OID ? DatumGetInt32(*key) : DatumGetInt16(*key));
+		return DatumGetInt64(*key) == widen_integer(own, *key);
 	return own == types[literal].oid ||
 		   (type_is_text(own) && type_is_text(types[literal].oid));
 }
