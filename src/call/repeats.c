@@ -7,7 +7,8 @@
  * (1, 3) were given, the run 4 2 5 3 from node 1 is shown as 4, and then as 5.
  *
  * Invariant: both graphs are of one snapshot, so each answer that was given
- * comes again exactly once.  For a count it is thus enough to subtract.
+ * comes again exactly once.  For a count it is thus enough to subtract.  A pair
+ * may have many routes, but no search moves between its first and its last.
  */
 #include "postgres.h"
 
