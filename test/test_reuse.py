@@ -196,3 +196,14 @@ class Plans(DatabaseTest):
                     expected = self.rows(statement("opaque"))
                     for planner in PLANNERS:
                         self.assert_rows(expected, "", planner + statement("rrdpq_eval"))
+
+    def test_the_column_of_an_empty_head_is_no_key(self):
+        self.cursor.execute("CREATE TABLE link AS SELECT 1 AS source, 2 AS target")
+        call = "rrdpq_match('link', NULL, 'Ans() <- (x, _, y)') AS m(found boolean)"
+        for rest, expected in [("WHERE found = (SELECT true)", [(True,)]),
+                               ("WHERE found = (SELECT false)", []),
+                               ("WHERE found = (SELECT NULL::boolean)", []),
+                               ("WHERE found = ANY ('{t,f}')", [(True,)]),
+                               ("JOIN (VALUES (true), (false)) v(found) USING (found)", [(True,)])]:
+            with self.subTest(rest):
+                self.assertEqual(list(self.rows(f"SELECT found FROM {call} {rest}")), expected)

@@ -145,7 +145,10 @@ call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 						   ids_survive_text(binding->roles[ROLE_ID].type.oid);
 		return;
 	}
-	if (!key_finds_ids(key, call->id_types))
+
+	/* The one column of an empty head is no id. */
+	if (call->request.program->query->head == NIL ||
+		!key_finds_ids(key, call->id_types))
 		return;
 	MemoryContextSwitchTo(call->restrictions->context);
 	scope_enter(&call->scope);
