@@ -206,4 +206,12 @@ class Plans(DatabaseTest):
                                ("WHERE found = ANY ('{t,f}')", [(True,)]),
                                ("JOIN (VALUES (true), (false)) v(found) USING (found)", [(True,)])]:
             with self.subTest(rest):
-                self.assertEqual(list(self.rows(f"SELECT found FROM {call} {rest}")), expected)
+                self.assertEqual(self.rows(f"SELECT found FROM {call} {rest}"), expected)
+
+    def test_equal_columns_make_a_cycle_only_if_they_are_the_two_ends(self):
+        self.cursor.execute("CREATE TABLE hops (source int, target int); INSERT INTO hops VALUES (1, 2), (3, 3)")
+        for head, expected in [("x, x, y", [(1, 1, 2), (3, 3, 3)]), ("y, y, x", [(2, 2, 1), (3, 3, 3)]),
+                               ("x, y, x", [(3, 3, 3)]), ("y, x, x", [(3, 3, 3)])]:
+            with self.subTest(head):
+                self.assertEqual(self.rows(f"""SELECT * FROM rrdpq_match('hops', NULL, 'Ans({head}) <- (x, _, y)')
+                                               AS m(a int, b int, c int) WHERE a = b ORDER BY a"""), expected)

@@ -132,6 +132,7 @@ void
 call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 {
 	MemoryContext caller = MemoryContextSwitchTo(call->budget->context);
+	const List *head = call->request.program->query->head;
 
 	if (call->id_types == NULL)
 		call->id_types = id_types_of(call->loader);
@@ -140,15 +141,15 @@ call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 	{
 		const Binding *binding = call->loader->binding;
 
-		/* Two nodes might print alike. */
-		call->ends_agree = binding->ids.can_probe[ROLE_ID] &&
+		/* The columns might be of one variable, or two nodes print alike. */
+		call->ends_agree = linitial_int(head) != lsecond_int(head) &&
+						   binding->ids.can_probe[ROLE_ID] &&
 						   ids_survive_text(binding->roles[ROLE_ID].type.oid);
 		return;
 	}
 
 	/* The one column of an empty head is no id. */
-	if (call->request.program->query->head == NIL ||
-		!key_finds_ids(key, call->id_types))
+	if (head == NIL || !key_finds_ids(key, call->id_types))
 		return;
 	MemoryContextSwitchTo(call->restrictions->context);
 	scope_enter(&call->scope);
