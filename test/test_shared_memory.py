@@ -252,6 +252,17 @@ class Interruptions(Memory):
                 self.agree(session, query="_ [edge.ts >= 0]")
 
 
+class Turns(SharedTest):
+    def test_queries_that_take_turns_are_not_opened_for_each_row(self):
+        self.make_line()
+        session = self.session().run("SELECT rrdpq_count('e', NULL, '_')")
+        for width in (2, 3, 5):
+            before = session.statistic("hits")
+            calls = " + ".join(f"rrdpq_count('e', NULL, '_{{{n + 1}}}', ARRAY[i])" for n in range(width))
+            self.assertEqual(session.value(f"SELECT sum({calls}) FROM generate_series(1, 50) i"), 50 * width)
+            self.assertLessEqual(session.statistic("hits") - before, 2 * width)
+
+
 class Privileges(SharedTest):
     def setUp(self):
         self.make_line()

@@ -20,9 +20,11 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "common/hashfn.h"
 #include "executor/executor.h"
 #include "miscadmin.h"
 #include "tcop/utility.h"
+#include "utils/builtins.h"
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
@@ -237,6 +239,52 @@ holds_graph_of(const Lease *lease, Datum edges)
 		   call_holds_cached_graph(lease->call);
 }
 
+static uint32
+hash_call(const Signature *signature, Oid edges, const char *query)
+{
+	return hash_combine(
+		hash_combine(string_hash(signature->name, NAMEDATALEN), edges),
+		hash_bytes((const unsigned char *) query, (int) strlen(query)));
+}
+
+/*
+ * Closes the idle calls whose graph a new one may want.  But two queries that
+ * take turns would close each other for every row, so a call that was closed in
+ * this way, and comes again, leaves the others be.
+ */
+static void
+make_way(const Signature *signature, Datum edges, Datum query)
+{
+	static uint32 displaced[MAX_IDLE_CALLS];
+	static uint32 count = 0;
+	uint32 own;
+	dlist_iter iter;
+
+	if (dlist_is_empty(&idle))
+	{
+		count = 0;
+		return;
+	}
+	own = hash_call(signature, DatumGetObjectId(edges),
+					TextDatumGetCString(query));
+	for (uint32 i = 0; i < Min(count, MAX_IDLE_CALLS); i++)
+	{
+		if (displaced[i] == own)
+			return;
+	}
+	dlist_foreach(iter, &idle)
+	{
+		const Lease *lease = dlist_container(Lease, link, iter.cur);
+		const Call *call = lease->call;
+		uint32 other =
+			hash_call(call->signature, call->request.edges, call->given_text);
+
+		if (other != own && holds_graph_of(lease, edges))
+			displaced[count++ % MAX_IDLE_CALLS] = other;
+	}
+	close_idle_if(holds_graph_of, edges);
+}
+
 static void
 begin_lease(Call *call)
 {
@@ -271,7 +319,8 @@ call_acquire(const Signature *signature, const NullableDatum *args,
 		budget_excuse_guest(lease->call->budget);
 		return lease->call;
 	}
-	close_idle_if(holds_graph_of, args[ARG_EDGES].value);
+	if (!args[ARG_EDGES].isnull && !args[ARG_QUERY].isnull)
+		make_way(signature, args[ARG_EDGES].value, args[ARG_QUERY].value);
 	call = call_open(signature, args, has_keys, parent);
 
 	/* Outside an executor, nothing would say when the statement has ended. */
