@@ -15,6 +15,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "search/routes/lookback.h"
 #include "search/routes/selection.h"
 #include "search/routes/trace.h"
