@@ -35,7 +35,7 @@ as_server() {
 
 clean_up() {
 	# After a crash a client sees only a lost connection; the log says what died.
-	grep -s -A1 -E 'terminated by signal|^TRAP:' "$dir/server.log" >&2 || true
+	grep -s -A1 -E 'terminated by signal|^TRAP:|runtime error:' "$dir/server.log" >&2 || true
 	if [[ -f $dir/data/postmaster.pid ]]; then
 		as_server "$bindir/pg_ctl" -s -D "$dir/data" -m immediate stop || true
 	fi

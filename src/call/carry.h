@@ -8,8 +8,7 @@
 
 typedef struct Carrier Carrier;
 
-/* These allocate in CurrentMemoryContext, which for the first is the budget's.
- */
+/* These allocate in CurrentMemoryContext; for the first, the budget's. */
 
 /* For a loader whose program was compiled with these values. */
 extern Carrier *carrier_create(const Loader *loader, const EdgeValues *values,

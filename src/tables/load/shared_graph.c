@@ -38,6 +38,7 @@
 #define PATIENCE(scan_cost) (5000 + 50 * (scan_cost) / 1e6)
 
 static const char failing_row[] = "a filter or column fails on some row";
+static const char own_fault[] = "rrdpq failed; see the server's log";
 static const char outdated[] = "a setting or type changed during the call";
 
 typedef struct Position
@@ -406,7 +407,8 @@ note_failure(const Opening *opening, const ErrorData *error)
 		opening->sharing->objection = no_own_room;
 		return;
 	}
-	opening->sharing->objection = failing_row;
+	opening->sharing->objection =
+		error->sqlerrcode == ERRCODE_INTERNAL_ERROR ? own_fault : failing_row;
 
 	/* This role may not call some function, which is no fault of the rows. */
 	if (error->sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE)
@@ -451,7 +453,8 @@ static void
 put_off(const GraphDefinition *definition, const char *objection)
 {
 	demand_forget(definition->key);
-	if (objection == failing_row || objection == values_too_large)
+	if (objection == failing_row || objection == own_fault ||
+		objection == values_too_large)
 		demand_add(definition->key, -BACKOFF * scan_cost(definition));
 }
 
