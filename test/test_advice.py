@@ -138,6 +138,14 @@ class Advice(DatabaseTest):
         self.assertEqual(self.follow("hashed", "xids", "_"), ["CREATE INDEX ON public.xids USING hash (id)"])
         self.assertEqual(self.advice("unstable", None, "_"), [])
 
+    def test_one_index_serves_named_labels_and_any(self):
+        self.cursor.execute("""
+            CREATE TABLE e (source int, label text, target int); INSERT INTO e VALUES (1, 'a', 2), (2, 'b', 3);
+            ANALYZE e""")
+        for query in "a _", "a [exists(_ _)]":
+            self.assertEqual(self.statements("index", "e", None, query), ["CREATE INDEX ON public.e (source)"], query)
+        self.assertEqual(self.follow("e", None, "a _"), ["CREATE INDEX ON public.e (source)"])
+
     def test_a_table_that_was_vacuumed_or_indexed_but_not_analyzed(self):
         self.cursor.execute("CREATE TABLE e (source int, target int); ANALYZE e")
         self.assertEqual(self.statements("statistics", "e", None, "_"), [])

@@ -19,6 +19,9 @@ typedef struct Advisor
 	List *given; /* of char *: the statements so far, or else the advice */
 } Advisor;
 
+/* Whether that statement, or that advice without one, has been given. */
+extern bool was_advised(const Advisor *advisor, const char *text);
+
 /* Adds a row, unless it has been given already.  "statement" may be NULL. */
 extern void advise(Advisor *advisor, const char *kind, const char *advice,
 				   const char *statement);

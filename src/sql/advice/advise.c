@@ -23,18 +23,27 @@ PG_FUNCTION_INFO_V1(rrdpq_advise);
 /* Three advisers prove things, each with this share of rrdpq.analysis_limit. */
 #define EFFORT_SHARE 8
 
+bool
+was_advised(const Advisor *advisor, const char *text)
+{
+	ListCell *cell;
+
+	foreach(cell, advisor->given)
+	{
+		if (strcmp(lfirst(cell), text) == 0)
+			return true;
+	}
+	return false;
+}
+
 void
 advise(Advisor *advisor, const char *kind, const char *advice,
 	   const char *statement)
 {
 	const char *key = statement ? statement : advice;
-	ListCell *cell;
 
-	foreach(cell, advisor->given)
-	{
-		if (strcmp(lfirst(cell), key) == 0)
-			return;
-	}
+	if (was_advised(advisor, key))
+		return;
 	advisor->given = lappend(advisor->given, pstrdup(key));
 	result_add(advisor->result,
 			   (Datum[]){CStringGetTextDatum(kind), CStringGetTextDatum(advice),

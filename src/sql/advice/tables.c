@@ -130,6 +130,14 @@ with_label(List *fields, const RowRequest *request)
 	return list_append_unique(list_copy(fields), label);
 }
 
+static char *
+create_index(const PartLoader *part, Oid table, bool is_hash, List *fields)
+{
+	return psprintf("CREATE INDEX ON %s%s (%s)", ddl_name_of(table),
+					is_hash ? " USING hash" : "",
+					column_list(part->reader->table, fields));
+}
+
 static void
 advise_index(Advisor *advisor, const PartLoader *part, int end,
 			 const RowRequest *request, const char *purpose)
@@ -152,15 +160,14 @@ advise_index(Advisor *advisor, const PartLoader *part, int end,
 
 		if (!would_serve(definition, request, fields, methods[i % 2]))
 			continue;
+		if (was_advised(advisor, create_index(part, table, is_hash, fields)))
+			return;
 		advise(advisor, "index",
 			   psprintf("No index of %s finds %s, so a search from given nodes "
 						"scans the table.",
 						short_name(table), purpose),
-			   psprintf("CREATE INDEX ON %s%s (%s)", ddl_name_of(table),
-						is_hash ? " USING hash" : "",
-						column_list(part->reader->table,
-									is_hash ? fields
-											: with_label(fields, request))));
+			   create_index(part, table, is_hash,
+							is_hash ? fields : with_label(fields, request)));
 		return;
 	}
 }
@@ -199,7 +206,8 @@ sets_crossed(const Subgraph *subgraph, Direction direction)
 }
 
 static void
-advise_edge_indexes(Advisor *advisor, Loader *loader, Direction direction)
+advise_edge_indexes(Advisor *advisor, Loader *loader, Direction direction,
+					bool by_label)
 {
 	uint32 crossed = sets_crossed(&loader->subgraph, direction);
 
@@ -211,6 +219,8 @@ advise_edge_indexes(Advisor *advisor, Loader *loader, Direction direction)
 		{
 			RowRequest request = request_for_sets(part, sets & -sets);
 
+			if ((request.labels != NULL) != by_label)
+				continue;
 			advise_index(advisor, part, direction, &request,
 						 direction == FORWARD ? "the edges that leave a node"
 											  : "the edges that enter a node");
@@ -223,12 +233,20 @@ advise_on_indexes(Advisor *advisor)
 {
 	ListCell *cell;
 
+	/* An index without the label serves lookups by label too, so it is first.
+	 */
+	for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
+	{
+		for (int by_label = false; by_label <= true; by_label++)
+		{
+			foreach(cell, advisor->loaders)
+				advise_edge_indexes(advisor, lfirst(cell), direction, by_label);
+		}
+	}
 	foreach(cell, advisor->loaders)
 	{
 		Loader *loader = lfirst(cell);
 
-		advise_edge_indexes(advisor, loader, FORWARD);
-		advise_edge_indexes(advisor, loader, BACKWARD);
 		for (int p = 0; p < loader->nodes.nparts; p++)
 			advise_index(advisor, &loader->nodes.parts[p], 0,
 						 &loader->nodes.parts[p].request, "a node by its id");
