@@ -129,6 +129,32 @@ CREATE TABLE staff (id int PRIMARY KEY, boss int REFERENCES staff, pay int NOT N
 SELECT explanation, counterexample
 FROM rrdpq_check_on('staff', 'staff', '(_ [cur > pred])+', '_+', '{"source": "id", "target": "boss", "value": "pay"}');
 
+-- A foreign key goes unnamed only if it pairs an end with the id, also where the partitions inherit it.
+CREATE TABLE sites (id int PRIMARY KEY, code int UNIQUE);
+CREATE TABLE roads (source int REFERENCES sites, target int REFERENCES sites (code), via int REFERENCES sites)
+    PARTITION BY LIST (via);
+CREATE TABLE roads_rest PARTITION OF roads DEFAULT;
+SELECT verdict('roads', 'sites', '[false]', '_');
+CREATE TABLE seats (t int, i int, PRIMARY KEY (t, i)) PARTITION BY LIST (t);
+CREATE TABLE seats_rest PARTITION OF seats DEFAULT;
+CREATE TABLE moves (t int, s int, d int, CONSTRAINT straight FOREIGN KEY (s, t) REFERENCES seats (i, t),
+                    CONSTRAINT crossed FOREIGN KEY (d, t) REFERENCES seats);
+SELECT verdict('moves', 'seats', '[false]', '_', '{"source": ["t", "s"], "target": ["t", "d"]}');
+
+-- A check of the whole row is named, and a key is named once.
+CREATE TABLE whole (source int UNIQUE, target int, x int, CONSTRAINT filled CHECK (whole IS NOT NULL));
+CREATE UNIQUE INDEX by_size ON whole (abs(x));
+SELECT verdict('whole', NULL, '[false]', '^_ _ [cur.id <> first.id]');
+
+-- A view's column may repeat another. One that it computes is named, and bounds nothing.
+CREATE VIEW derived AS SELECT src, dst, amount, amount AS again, amount + 1 AS next FROM transfers;
+SELECT verdict('derived', NULL, q1, '_')
+FROM (VALUES ('_ [edge.again >= 0]'), ('_ [edge.amount < 2147483647]')) AS t(q1);
+
+-- A materialized view keeps the NULL that an outer join leaves in a domain.
+CREATE MATERIALIZED VIEW kept AS TABLE joined;
+SELECT verdict('kept', NULL, q1, '_') FROM (VALUES ('_ [edge.risk >= 0]'), ('_ [not edge.risk < 0]')) AS t(q1);
+
 -- No integer or multiple of a cent follows the greatest numbers, and to look for one must not overflow.
 CREATE TABLE vast (source int, target int, n int, cents numeric(10, 2));
 SELECT q1, q2, (rrdpq_check_on('vast', NULL, replace(q1, 'N', repeat('9', 131072)), replace(q2, 'N', repeat('9', 131072)))).contains

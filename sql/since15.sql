@@ -31,6 +31,11 @@ SET ROLE regress_rrdpq_invoker;
 TABLE rigid_edges;
 RESET ROLE;
 
+-- A counterexample obeys a key under which NULLs are equal, or names it.
+CREATE TABLE coded (source int, target int, code int UNIQUE NULLS NOT DISTINCT);
+SELECT jsonb_path_query_array(counterexample, '$.edges.data.code') AS codes, explanation LIKE '%coded_code_key%' AS named
+FROM (VALUES ('_ _'), ('(_ [edge.code is null]){2}')) AS t(q2), rrdpq_check_on('coded', NULL, '[false]', q2);
+
 -- A misspelled setting.
 SET rrdpq.memory = '1GB';
 

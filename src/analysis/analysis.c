@@ -8,6 +8,8 @@
  */
 #include "postgres.h"
 
+#include "nodes/value.h"
+
 #include "analysis/analysis.h"
 #include "analysis/cascade.h"
 #include "analysis/counterexample/describe.h"
@@ -163,11 +165,16 @@ explain_verdict(const Finding *finding, const Schema *schema, Budget *budget,
 }
 
 static void
-append_name(StringInfo out, int *count, const char *name)
+append_name(StringInfo out, List **named, const char *name)
 {
-	if (++*count <= MAX_NAMED)
+	Node *value = (Node *) makeString((char *) name);
+
+	if (list_member(*named, value))
+		return;
+	if (list_length(*named) < MAX_NAMED)
 		appendStringInfo(out, "%s%s",
-						 *count == 1 ? " Unused constraints: " : ", ", name);
+						 *named == NIL ? " Unused constraints: " : ", ", name);
+	*named = lappend(*named, value);
 }
 
 const char *
@@ -175,7 +182,7 @@ finding_explain(const Finding *finding, const Schema *schema, Budget *budget,
 				const Effort *effort)
 {
 	StringInfo out = makeStringInfo();
-	int count = 0;
+	List *named = NIL;
 	ListCell *cell;
 
 	appendStringInfoString(out,
@@ -185,11 +192,11 @@ finding_explain(const Finding *finding, const Schema *schema, Budget *budget,
 							schema->sides[false].keys,
 							schema->one_table ? NIL : schema->sides[true].keys)
 					  : NIL)
-		append_name(out, &count, ((UniqueKey *) lfirst(cell))->name);
+		append_name(out, &named, ((UniqueKey *) lfirst(cell))->name);
 	foreach(cell, schema ? schema->unused : NIL)
-		append_name(out, &count, lfirst(cell));
-	if (count > MAX_NAMED)
-		appendStringInfo(out, " and %d more", count - MAX_NAMED);
-	appendStringInfoString(out, count > 0 ? "." : "");
+		append_name(out, &named, lfirst(cell));
+	if (list_length(named) > MAX_NAMED)
+		appendStringInfo(out, " and %d more", list_length(named) - MAX_NAMED);
+	appendStringInfoString(out, named != NIL ? "." : "");
 	return out->data;
 }

@@ -155,11 +155,11 @@ condition_truth(Csp *csp, const Condition *condition, bool *failed)
 			   : TRUTH_FALSE;
 }
 
-/* Whether two rows are known to agree in a key.  NULL agrees with nothing. */
+/* Whether two rows are known to agree in a key. */
 static bool
-rows_collide(Csp *csp, bool of_edges, const int *rows, const Bitmapset *columns)
+rows_collide(Csp *csp, bool of_edges, const int *rows, const UniqueKey *key)
 {
-	for (int c = -1; (c = bms_next_member(columns, c)) >= 0;)
+	for (int c = -1; (c = bms_next_member(key->columns, c)) >= 0;)
 	{
 		Scalar values[2];
 		ValueType types[2];
@@ -169,7 +169,8 @@ rows_collide(Csp *csp, bool of_edges, const int *rows, const Bitmapset *columns)
 			int number = *csp_cell_at(csp, of_edges, rows[side], c);
 
 			if (number == NO_CSP_CELL || number >= csp->assigned ||
-				csp->cells.items[number].value == SCALAR_NULL)
+				(csp->cells.items[number].value == SCALAR_NULL &&
+				 !key->nulls_agree))
 				return false;
 			values[side] = csp->cells.items[number].value;
 			types[side] = csp->cells.items[number].column->type;
@@ -191,8 +192,7 @@ key_holds(Csp *csp, const CspCell *cell, const UniqueKey *key,
 	effort_spend(csp->evaluator->effort, 2 * csp->nrows[cell->of_edges]);
 	for (; rows[1] < csp->nrows[cell->of_edges]; rows[1]++)
 	{
-		if (rows[1] == rows[0] ||
-			!rows_collide(csp, cell->of_edges, rows, key->columns))
+		if (rows[1] == rows[0] || !rows_collide(csp, cell->of_edges, rows, key))
 			continue;
 		for (int c = -1; (c = bms_next_member(key->columns, c)) >= 0;)
 		{

@@ -170,6 +170,13 @@ lay_out_cells(Rows *rows)
 				columns = bms_add_members(columns,
 										  ((RowFact *) lfirst(cell))->columns);
 		}
+		foreach(cell, schema->sides[side].keys)
+		{
+			const UniqueKey *key = lfirst(cell);
+
+			if (key->nulls_agree)
+				columns = bms_add_members(columns, key->columns);
+		}
 		add_cells(rows, side, columns, true);
 	}
 }

@@ -36,6 +36,7 @@
 #include "query/build.h"
 #include "query/expression.h"
 #include "tables/facts/constraints.h"
+#include "tables/facts/sorts.h"
 #include "tables/facts/translate.h"
 
 typedef struct Gathering
@@ -133,7 +134,9 @@ note_unused_on(Gathering *gathering, const char *name, Node *expression)
 	Bitmapset *columns = NULL;
 
 	pull_varattnos(expression, PART_VARNO, &attributes);
-	if (find_columns(gathering, attributes, &columns) || columns != NULL)
+	if (find_columns(gathering, attributes, &columns) || columns != NULL ||
+		bms_is_member(InvalidAttrNumber - FirstLowInvalidHeapAttributeNumber,
+					  attributes))
 		note_unused(gathering, name);
 }
 
@@ -182,46 +185,89 @@ list_constraints(Oid table, Oid domain)
 	return rows;
 }
 
-static Bitmapset *
-constrained_attributes(HeapTuple row)
+/* The attribute numbers in "conkey" or "confkey", in their order. */
+static List *
+listed_attributes(HeapTuple row, AttrNumber field)
 {
 	bool is_null;
-	Datum key =
-		SysCacheGetAttr(CONSTROID, row, Anum_pg_constraint_conkey, &is_null);
+	Datum key = SysCacheGetAttr(CONSTROID, row, field, &is_null);
 	ArrayType *array = is_null ? NULL : DatumGetArrayTypeP(key);
-	Bitmapset *attributes = NULL;
+	List *numbers = NIL;
 
 	for (int i = 0;
 		 array && i < ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array)); i++)
-		attributes =
-			bms_add_member(attributes, ((int16 *) ARR_DATA_PTR(array))[i] -
-										   FirstLowInvalidHeapAttributeNumber);
+		numbers = lappend_int(numbers, ((int16 *) ARR_DATA_PTR(array))[i]);
+	return numbers;
+}
+
+static Bitmapset *
+constrained_attributes(HeapTuple row)
+{
+	Bitmapset *attributes = NULL;
+	ListCell *cell;
+
+	foreach(cell, listed_attributes(row, Anum_pg_constraint_conkey))
+		attributes = bms_add_member(
+			attributes, lfirst_int(cell) - FirstLowInvalidHeapAttributeNumber);
 	return attributes;
 }
 
-/* Every counterexample obeys a foreign key from an edge's end to the nodes. */
+/* Whether a foreign key pairs each column of that end with its part of the id.
+ */
+static bool
+pairs_with_id(const Gathering *gathering, HeapTuple row, Role role)
+{
+	List *end = gathering->schema->roles[role];
+	ListCell *own;
+	ListCell *referenced;
+
+	forboth(own, listed_attributes(row, Anum_pg_constraint_conkey), referenced,
+			listed_attributes(row, Anum_pg_constraint_confkey))
+	{
+		const SchemaColumn *column = translate_attribute(
+			&gathering->translation, (AttrNumber) lfirst_int(own));
+		const char *name =
+			get_attname(RelationGetRelid(gathering->nodes),
+						(AttrNumber) lfirst_int(referenced), false);
+		bool paired = false;
+		ListCell *part;
+		ListCell *id;
+
+		forboth(part, end, id, gathering->schema->roles[ROLE_ID])
+			paired |=
+				column &&
+				((SchemaColumn *) lfirst(part))->number == column->number &&
+				strcmp(((SchemaColumn *) lfirst(id))->name, name) == 0;
+		if (!paired)
+			return false;
+	}
+	return true;
+}
+
+/* Every counterexample obeys a foreign key from an edge's end to a node's id.
+ */
 static bool
 leads_to_nodes(const Gathering *gathering, HeapTuple row)
 {
-	Bitmapset *columns = NULL;
+	return gathering->nodes != NULL &&
+		   ((Form_pg_constraint) GETSTRUCT(row))->confrelid ==
+			   RelationGetRelid(gathering->nodes) &&
+		   (gathering->side == &gathering->schema->sides[true] ||
+			gathering->schema->one_table) &&
+		   (pairs_with_id(gathering, row, ROLE_SOURCE) ||
+			pairs_with_id(gathering, row, ROLE_TARGET));
+}
 
-	if (gathering->nodes == NULL ||
-		((Form_pg_constraint) GETSTRUCT(row))->confrelid !=
-			RelationGetRelid(gathering->nodes) ||
-		!find_columns(gathering, constrained_attributes(row), &columns))
-		return false;
-	for (Role role = ROLE_SOURCE; role <= ROLE_TARGET; role++)
-	{
-		Bitmapset *end = NULL;
-		ListCell *cell;
+/* A foreign key to a partitioned table has a copy for each of its partitions.
+ */
+static bool
+repeats_own_key(Form_pg_constraint constraint)
+{
+	HeapTuple parent = SearchSysCacheCopy1(
+		CONSTROID, ObjectIdGetDatum(constraint->conparentid));
 
-		foreach(cell, gathering->schema->roles[role])
-			end = bms_add_member(end, ((SchemaColumn *) lfirst(cell))->number);
-		if (bms_equal(end, columns))
-			return gathering->side == &gathering->schema->sides[true] ||
-				   gathering->schema->one_table;
-	}
-	return false;
+	return parent && ((Form_pg_constraint) GETSTRUCT(parent))->confrelid !=
+						 constraint->confrelid;
 }
 
 static void
@@ -251,8 +297,7 @@ add_table_constraint(Gathering *gathering, HeapTuple row)
 				bms_add_members(gathering->unsure, constrained_attributes(row));
 			break;
 		case CONSTRAINT_FOREIGN:
-			if (OidIsValid(constraint->conparentid) ||
-				leads_to_nodes(gathering, row))
+			if (repeats_own_key(constraint) || leads_to_nodes(gathering, row))
 				return;
 			break;
 		case CONSTRAINT_EXCLUSION:
@@ -272,16 +317,16 @@ put_value(Node *node, Expr *value)
 	return expression_tree_mutator(node, put_value, value);
 }
 
-/* An outer join can leave any domain NULL, so that holds only if "stored". */
+/* An outer join can leave any domain NULL, unless the value is "of_table". */
 static void
-add_domain(Gathering *gathering, Expr *value, Oid type, bool stored)
+add_domain(Gathering *gathering, Expr *value, Oid type, bool of_table)
 {
 	while (get_typtype(type) == TYPTYPE_DOMAIN)
 	{
 		HeapTuple domain = SearchSysCacheCopy1(TYPEOID, ObjectIdGetDatum(type));
 		ListCell *cell;
 
-		if (stored && ((Form_pg_type) GETSTRUCT(domain))->typnotnull)
+		if (of_table && ((Form_pg_type) GETSTRUCT(domain))->typnotnull)
 			add_condition(gathering, NULL, make_null_test(value, IS_NOT_NULL),
 						  true);
 		foreach(cell, list_constraints(InvalidOid, type))
@@ -293,7 +338,7 @@ add_domain(Gathering *gathering, Expr *value, Oid type, bool stored)
 													 Anum_pg_constraint_conbin),
 								   value);
 
-			if (check && !stored)
+			if (check && !of_table)
 				check = make_orclause(
 					list_make2(make_null_test(value, IS_NULL), check));
 			if (check && constraint->convalidated)
@@ -323,7 +368,8 @@ add_stored_column(Gathering *gathering, const SchemaColumn *column, Var *var)
 	}
 	if (gathering->for_call)
 		return;
-	add_domain(gathering, (Expr *) var, attribute->atttypid, true);
+	add_domain(gathering, (Expr *) var, attribute->atttypid,
+			   gathering->table->rd_rel->relkind != RELKIND_MATVIEW);
 	if (!attribute->attgenerated)
 		return;
 	definition = translate_definition(
@@ -333,6 +379,32 @@ add_stored_column(Gathering *gathering, const SchemaColumn *column, Var *var)
 		add_test(gathering, definition);
 	else
 		note_unused(gathering, psprintf("the generation of %s", column->name));
+}
+
+/*
+ * A view's column that it computes, or that repeats another.  Its expression is
+ * no fact: "x + 1" would bound x, but overflows only for a query that reads it.
+ */
+static void
+add_derived_column(Gathering *gathering, const SchemaColumn *column,
+				   Expr *expression)
+{
+	ValueSort sort = sort_of(&column->type);
+
+	for (int c = 0; c < column->number && sort_exists(&sort); c++)
+	{
+		const SchemaColumn *earlier = list_nth(gathering->side->columns, c);
+
+		if (equal(list_nth(gathering->translation.expressions, c),
+				  expression) &&
+			earlier->type.collation == column->type.collation)
+		{
+			add_test(gathering,
+					 test_compare(TEST_SAME, &column->leaf, &earlier->leaf));
+			return;
+		}
+	}
+	note_unused(gathering, psprintf("the expression of %s", column->name));
 }
 
 static void
@@ -351,6 +423,11 @@ add_column(Gathering *gathering, const SchemaColumn *column, Expr *expression)
 		add_test(gathering, definition);
 	else if (!gathering->for_call)
 		add_domain(gathering, expression, exprType((Node *) expression), false);
+	if (gathering->table && !gathering->for_call && !IsA(inner, Const) &&
+		!(IsA(inner, Var) &&
+		  translate_attribute(&gathering->translation,
+							  ((Var *) inner)->varattno) == column))
+		add_derived_column(gathering, column, expression);
 }
 
 /* A partial index counts as a whole one, which only asks for more. */
@@ -367,6 +444,9 @@ add_key(Gathering *gathering, Oid index)
 	if (form == NULL || !form->indisunique)
 		return;
 	key->name = get_rel_name(index);
+#if PG_VERSION_NUM >= 150000
+	key->nulls_agree = form->indnullsnotdistinct;
+#endif
 	expressions = stored_expression(row, INDEXRELID, Anum_pg_index_indexprs);
 	pull_varattnos(expressions, PART_VARNO, &attributes);
 	for (int i = 0; i < form->indnkeyatts; i++)
@@ -383,7 +463,10 @@ add_key(Gathering *gathering, Oid index)
 		note_unused(gathering, key->name);
 	foreach(cell, gathering->side->keys)
 	{
-		if (bms_equal(((UniqueKey *) lfirst(cell))->columns, key->columns))
+		const UniqueKey *known = lfirst(cell);
+
+		if (bms_equal(known->columns, key->columns) &&
+			known->nulls_agree == key->nulls_agree)
 			return;
 	}
 	gathering->side->keys = lappend(gathering->side->keys, key);

@@ -29,6 +29,7 @@ typedef struct UniqueKey
 {
 	const char *name;
 	Bitmapset *columns;
+	bool nulls_agree; /* NULLS NOT DISTINCT */
 } UniqueKey;
 
 /* The nodes, or the edges. */
