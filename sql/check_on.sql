@@ -178,5 +178,12 @@ SET ROLE regress_check_on;
 SELECT rrdpq_check_on('transfers', NULL, '_', 'wire');
 RESET ROLE;
 
+-- A role from which row security hides every row gets the same verdict as any other.
+GRANT SELECT ON vast TO regress_check_on;
+ALTER TABLE vast ENABLE ROW LEVEL SECURITY;
+SET ROLE regress_check_on;
+SELECT contains FROM rrdpq_check_on('vast', NULL, '[false]', '_');
+RESET ROLE;
+
 DROP SCHEMA check_on CASCADE;
 DROP ROLE regress_check_on;

@@ -243,8 +243,12 @@ flatten_table(Flattening *flattening, const RangeTblEntry *entry, Branch branch)
 			Part *part = make_part(flattening, parent, table, branch);
 
 			whole = part != NULL;
+
+			/* Proofs disregard policies, so a part stays if they hide it all.
+			 */
 			if (whole &&
-				!list_member(part->filter, makeBoolConst(false, false)))
+				(part->secured ||
+				 !list_member(part->filter, makeBoolConst(false, false))))
 				parts = lappend(parts, part);
 		}
 		table_close(table, NoLock);
