@@ -148,6 +148,8 @@ class Live(SharedTest):
                     [readers[i]] = self.open_sessions(rng, 1, standby)
 
         for rng in rounds("standby", 1):
+            for reader in readers:
+                reader.cursor.connection.close()
             readers[:] = self.open_sessions(rng, 3, standby)
             writers = self.open_sessions(rng, 3)
             for _ in range(40):

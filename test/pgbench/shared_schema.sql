@@ -55,4 +55,9 @@ BEGIN
     IF difference IS NOT NULL THEN
         RAISE EXCEPTION '% differs from SQL: %', cases[kind + 1][1], difference;
     END IF;
+EXCEPTION WHEN cardinality_violation THEN
+    -- An old snapshot sees a key twice if another transaction has deleted it, and its own has put it back.
+    IF NOT EXISTS (SELECT FROM nodes GROUP BY id HAVING count(*) > 1) THEN
+        RAISE;
+    END IF;
 END $body$;
