@@ -215,3 +215,38 @@ class Plans(DatabaseTest):
             with self.subTest(head):
                 self.assertEqual(self.rows(f"""SELECT * FROM rrdpq_match('hops', NULL, 'Ans({head}) <- (x, _, y)')
                                                AS m(a int, b int, c int) WHERE a = b ORDER BY a"""), expected)
+
+    def test_a_declared_row_may_be_equal_for_two_keys(self):
+        self.cursor.execute("""
+            CREATE EXTENSION IF NOT EXISTS citext;
+            CREATE TABLE keyed (a numeric(2, 1), b varchar(2), c numeric(2, 1), d varchar(2));
+            INSERT INTO keyed VALUES (1, 'a', 1, 'A'), (1, 'A', 1.2, 'A'), (1, 'a ', 1, 'a');
+            CREATE TYPE folded AS (a numeric, b citext); CREATE TYPE rounded AS (a int, b text);
+            CREATE TYPE trimmed AS (a numeric, b varchar(1)); CREATE TYPE wider AS (a numeric, b text);
+            CREATE TYPE alike AS (a numeric(2, 1), gone int, b varchar(2)); ALTER TYPE alike DROP ATTRIBUTE gone""")
+        for row, condition, count, is_key in [
+                ("folded", "x = '(1,a)'::folded", 2, False), ("folded", "x = y", 1, None),
+                ("rounded", "y = '(1,A)'::rounded", 2, False), ("rounded", "x = y", 1, None),
+                ("trimmed", "x = '(1,a)'::trimmed", 2, False), ("trimmed", "x = y", 1, None),
+                ("wider", "x = '(1,a)'::wider", 1, True), ("alike", "x = '(1,a)'::alike", 1, True)]:
+            for query in "'_'", "(SELECT '_')":
+                sql = f"""SELECT count(*) FROM rrdpq_match('keyed', NULL, {query},
+                              columns => '{{"source": ["a", "b"], "target": ["c", "d"]}}') AS m(x {row}, y {row})
+                          WHERE {condition}"""
+                with self.subTest(sql):
+                    self.assertEqual(self.value(sql), count)
+                    if is_key is not None and query == "'_'":
+                        self.assertEqual("Search Cond" in str(self.rows(f"EXPLAIN {sql}")), is_key)
+
+    def test_the_type_of_the_nodes_may_be_equal_for_two_of_them(self):
+        self.cursor.execute("""
+            CREATE EXTENSION IF NOT EXISTS citext;
+            CREATE TABLE cased (source text, target text); INSERT INTO cased VALUES ('a', 'A'), ('A', 'b');
+            CREATE TABLE uncased (id citext); INSERT INTO uncased VALUES ('a'), ('A'), ('b')""")
+        for row, condition, count in [("citext", "x = 'a'", 2), ("citext", "y = 'B'", 1), ("citext", "x = y", 1),
+                                      ("text", "x::citext = 'a'", 2), ("text", "x = 'a'", 1)]:
+            for query in "'_'", "(SELECT '_')":
+                sql = f"""SELECT count(*) FROM rrdpq_match('cased', 'uncased', {query}) AS m(x {row}, y {row})
+                          WHERE {condition}"""
+                with self.subTest(sql):
+                    self.assertEqual(self.value(sql), count)

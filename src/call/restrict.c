@@ -144,6 +144,7 @@ call_restrict(Call *call, const SearchKey *key, NullableDatum value)
 		/* The columns might be of one variable, or two nodes print alike. */
 		call->ends_agree = linitial_int(head) != lsecond_int(head) &&
 						   binding->ids.can_probe[ROLE_ID] &&
+						   key_tells_ids_apart(key, call->id_types) &&
 						   ids_survive_text(binding->roles[ROLE_ID].type.oid);
 		return;
 	}

@@ -99,7 +99,10 @@ match_column(const KeyContext *context, Node *node, SearchKey *key)
 		return false;
 	key->column = var->varattno - 1;
 	if (!type_is_text(var->vartype))
+	{
+		key->declared = var->vartype;
 		return var->vartype == type && key->table == NULL && !key->has_typmod;
+	}
 	key->cast = type_is_text(type) && !key->has_typmod ? InvalidOid : type;
 	return true;
 }
@@ -140,7 +143,8 @@ is_worthwhile(const KeyContext *context, const SearchKey *key, bool is_join)
 	if (key->strategy != BTEqualStrategyNumber)
 		return plain && !is_join && !key->is_array;
 	if (!OidIsValid(key->cast))
-		return true;
+		return context->estimate.ids == NULL ||
+			   key_tells_ids_apart(key, context->estimate.ids);
 	return context->estimate.ids ? key_finds_ids(key, context->estimate.ids)
 								 : !is_join;
 }
@@ -162,7 +166,9 @@ match_equal_ends(const KeyContext *context, const OpExpr *op,
 	if (!match_operator(op->opno, op->inputcollid, exprType(left), key) ||
 		key->strategy != BTEqualStrategyNumber)
 		return false;
-	*match = (KeyCondition){.key = {.strategy = ENDS_AGREE, .type = BOOLOID},
+	*match = (KeyCondition){.key = {.strategy = ENDS_AGREE,
+									.type = BOOLOID,
+									.declared = key->declared},
 							.value = makeBoolConst(true, false)};
 	return true;
 }
@@ -256,7 +262,7 @@ keys_to_list(const SearchKey *key)
 {
 	return list_make3(list_make5_int(key->column, key->strategy, key->is_array,
 									 key->has_typmod, key->typmod),
-					  list_make2_oid(key->type, key->cast),
+					  list_make3_oid(key->type, key->cast, key->declared),
 					  key->table ? makeString(pstrdup(key->table)) : NULL);
 }
 
@@ -280,6 +286,7 @@ keys_from_lists(List *lists)
 						   .typmod = llast_int(numbers),
 						   .type = linitial_oid(types),
 						   .cast = lsecond_oid(types),
+						   .declared = lthird_oid(types),
 						   .table = table ? strVal(table) : NULL};
 		keys = lappend(keys, key);
 	}
