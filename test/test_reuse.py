@@ -250,3 +250,10 @@ class Plans(DatabaseTest):
                           WHERE {condition}"""
                 with self.subTest(sql):
                     self.assertEqual(self.value(sql), count)
+
+    def test_an_integer_cast_under_another_type_is_no_key(self):
+        self.cursor.execute("CREATE TABLE signed AS SELECT -4 AS source, 1 AS target")
+        for call, column in [("rrdpq_eval", "source::int"), ("rrdpq_eval_text", "source::bigint::int")]:
+            with self.subTest(call):
+                self.assertEqual(self.value(f"""SELECT count(*) FROM {call}('signed', NULL, '_')
+                                                WHERE {column}::oid = 4294967292::oid"""), 1)

@@ -74,7 +74,10 @@ match_column(const KeyContext *context, Node *node, SearchKey *key)
 	const Var *var;
 
 	*key = (SearchKey){0};
-	while (is_integer_cast(strip_labels(node)))
+
+	/* An integer may be relabelled as an oid, which has no sign. */
+	while (type_is_integer(getBaseType(exprType(node))) &&
+		   is_integer_cast(strip_labels(node)))
 		node = linitial(((FuncExpr *) strip_labels(node))->args);
 	type = getBaseType(exprType(node));
 	node = strip_labels(node);
