@@ -43,6 +43,7 @@ def maintenance(rng, alone):
         *(f"VACUUM ({option}, TRUNCATE {alone}) edges, nodes" for option in ("ANALYZE", "INDEX_CLEANUP ON", "FREEZE")),
         "VACUUM FULL edges",
         "ANALYZE edges", "TRUNCATE edges_1; INSERT INTO edges SELECT * FROM some_edges(0, 900)",
+        "TRUNCATE edges; INSERT INTO edges SELECT * FROM some_edges(0, 1500)",  # or a long run's table only grows
         "ALTER TABLE edges ADD extra float8 DEFAULT random(); ALTER TABLE edges DROP extra",
         "CLUSTER nodes USING nodes_pkey"])
 
