@@ -236,9 +236,9 @@ static bool
 rebuild_list(Graph *graph, Adjacency *adjacency, int ncells, Change *begin,
 			 const Change *end)
 {
+	Edges old = adjacency_edges(adjacency, ncells, begin->from);
 	Overlay *overlay = need_overlay(graph, adjacency);
 	NodeSpace space = {overlay->budget, graph, .sparse = true};
-	Edges old = adjacency_edges(adjacency, ncells, begin->from);
 	Size room = old.count;
 	Edges new = {0};
 	bool found = true;

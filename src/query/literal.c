@@ -324,6 +324,12 @@ literal_from_value(Oid type, Datum value, bool is_null)
 	}
 }
 
+bool
+type_has_elements(Oid type)
+{
+	return OidIsValid(get_base_element_type(type));
+}
+
 List *
 literals_from_array(Oid type, Datum value, bool is_null)
 {

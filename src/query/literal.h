@@ -25,7 +25,10 @@ extern bool literal_from_text(Oid type, const char *text, Literal *literal);
 /* A literal that stands for the value under any settings. */
 extern Literal literal_from_value(Oid type, Datum value, bool is_null);
 
-/* The same as operands: one for each element, or for what is no array. */
+/* Whether it is an array type, or a domain over one. */
+extern bool type_has_elements(Oid type);
+
+/* Operands of such literals: one for each element, or for a lone value. */
 extern List *literals_from_array(Oid type, Datum value, bool is_null);
 
 /* Calls the input function of a type, which may be a domain. */

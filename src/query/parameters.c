@@ -8,7 +8,6 @@
 #include "postgres.h"
 
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
 
 #include "query/grammar.h"
 #include "query/literal.h"
@@ -72,7 +71,7 @@ parse_bound_members(Parser *parser, List **operands)
 	foreach(cell, members)
 		connection_has_bound_null |=
 			((Operand *) lfirst(cell))->literal.kind == LITERAL_NULL;
-	if (!OidIsValid(get_base_element_type(parameter->type)))
+	if (members != NIL && !type_has_elements(parameter->type))
 		parser->slips = slips_check_bound_list(
 			parser->slips, &((Operand *) linitial(members))->literal, offset);
 	*operands = list_concat(*operands, members);

@@ -376,7 +376,7 @@ pairs_next(Pairs *pairs, Run *run)
 
 	if (pairs->done || !next_of_any_kind(pairs, &group))
 		return false;
-	if (pairs->closure && group.count < MIN_RUN)
+	if (pairs->closure && group.nodes && group.count < MIN_RUN)
 	{
 		*run = gather_groups(pairs, group);
 		return true;
